@@ -1,0 +1,1 @@
+"""YAML and CSV files in, one validated and frozen `Case` out."""

@@ -1,0 +1,109 @@
+"""The capacity keys of assets as a table, with the range that each capacity can take."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.columns import Columns
+from energyplan.case.validation import Entry
+
+_UNIT_SLACK = 0.001
+_NEED_A_CAPACITY = ("unit_size", "min_capacity", "max_capacity", "fixed_cost", "retire")
+
+
+def is_unlimited(entry: Entry[Any]) -> bool:
+    return entry.spec.capacity is None and entry.spec.invest is None
+
+
+def refuse_if_unlimited(entry: Entry[Any], *keys: str) -> None:
+    for key in keys:
+        if is_unlimited(entry) and entry.gives(key) and entry.place[key].node != "0":
+            entry.refuse(key, "cannot apply to an unlimited capacity; give capacity or invest")
+
+
+def serves(years: np.ndarray, lifetime: np.ndarray) -> np.ndarray:
+    """Whether what is built in one year (last axis) is in service in another (the one before)."""
+    age = years[:, None] - years[None, :]
+    return (age >= 0) & (age < lifetime[:, None, None])
+
+
+def capacity_table(columns: Columns) -> xr.Dataset:
+    years, entries = columns.values.axes.years, columns.entries
+    for entry in entries:
+        refuse_if_unlimited(entry, *_NEED_A_CAPACITY)
+        if entry.spec.capacity is None and entry.spec.invest and entry.gives("last_year"):
+            entry.refuse("last_year", "is about existing capacity; for builds, give invest.lifetime")
+        for key in ("last_year", "invest.first_year"):
+            if years.tolist() == [1] and (entry.get(key) or 0) > 1 and columns.values.axes.trusted:
+                entry.refuse(key, "names a year, but time.years is not given")
+    stated = columns.plain("capacity").values[:, None]
+    whole = np.array([_existing(entry) for entry in entries]).reshape(-1, 1)
+    existing = np.where(years <= columns.plain("last_year", np.inf).values[:, None], whole, 0.0)
+    # A bound that repeats the capacity is rounded to whole units with it.
+    low, high = (
+        np.where((bound == stated) & (stated > 0), whole, bound)
+        for bound in (columns.yearly("min_capacity", 0), columns.yearly("max_capacity", 0, np.inf))
+    )
+    can_build = years >= columns.plain("invest.first_year", -np.inf).values[:, None]
+    can_build &= columns.has("invest").values[:, None]
+    max_build = np.where(can_build, columns.yearly("invest.max_build", 0, np.inf), 0)
+    by_year = (columns.dim, "year")
+    table = columns.table(
+        existing=(by_year, existing),
+        unit_size=columns.plain("unit_size"),
+        min_capacity=(by_year, low),
+        max_capacity=(by_year, high),
+        fixed_cost=(by_year, columns.yearly("fixed_cost")),
+        can_invest=columns.has("invest"),
+        capex=(by_year, columns.yearly("invest.capex")),
+        project_cost=(by_year, columns.yearly("invest.project_cost", 0)),
+        lifetime=columns.plain("invest.lifetime", np.inf),
+        min_build=columns.plain("invest.min_build"),
+        max_build=(by_year, max_build),
+        can_retire=columns.has("retire"),
+        retire_cost=columns.plain("retire.cost"),
+    )
+    least, most, build_limit = _ranges(table, years)
+    lumpy = (table.project_cost.values > 0) | (table.min_build.values[:, None] > 0)
+    for row in np.flatnonzero((lumpy & np.isinf(build_limit)).any(axis=1)):
+        key = "invest.min_build" if table.min_build.values[row] else "invest.project_cost"
+        entries[row].refuse(key, "needs a bound on what is built: give max_capacity")
+    for row in np.flatnonzero((low > high).any(axis=1)):
+        year = years[(low[row] > high[row]).argmax()]
+        entries[row].refuse("min_capacity", f"is above max_capacity in year {year}")
+    return table.assign(least=(by_year, least), most=(by_year, most), build_limit=(by_year, build_limit))
+
+
+def _existing(entry: Entry[Any]) -> float:
+    capacity, size = entry.spec.capacity, entry.spec.unit_size
+    if capacity is None:
+        return np.inf if is_unlimited(entry) else 0.0
+    if not size:
+        return float(capacity)
+    whole = round(min(capacity / size, 1e15)) * size
+    if abs(capacity - whole) > _UNIT_SLACK * (1 + 1e-9) * whole:
+        entry.refuse("capacity", f"is {capacity / size:.4g} units of {size:g}, not a whole number")
+    return float(capacity if np.isclose(whole, capacity, rtol=1e-12, atol=0) else whole)
+
+
+def _ranges(table: xr.Dataset, years: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The least and most in service and the most built in each year. Every big-M rests on them."""
+    existing, high = table.existing.values, table.max_capacity.values
+    size = table.unit_size.values[:, None]
+    kept = np.where(table.can_retire.values[:, None], 0, existing)
+    room = np.clip(high - np.where(np.isinf(kept), 0, kept), 0, None)
+    lifetime, build_limit = table.lifetime.values[:, None], table.max_build.values.copy()
+    most = existing.copy()
+    for position, year in enumerate(years):
+        serving = (years >= year) & (years < year + lifetime)
+        limit = np.minimum(build_limit[:, position], np.where(serving, room, np.inf).min(axis=1))
+        build_limit[:, position] = _whole_units(limit, size[:, 0])
+        most += np.where(serving, build_limit[:, [position]], 0)
+    most = np.maximum(kept, _whole_units(np.minimum(most, high), size))
+    return kept, np.where(np.isinf(existing), np.inf, most), build_limit
+
+
+def _whole_units(amount: np.ndarray, size: np.ndarray) -> np.ndarray:
+    step = np.where(size > 0, size, 1)
+    return np.where(size > 0, np.floor(amount / step * (1 + 1e-9)) * step, amount)

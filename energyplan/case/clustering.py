@@ -1,0 +1,140 @@
+"""Groups the periods of a whole year into a few typical ones.
+
+A typical period is the mean of its members, which keeps every yearly total and every linear
+relation between series. The periods that hold the largest peaks stand alone.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.case import TABLES, Case
+from energyplan.case.columns import texts
+from energyplan.case.findings import Place, quote
+
+_TIME = ("period", "step")
+
+
+def clustered(case: Case, count: int, place: Place) -> Case:
+    weight = case.time.weight.values
+    if count > len(weight):
+        place["periods"].error(f"is more than the {len(weight)} periods that the data hold")
+        return case
+    steps = case.time.sizes["step"]
+    # The last period may be filled up from the year's start: those steps are not real.
+    real = np.arange(steps) < np.round(weight * steps)[:, None]
+    alone = _peak_periods(case, real)[: count // 2]
+    groups = _groups(_features(case), alone, count)
+    members = (groups == np.arange(groups.max() + 1)[:, None]) * weight
+    names = texts(f"p{number + 1}" for number in range(len(members)))
+    weights = members.sum(axis=1)
+
+    def typical(table: xr.Dataset) -> xr.Dataset:
+        changed = {}
+        for name, field in table.data_vars.items():
+            if set(_TIME) <= set(field.dims):
+                whole = field.transpose(..., *_TIME)
+                means = _means(whole.values, members, real)
+                if name == "demand":
+                    _restore_peaks(means, whole, groups, weights, place)
+                changed[name] = (whole.dims, means)
+        result = table.drop_dims("period", errors="ignore").assign(changed)
+        return result.assign_coords(period=names) if changed else result
+
+    result = case.map_tables(typical)
+    sequence = names[groups] if real.all() else names[:0]
+    time = result.time.drop_dims("calendar").assign(
+        weight=xr.DataArray(weights, coords={"period": names}), sequence=("calendar", sequence)
+    )
+    return replace(result, time=time)
+
+
+def _series(field: xr.DataArray) -> np.ndarray:
+    whole = field.transpose(..., *_TIME).values
+    return whole.reshape(-1, *whole.shape[-2:])
+
+
+def _features(case: Case) -> np.ndarray:
+    """One row for each period: every distinct shape in the case, scaled to the range 0 to 1."""
+    shapes = {}
+    for table in TABLES:
+        for field in getattr(case, table).data_vars.values():
+            for series in _series(field) if set(_TIME) <= set(field.dims) else ():
+                if np.ptp(series, axis=0).any():
+                    shape = np.round((series - series.min()) / np.ptp(series), 6)
+                    shapes[shape.tobytes()] = shape
+    flat = np.zeros((case.time.sizes["period"], 1))
+    return np.hstack([flat, *(shapes[key] for key in sorted(shapes))])
+
+
+def _peak_periods(case: Case, real: np.ndarray) -> list[int]:
+    """Those of each carrier's summed demand, then those of single loads, the largest first."""
+    demand = case.loads.demand
+    if not set(_TIME) <= set(demand.dims):
+        return []
+    carriers = case.loads.carrier.values
+    totals = [demand.isel(load=carriers == each).sum("load") for each in sorted(set(carriers))]
+    periods = []
+    for fields in (totals, [demand]):
+        varying = [each for field in fields for each in _series(field) if np.ptp(each, axis=0).any()]
+        peaks = [(-each.max(), int((each * real).max(axis=1).argmax())) for each in varying]
+        periods += [period for _, period in sorted(peaks)]
+    return list(dict.fromkeys(periods))
+
+
+def _groups(features: np.ndarray, alone: list[int], count: int) -> np.ndarray:
+    """Ward's clustering, refined by k-means. Groups are numbered as they come in the year."""
+    from scipy.cluster import hierarchy, vq
+
+    rest = np.setdiff1d(np.arange(len(features)), alone)
+    points, wanted = features[rest], count - len(alone)
+    labels = np.arange(len(rest))
+    if wanted < len(rest):
+        labels = hierarchy.cut_tree(hierarchy.ward(points), n_clusters=wanted).ravel()
+    for _ in range(50 if wanted < len(rest) else 0):
+        centres = np.array([points[labels == label].mean(axis=0) for label in range(wanted)])
+        nearest = vq.vq(points, centres)[0]
+        if (nearest == labels).all() or len(set(nearest)) < wanted:
+            break
+        labels = nearest
+    groups = np.empty(len(features), int)
+    groups[rest], groups[alone] = labels, wanted + np.arange(len(alone))
+    first_seen = np.unique(groups, return_index=True)[1]
+    return np.argsort(np.argsort(first_seen))[groups]
+
+
+def _means(whole: np.ndarray, members: np.ndarray, real: np.ndarray) -> np.ndarray:
+    weights = members.sum(axis=1, keepdims=True)
+    means = (members / weights) @ whole
+    if real.all():
+        return means
+    # A short last period upsets the total a little. Values between the extremes make it up.
+    missing = (whole * real).sum(axis=(-2, -1), keepdims=True)
+    missing -= (means * weights).sum(axis=(-2, -1), keepdims=True)
+    low, high = (pick(whole, axis=(-2, -1), keepdims=True) for pick in (np.min, np.max))
+    room = (high - means) * (means - low)
+    total = (room * weights).sum(axis=(-2, -1), keepdims=True)
+    return means + room * np.divide(missing, total, out=np.zeros_like(total), where=total > 0)
+
+
+def _restore_peaks(
+    means: np.ndarray, whole: xr.DataArray, groups: np.ndarray, weights: np.ndarray, place: Place
+) -> None:
+    """Lifts each load's peak step to its true height, and lowers the rest to keep the total."""
+    for index in np.ndindex(means.shape[:-2]):
+        series, typical = whole.values[index], means[index]
+        if typical.max() >= series.max() - 1e-12 * abs(series.max()):
+            continue
+        period, step = np.unravel_index(series.argmax(), series.shape)
+        peak = groups[period], step
+        added = (series.max() - typical[peak]) * weights[peak[0]]
+        room = typical - series.min()
+        room[peak] = 0
+        total = (room * weights[:, None]).sum()
+        if added > total:
+            name = quote(whole["load"].values[index[0]])
+            place["periods"].error(f"is too few to keep both the peak and the total of {name}")
+            return
+        typical -= room * added / total
+        typical[peak] = series.max()

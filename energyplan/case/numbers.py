@@ -1,0 +1,66 @@
+"""Numbers as people write them: 1e6, 1_000, 45%, and in CSV cells 1,240.75 or 1.240,75."""
+
+import math
+import re
+
+_PLAIN = re.compile(r"[+-]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_SPACES = " '’\u00a0\u202f\u2009"
+_NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)
+
+
+def _grouped(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"[1-9][0-9]{{0,2}}(?P<mark>[{thousands}{_SPACES}])[0-9]{{3}}((?P=mark)[0-9]{{3}})*"
+    point = re.escape(decimal)
+    return re.compile(rf"[+-]?(({whole}|[0-9]+)({point}[0-9]*)?|{point}[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+_BY_DECIMAL_MARK = {".": _grouped(".", ","), ",": _grouped(",", ".")}
+
+
+class AmbiguousNumberError(ValueError):
+    pass
+
+
+def readings(text: str) -> dict[str, float]:
+    """What a CSV cell means under each decimal mark that fits it."""
+    text = _without_percent(text)[0]
+    return {
+        mark: float(re.sub(rf"[^0-9eE+\-{mark}]", "", text).replace(mark, "."))
+        for mark, pattern in _BY_DECIMAL_MARK.items()
+        if pattern.fullmatch(text)
+    }
+
+
+def parse_number(text: str, decimal_marks: str | None = None) -> float:
+    """`decimal_marks` settles a CSV cell such as 1,240; with None, only plain numbers count."""
+    digits, divisor = _without_percent(text)
+    found = {} if decimal_marks is None else readings(digits)
+    if len(set(found.values())) > 1:
+        if len(decimal_marks or "") != 1:
+            raise AmbiguousNumberError(
+                f"could be {found['.']:g} or {found[',']:g}, since the file does not show which"
+                " mark is its decimal one; write it without a thousands mark, or add a decimal"
+            )
+        number = found[str(decimal_marks)]
+    elif found:
+        number = next(iter(found.values()))
+    elif _PLAIN.fullmatch(digits):
+        number = float(digits)
+    elif _NOT_FINITE.fullmatch(digits):
+        number = math.nan
+    else:
+        hint = "; use a decimal point and no commas" if readings(digits) else ""
+        raise ValueError(f"is not a number{hint}")
+    if not math.isfinite(number):
+        raise ValueError("is not a finite number")
+    return number / divisor
+
+
+def is_number(text: str, decimal_marks: str | None = None) -> bool:
+    digits = _without_percent(text)[0]
+    return bool(_PLAIN.fullmatch(digits) or (decimal_marks is not None and readings(digits)))
+
+
+def _without_percent(text: str) -> tuple[str, int]:
+    text = text.strip().replace("−", "-")
+    return (text[:-1].rstrip(), 100) if text.endswith("%") else (text, 1)

@@ -1,0 +1,154 @@
+"""Reads a case file into a `Case`."""
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.assets import asset_table, check_namespace
+from energyplan.case.case import Case, Settings
+from energyplan.case.clustering import clustered
+from energyplan.case.document import ASSET_SECTIONS, OVERRIDE, read_document
+from energyplan.case.findings import Findings, InputError, Place, listed, suggestion
+from energyplan.case.lines import line_table
+from energyplan.case.nodes import Nodes, load_table, node_table
+from energyplan.case.policies import Measurable, policy_table, reserve_table
+from energyplan.case.processes import process_table
+from energyplan.case.selection import Selector
+from energyplan.case.solver_options import checked_options
+from energyplan.case.storages import check_storages, energy_table, storage_table
+from energyplan.case.timeline import read_timeline
+from energyplan.case.validation import Document, validate
+from energyplan.case.values import Values
+
+AVAILABLE_METHODS = ("deterministic", "stochastic")
+_METHOD_SECTIONS = ("robust", "resilience", "pricing")
+_YEAR_HOURS = 8760
+
+
+def load(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Case:
+    """Reads and validates a case. Each override is `KEY=VALUE`, as for `--set`.
+
+    Raises `InputError` with every fault found.
+    """
+    findings = Findings()
+    try:
+        overrides = [overrides] if isinstance(overrides, str) else overrides
+        tree = read_document(Path(path), overrides, findings)
+    except InputError as error:
+        findings.add(*error.findings)
+        findings.raise_errors()
+    document = validate(Place(findings, tree, tree.origin))
+    check_namespace(document)
+    settings = _settings(document, Path(path))
+    time, values = read_timeline(document)
+    case = _tables(document, settings, time, values)
+    values.check_series()
+    findings.raise_errors()
+    if cluster := document.spec.time.cluster:
+        case = clustered(case, cluster.periods, document.root.at("time.cluster"))
+    check_storages(document, case.time, case.assets, case.energy)
+    findings.raise_errors()
+    _warn_about_money(case, document.root)
+    _warn_about_overrides(document, values)
+    return replace(
+        case,
+        document=json.dumps(tree, ensure_ascii=False, default=lambda _: None),
+        warnings=tuple(dict.fromkeys(map(str, findings.warnings))),
+    )
+
+
+def _tables(document: Document, settings: Settings, time: xr.Dataset, values: Values) -> Case:
+    lookup = Nodes.of(document)
+    nodes = node_table(document, lookup, values)
+    loads = load_table(document, lookup, values)
+    assets = asset_table(document, lookup, values)
+    energy = energy_table(document, values)
+    processes = process_table(document, lookup, values)
+    storages = storage_table(document, lookup, values)
+    lines = line_table(document, lookup, values, assets)
+    sections = ("nodes", "loads", *ASSET_SECTIONS)
+    selector = Selector(assets, loads, all(map(document.is_intact, sections)))
+    measurable = Measurable(selector, nodes, assets, energy, processes, storages)
+    policies = policy_table(document, values, measurable)
+    reserves = reserve_table(document, values, measurable)
+    if not len(selector.names) and not document.root.findings.errors:
+        document.root.error("the case has no loads and no assets")
+    tables = (time, nodes, loads, assets, energy, processes, storages, lines, policies, reserves)
+    return Case(settings, *tables).map_tables(
+        lambda table: table.assign_coords({axis: time[axis] for axis in time.coords if axis in table.dims})
+    )
+
+
+def _settings(document: Document, path: Path) -> Settings:
+    spec = document.spec
+    method = _method(document)
+    risk = spec.risk if method == "stochastic" else None
+    return Settings(
+        name=spec.name or path.stem,
+        description=spec.description,
+        power_unit=spec.units.power,
+        currency=spec.units.currency,
+        method=method,
+        gap=spec.solver.gap,
+        time_limit=spec.solver.time_limit,
+        decompose=spec.solver.decompose,
+        workers=spec.solver.workers,
+        options=checked_options(spec.solver.options, document.root.at("solver.options")),
+        risk_level=risk.level if risk else 0,
+        risk_weight=risk.weight if risk else 0,
+        clustered=spec.time.cluster is not None,
+    )
+
+
+def _method(document: Document) -> str:
+    spec, root = document.spec, document.root
+    sections = [name for name in _METHOD_SECTIONS if getattr(spec, name) is not None]
+    method = spec.method or (*sections, "stochastic" if spec.scenarios else "deterministic")[0]
+    if not spec.method and len(sections) > 1:
+        root[sections[1]].error(f"the case has the sections {listed(sections)}: choose a method")
+    elif method not in AVAILABLE_METHODS:
+        root["method" if spec.method else method].error(
+            f"this version of energyplan has no method {method};"
+            f" use --method {' or '.join(AVAILABLE_METHODS)}"
+        )
+    return method
+
+
+def _warn_about_money(case: Case, root: Place) -> None:
+    time, tables = case.time, (case.assets, case.energy)
+    hours = float(time.weight.sum() * time.sizes["step"] * time.step_hours)
+    if any(table.can_invest.any() for table in tables) and abs(hours / _YEAR_HOURS - 1) > 0.05:
+        root["time"].warn(
+            f"the periods add up to {hours:,g} hours, not a year of {_YEAR_HOURS:,},"
+            " so investment is weighed against that much operation"
+        )
+    if time.end_year > time.year[0]:
+        return
+    one_off = []
+    for table in tables:
+        paid = ((table.capex != 0) | (table.project_cost != 0)).any("year")
+        once = (paid & np.isinf(table.lifetime)) | (table.retire_cost != 0)
+        one_off += once[once.dims[0]].values[once.values].tolist()
+    if one_off:
+        root["time"].warn(
+            f"the one-off costs of {listed(dict.fromkeys(one_off), 4)} are weighed against a single"
+            " year of operation; give invest.lifetime, or time.years and time.end_year"
+        )
+
+
+def _warn_about_overrides(document: Document, values: Values) -> None:
+    for name in document.names("series"):
+        place = document.root["series"][name]
+        if place.origin.file == OVERRIDE and name not in values.used:
+            place.warn("nothing uses this series" + suggestion(name, sorted(values.used)))
+    templates = document.names("templates")
+    for name in templates:
+        place = document.root["templates"][name]
+        if place.origin.file == OVERRIDE:
+            others = [each for each in templates if each != name]
+            place.warn("is a new template" + suggestion(name, others))

@@ -1,0 +1,50 @@
+"""Checks `solver.options` against what HiGHS itself accepts."""
+
+from typing import Any
+
+from energyplan.case.findings import Place, suggestion
+from energyplan.case.numbers import parse_number
+
+_OWN_KEYS = {"time_limit": "solver.time_limit", "mip_rel_gap": "solver.gap", "threads": "solver.workers"}
+# These read or write files, print, or change which problem is solved.
+_REFUSED_PARTS = ("file", "write_", "read_", "log", "output", "infinite_", "_matrix_value", "relax")
+_REFUSED = ("objective_bound", "objective_target", "mip_root_presolve_only")
+_FLAGS = {"true": True, "on": True, "false": False, "off": False}
+
+
+def checked_options(options: dict[str, str], place: Place) -> dict[str, Any]:
+    if not options:
+        return {}
+    import highspy
+
+    highs, checked = highspy.Highs(), {}
+    highs.setOptionValue("output_flag", False)
+    for name, text in options.items():
+        status, default = highs.getOptionValue(name)
+        if status != highspy.HighsStatus.kOk:
+            known = [each for each in dir(highs.getOptions()) if not each.startswith("_")]
+            place[name].error("is not an option of HiGHS" + suggestion(name, known))
+        elif name in _OWN_KEYS:
+            place[name].error(f"is set by {_OWN_KEYS[name]}")
+        elif name in _REFUSED or any(part in name for part in _REFUSED_PARTS):
+            place[name].error("is not allowed: it would touch files, print or change the problem")
+        else:
+            value = _as_type(text, default)
+            if value is None or highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                place[name].error(f"HiGHS does not accept this value (its default is {default})")
+            checked[name] = value
+    return checked
+
+
+def _as_type(text: str, default: Any) -> Any:
+    if isinstance(default, bool):
+        return _FLAGS.get(text.lower())
+    if isinstance(default, str):
+        return text
+    try:
+        number = parse_number(text)
+    except ValueError:
+        return None
+    if isinstance(default, int):
+        return int(number) if number == int(number) and abs(number) < 2**31 else None
+    return number

@@ -1,0 +1,90 @@
+"""A file's bytes as text, whatever encoding and line ends it was saved with."""
+
+import codecs
+import stat
+import unicodedata
+from collections.abc import Collection
+from pathlib import Path
+
+from energyplan.case.findings import Finding, Findings, InputError, suggestion
+from energyplan.case.tree import Origin
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259), 874, 932, 936, 949, 950)]
+_SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_text(path: Path, most_bytes: int, findings: Findings, words: Collection[str] = ()) -> str:
+    """`words` are what the case expects to find there: they tell code pages apart."""
+    origin = Origin(str(path))
+    data = _read_bytes(path, most_bytes, origin)
+    if data.startswith(_SPREADSHEETS):
+        raise InputError(Finding("is a workbook or an archive; save it as CSV", origin))
+    encoding = _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(Finding(f"is not valid {encoding} text", origin)) from None
+        text = _from_code_page(data, words, origin, findings)
+    if "\0" in text:
+        raise InputError(Finding("is not a text file", origin))
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a"))
+
+
+def _read_bytes(path: Path, most_bytes: int, origin: Origin) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(Finding("is not a regular file", origin))
+        if status.st_size > most_bytes:
+            raise InputError(Finding(f"is over the limit of {most_bytes >> 20} MB", origin))
+        return path.read_bytes()
+    except FileNotFoundError:
+        near = [sibling.name for sibling in path.parent.glob("*") if sibling.suffix == path.suffix]
+        raise InputError(Finding("no such file" + suggestion(path.name, near), origin)) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(Finding(f"cannot be read: {reason}", origin)) from None
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _from_code_page(data: bytes, words: Collection[str], origin: Origin, findings: Findings) -> str:
+    from charset_normalizer.md import mess_ratio
+
+    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
+    foreign = [word for word in words if not word.isascii()]
+    ranks = {}
+    for page in _CODE_PAGES:
+        try:
+            text = sample.decode(page)
+        except UnicodeDecodeError:
+            continue
+        ranks[page] = (-sum(word in text for word in foreign), round(mess_ratio(text, 1.0), 1))
+    for page in sorted(ranks, key=ranks.__getitem__):
+        try:
+            text = data.decode(page)
+        except UnicodeDecodeError:
+            continue
+        if not ranks[page][0]:
+            message = f"is not UTF-8 and was read as {page}; save it as UTF-8 if names look wrong"
+            findings.warnings.append(Finding(message, origin))
+        return text
+    raise InputError(Finding("is in an unknown encoding; save it as UTF-8", origin))

@@ -1,0 +1,99 @@
+"""The values of a case as written, each remembering where it was written.
+
+Scalars stay text until the schema says that a number is wanted, so `NO` and `01` are names.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    file: str
+    line: int | None = None
+    column: str | None = None
+    folder: Path = Path()  # what paths written here are relative to
+    # Marks that may be the decimal one in a CSV cell such as 1,240. None outside a CSV cell.
+    decimal_marks: str | None = None
+
+    def __str__(self) -> str:
+        line = f", line {self.line}" if self.line else ""
+        column = f", column {self.column}" if self.column else ""
+        return f"{self.file}{line}{column}"
+
+
+class Text(str):
+    origin: Origin
+    quoted: bool
+
+    def __new__(cls, text: str, origin: Origin, quoted: bool = False) -> Text:
+        self = super().__new__(cls, text)
+        self.origin, self.quoted = origin, quoted
+        return self
+
+
+@dataclass(frozen=True, slots=True)
+class Null:
+    origin: Origin
+
+
+class Map(dict[str, "Node"]):
+    def __init__(self, origin: Origin, items: dict[str, Node] | None = None) -> None:
+        super().__init__(items or {})
+        self.origin = origin
+
+
+class Seq(list["Node"]):
+    def __init__(self, origin: Origin, items: list[Node] | None = None) -> None:
+        super().__init__(items or [])
+        self.origin = origin
+
+
+Node: TypeAlias = Text | Null | Map | Seq
+
+
+def merged(base: Node, over: Node) -> Node:
+    """Maps merge key by key, null removes a key, and all else replaces.
+
+    A null that removes nothing stays, since it may yet remove a template's key or be a typo.
+    """
+    if not (isinstance(base, Map) and isinstance(over, Map)):
+        return over
+    result = Map(over.origin, base)
+    for key, value in over.items():
+        if key not in base:
+            result[key] = value
+        elif isinstance(value, Null) and not isinstance(base[key], Null):
+            del result[key]
+        else:
+            result[key] = merged(base[key], value)
+    return result
+
+
+def as_list(node: Node | None) -> list[Node]:
+    if node is None or isinstance(node, Null):
+        return []
+    return list(node) if isinstance(node, Seq) else [node]
+
+
+def words(node: Node) -> set[str]:
+    """Every key, scalar and factor of a product: what a CSV header is likely to hold."""
+    if isinstance(node, Text):
+        return {str(node), *(factor.strip() for factor in node.split("*"))}
+    found: set[str] = set(node.keys()) if isinstance(node, Map) else set()
+    for child in children(node):
+        found |= words(child)
+    return found
+
+
+def children(node: Node) -> list[Node]:
+    if isinstance(node, Map):
+        return list(node.values())
+    return node if isinstance(node, Seq) else []
+
+
+def size(node: Node) -> int:
+    return 1 + sum(size(child) for child in children(node))

@@ -1,0 +1,179 @@
+"""Checks a document against the schema, and keeps all of it that passes.
+
+The faulty keys are set aside so that later checks still run and all errors come together.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar, get_args, get_origin
+
+from pydantic import ValidationError
+
+from energyplan.case.field_types import Keys
+from energyplan.case.findings import Place, suggestion
+from energyplan.case.schema import CaseFile
+from energyplan.case.tree import Map, Node, Null, Text
+
+Location = Sequence[str | int]
+Spec = TypeVar("Spec", bound=Keys, covariant=True)
+
+_BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+_SHAPES = {
+    "dict_type": "must be a map of keys and values",
+    "model_type": "must be a map of keys and values",
+    "list_type": "must be a list",
+    "tuple_type": "must be a list of two numbers",
+    "too_long": "must be a list of two numbers",
+    "too_short": "must not be empty",
+}
+
+
+@dataclass(frozen=True)
+class Entry(Generic[Spec]):
+    name: str
+    spec: Spec
+    place: Place
+    intact: bool = True  # rules between its keys are only checked if none was set aside
+
+    def get(self, dotted: str) -> Any:
+        """The key's value or default; None if a map on the way is not given."""
+        value: Any = self.spec
+        for key in dotted.split("."):
+            value = getattr(value, key, None)
+        return value
+
+    def gives(self, dotted: str) -> bool:
+        node = self.place.at(dotted).node
+        return node is not None and not isinstance(node, Null)
+
+    def refuse(self, dotted: str, message: str) -> None:
+        if self.intact:
+            (self.place.at(dotted) if dotted else self.place).error(message)
+
+
+@dataclass(frozen=True)
+class Document:
+    spec: CaseFile
+    root: Place
+    damaged: frozenset[tuple[str | int, ...]]
+
+    def entries(self, section: str) -> list[Entry[Any]]:
+        return [
+            Entry(name, spec, self.root[section][name], self.is_intact(section, name))
+            for name, spec in getattr(self.spec, section).items()
+        ]
+
+    def names(self, section: str) -> list[str]:
+        """Of all entries written there, faulty ones included."""
+        node = self.root[section].node
+        return [str(name) for name in node] if isinstance(node, Map) else []
+
+    def is_intact(self, *path: str) -> bool:
+        return path not in self.damaged
+
+
+def validate(root: Place) -> Document:
+    assert isinstance(root.node, Map)
+    tree = _with_bare_carriers(root.node)
+    damaged: set[tuple[str | int, ...]] = set()
+    first_pass = True
+    while True:
+        try:
+            return Document(CaseFile.model_validate(tree), root, frozenset(damaged))
+        except ValidationError as failure:
+            errors = failure.errors(include_url=False, include_input=False)
+        for error in errors:
+            location = [key for key in error["loc"] if key != "[key]"]
+            if first_pass:
+                _report(root, location, error["type"], error.get("ctx", {}), errors)
+            damaged |= {tuple(location[:1]), tuple(location[:2])}
+            if error["type"] == "missing":
+                location.pop()
+            if not location:
+                root.findings.raise_errors()
+            tree = _without(tree, location)
+        first_pass = False
+
+
+def _with_bare_carriers(document: Map) -> Map:
+    carriers = document.get("carriers")
+    if not isinstance(carriers, Map):
+        return document
+    filled: dict[str, Node] = {
+        name: Map(entry.origin) if isinstance(entry, Null) else entry
+        for name, entry in carriers.items()
+    }
+    return Map(document.origin, {**document, "carriers": Map(carriers.origin, filled)})
+
+
+def _without(mapping: Map, location: Location) -> Map:
+    result, key = Map(mapping.origin, mapping), str(location[0])
+    inner = result.get(key)
+    if len(location) > 1 and isinstance(inner, Map):
+        result[key] = _without(inner, location[1:])
+    else:
+        result.pop(key, None)
+    return result
+
+
+def _report(
+    root: Place, location: Location, kind: str, context: dict[str, Any], errors: Sequence[Any]
+) -> None:
+    parent = place = root
+    for key in location:
+        if kind == "missing" and isinstance(key, int):
+            return place.error(_SHAPES["tuple_type"])
+        parent, place = place, place[key]
+    last = str(location[-1])
+    if kind == "extra_forbidden":
+        valid = [*_keys_at(location[:-1]).names(), *(["template"] if len(location) == 3 else [])]
+        if last.isdigit() and isinstance(place.node, Null):
+            return place.error("unknown key; write numbers with a decimal point and no commas")
+        return place.error("unknown key" + suggestion(last, valid))
+    if kind == "missing":
+        if last not in _suggested_keys(location[:-1], errors):
+            parent.error(f"needs the key '{last}'{_other_entry(root, location)}")
+    elif isinstance(place.node, Null):
+        others = [name for name in parent.node if name != last] if isinstance(parent.node, Map) else []
+        place.error("is empty, and removes nothing" + suggestion(last, others))
+    elif kind == "literal_error":
+        choices = re.findall(r"'(\w+)'", context["expected"])
+        word = place.node if isinstance(place.node, Text) else ""
+        place.error("is not a valid choice" + suggestion(word, choices))
+    elif bound := next((name for name in _BOUNDS if name in context), None):
+        place.error(f"must be {_BOUNDS[bound]} {context[bound]:g}")
+    else:
+        place.error(str(context.get("error") or _SHAPES.get(kind, "is not valid here")))
+    return None
+
+
+def _suggested_keys(location: Location, errors: Sequence[Any]) -> Iterator[str]:
+    """Keys that are missing only because they are misspelt, which is reported already."""
+    valid = _keys_at(location).names()
+    for error in errors:
+        if error["type"] == "extra_forbidden" and list(error["loc"][:-1]) == list(location):
+            yield from re.findall(r"mean '(\w+)'", suggestion(error["loc"][-1], valid))
+
+
+def _other_entry(root: Place, location: Location) -> str:
+    """An override or extension with a misspelt name makes a new, incomplete entry."""
+    section = root[location[0]].node
+    if len(location) != 3 or not isinstance(section, Map):
+        return ""
+    file = section[str(location[1])].origin.file
+    others = [name for name, entry in section.items() if entry.origin.file != file]
+    hint = suggestion(str(location[1]), others)
+    return f", being a new entry{hint}" if "did you mean" in hint else ""
+
+
+def _keys_at(location: Location) -> type[Keys]:
+    annotation: Any = CaseFile
+    for key in location:
+        if get_origin(annotation) is dict:
+            annotation = get_args(annotation)[1]
+        else:
+            annotation = annotation.model_fields[key].annotation
+        if type(None) in get_args(annotation):
+            annotation = get_args(annotation)[0]
+    return annotation

@@ -1,0 +1,212 @@
+"""Evaluates the forms of a value: numbers, lists, series, products, and maps by year and more.
+
+A value is an array over year, scenario, period and step, of length 1 where it does not vary.
+"""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from energyplan.case import limits
+from energyplan.case.axes import AXES, Axes, year_interpolation
+from energyplan.case.field_types import LARGEST_NUMBER
+from energyplan.case.findings import Place, listed, quote, suggestion
+from energyplan.case.numbers import is_number, parse_number, readings
+from energyplan.case.tree import Map, Seq, Text
+
+_FORMS = ("year", "growth", "scenario", "period")
+
+
+class _ReportedError(Exception):
+    """The value is faulty, and the findings say why."""
+
+
+def constant(number: float) -> np.ndarray:
+    return np.full((1, 1, 1, 1), float(number))
+
+
+class Values:
+    def __init__(
+        self, axes: Axes, columns: dict[str, np.ndarray | None], series: Place, all_files_read: bool
+    ) -> None:
+        """A column that is None is known but faulty."""
+        self.axes = axes
+        self.used: set[str] = set()
+        self._known = dict(columns)
+        self._series = series
+        self._all_files_read = all_files_read
+        self._names = {*columns, *(series.node if isinstance(series.node, Map) else ())}
+        self._open: list[str] = []
+
+    def evaluate(
+        self, place: Place, least: float = -np.inf, varies: Sequence[str] = AXES
+    ) -> np.ndarray:
+        """The value at `place`; zero if it is faulty, which is then reported."""
+        try:
+            with np.errstate(all="ignore"):
+                value = self._value(place)
+            if not (np.abs(value) < LARGEST_NUMBER).all():
+                raise self._fault(place, f"is too large: numbers must be below {LARGEST_NUMBER:g}")
+            for axis, name in enumerate(AXES):
+                if name in varies:
+                    continue
+                if np.ptp(value, axis=axis).any():
+                    allowed = " and ".join(varies)
+                    raise self._fault(place, f"may vary by {allowed} alone, but varies by {name}")
+                value = value.take([0], axis=axis)
+            if value.min() < least:
+                reached = f", but reaches {value.min():g}" if value.size > 1 else ""
+                raise self._fault(place, f"must be at least {least:g}{reached}")
+        except _ReportedError:
+            return constant(0)
+        return value
+
+    def check_series(self) -> None:
+        """Reports the faults of series that nothing uses."""
+        for name in sorted(self._names - set(self._known)):
+            try:
+                with np.errstate(all="ignore"):
+                    self._named(name, self._series[name])
+            except _ReportedError:
+                continue
+
+    def _fault(self, place: Place, message: str, about_axes: bool = False) -> _ReportedError:
+        if self.axes.trusted or not about_axes:
+            place.error(message)
+        return _ReportedError()
+
+    def _value(self, place: Place) -> np.ndarray:
+        node = place.node
+        if isinstance(node, Text):
+            factors = [str(node)] if node in self._names else node.split("*")
+            values = [self._factor(factor.strip(), node, place) for factor in factors]
+            return reduce(np.multiply, values)
+        if isinstance(node, Seq):
+            return self._by_step(node, place)
+        if not isinstance(node, Map):
+            raise self._fault(place, "is empty, and removes nothing")
+        for form in node:
+            if form not in _FORMS:
+                raise self._fault(place[form], "unknown form of value" + suggestion(form, _FORMS))
+        if len(node) != 1:
+            raise self._fault(place, f"must have exactly one of the keys {listed(_FORMS)}")
+        (form,) = node
+        if form == "growth":
+            return self._growth(place[form])
+        if not isinstance(node[form], Map) or not node[form]:
+            raise self._fault(place[form], f"must be a map of {form} to value")
+        return self._by_year(place[form]) if form == "year" else self._by_name(place[form], form)
+
+    def _factor(self, factor: str, text: Text, place: Place) -> np.ndarray:
+        marks = text.origin.decimal_marks
+        numeric = is_number(factor, marks)
+        if factor in self._names and (text.quoted or not numeric):
+            return self._named(factor, place)
+        if factor in self._names:
+            place.warn(f"{factor} is read as a number; quote it to mean the series of that name")
+        try:
+            return constant(parse_number(factor, marks))
+        except ValueError as error:
+            if numeric or readings(factor) or "finite" in str(error):
+                raise self._fault(place, str(error)) from None
+        if not factor:
+            raise self._fault(place, "must be numbers and series joined by single * signs")
+        if not self._all_files_read:  # the series may well be in the file that was not
+            raise _ReportedError
+        hint = suggestion(factor, sorted(self._names))
+        if any(sign in factor for sign in "+/(^") or " - " in factor:
+            hint = "; the only arithmetic is a product, as in 0.5 * load"
+        raise self._fault(place, f"{quote(factor)} is neither a number nor a series{hint}")
+
+    def _named(self, name: str, place: Place) -> np.ndarray:
+        if name not in self._known:
+            if name in self._open or len(self._open) > limits.NESTING:
+                chain = " -> ".join([*self._open, name][-6:])
+                raise self._fault(place, f"these series name each other without end: {chain}")
+            self._open.append(name)
+            try:
+                self._known[name] = self._value(self._series[name])
+            except _ReportedError:
+                self._known[name] = None
+            finally:
+                self._open.pop()
+        if place.key != self._series[name].key:
+            self.used.add(name)
+        if (value := self._known[name]) is None:
+            raise _ReportedError
+        return value
+
+    def _each(self, places: list[Place]) -> list[np.ndarray]:
+        """Evaluates all before failing, so that all their faults are reported."""
+        values = []
+        for place in places:
+            try:
+                values.append(self._value(place))
+            except _ReportedError:
+                continue
+        if len(values) < len(places):
+            raise _ReportedError
+        return values
+
+    def _along(self, axis: int, values: list[np.ndarray]) -> np.ndarray:
+        """Position i along the axis comes from values[i]."""
+        slices = [
+            value.take([position % value.shape[axis]], axis=axis)
+            for position, value in enumerate(values)
+        ]
+        shape = np.broadcast_shapes(*{each.shape for each in slices})
+        return np.concatenate([np.broadcast_to(each, shape) for each in slices], axis=axis)
+
+    def _by_step(self, node: Seq, place: Place) -> np.ndarray:
+        if len(node) != self.axes.steps:
+            message = f"lists {len(node)} numbers, but time.steps is {self.axes.steps}"
+            raise self._fault(place, message, about_axes=True)
+        for position, item in enumerate(node):
+            if isinstance(item, Seq):
+                raise self._fault(place[position], "a list holds one number for each step")
+        return self._along(3, self._each([place[position] for position in range(len(node))]))
+
+    def _growth(self, place: Place) -> np.ndarray:
+        rate = self._value(place)
+        if rate.min() <= -1:
+            raise self._fault(place, "must be above -1")
+        return (1 + rate) ** (self.axes.years - self.axes.years[0]).reshape(-1, 1, 1, 1)
+
+    def _by_year(self, place: Place) -> np.ndarray:
+        assert isinstance(place.node, Map)
+        places: dict[int, Place] = {}
+        for year in place.node:
+            if not (year.isascii() and year.isdigit() and len(year) < 10):
+                raise self._fault(place[year], "the key must be a year")
+            if int(year) in places:
+                raise self._fault(place[year], "this year is given twice")
+            places[int(year)] = place[year]
+        years = sorted(places)
+        if self.axes.trusted and self.axes.years.tolist() == [1] and years[0] > 1:
+            place.warn(f"time.years is not given, so only the value of {years[0]} is used")
+        weights = year_interpolation(np.array(years), self.axes.years)
+        total = constant(0)
+        for weight, year in zip(weights.T, years, strict=True):
+            total = total + weight.reshape(-1, 1, 1, 1) * self._value(places[year])
+        return total
+
+    def _by_name(self, place: Place, form: str) -> np.ndarray:
+        assert isinstance(place.node, Map)
+        names = self.axes.scenarios if form == "scenario" else self.axes.periods
+        named = {"default", *(() if form == "period" and self.axes.clustered else names)}
+        for name in place.node:
+            if name not in named:
+                hint = suggestion(name, names[:1000]) or f", since the case lists no {form}s"
+                if form == "period" and self.axes.clustered:
+                    hint = ", since time.cluster picks the periods"
+                raise self._fault(place[name], f"no such {form}{hint}", about_axes=True)
+        missing = [name for name in names if name not in place.node]
+        if missing and "default" not in place.node:
+            message = f"gives no value for {listed(missing)}, and no default"
+            raise self._fault(place, message, about_axes=True)
+        given = dict(zip(place.node, self._each([place[name] for name in place.node]), strict=True))
+        if len(missing) == len(names):
+            return given["default"]
+        chosen = [given[name if name in given else "default"] for name in names]
+        return self._along(AXES.index(form), chosen)
