@@ -33,7 +33,9 @@ def capacity_table(columns: Columns) -> xr.Dataset:
     for entry in entries:
         refuse_if_unlimited(entry, *_NEED_A_CAPACITY)
         if entry.spec.capacity is None and entry.spec.invest and entry.gives("last_year"):
-            entry.refuse("last_year", "is about existing capacity; for builds, give invest.lifetime")
+            entry.refuse(
+                "last_year", "is about existing capacity; for builds, give invest.lifetime"
+            )
         for key in ("last_year", "invest.first_year"):
             if years.tolist() == [1] and (entry.get(key) or 0) > 1 and columns.values.axes.trusted:
                 entry.refuse(key, "names a year, but time.years is not given")
@@ -66,13 +68,15 @@ def capacity_table(columns: Columns) -> xr.Dataset:
     )
     least, most, build_limit = _ranges(table, years)
     lumpy = (table.project_cost.values > 0) | (table.min_build.values[:, None] > 0)
-    for row in np.flatnonzero((lumpy & np.isinf(build_limit)).any(axis=1)):
+    for row in np.flatnonzero((lumpy & np.isinf(build_limit)).any(axis=1)).tolist():
         key = "invest.min_build" if table.min_build.values[row] else "invest.project_cost"
         entries[row].refuse(key, "needs a bound on what is built: give max_capacity")
-    for row in np.flatnonzero((low > high).any(axis=1)):
+    for row in np.flatnonzero((low > high).any(axis=1)).tolist():
         year = years[(low[row] > high[row]).argmax()]
         entries[row].refuse("min_capacity", f"is above max_capacity in year {year}")
-    return table.assign(least=(by_year, least), most=(by_year, most), build_limit=(by_year, build_limit))
+    return table.assign(
+        least=(by_year, least), most=(by_year, most), build_limit=(by_year, build_limit)
+    )
 
 
 def _existing(entry: Entry[Any]) -> float:

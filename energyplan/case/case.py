@@ -116,7 +116,7 @@ class Case:
             f"{_PREFIX}_settings": json.dumps(asdict(self.settings)),
             f"{_PREFIX}_document": self.document,
         }
-        coords = {}
+        coords: dict[Any, np.ndarray] = {}
         for name in TABLES:
             table = getattr(self, name)
             variables |= {f"{_PREFIX}_{name}_{key}": table[key].variable for key in table}

@@ -77,7 +77,9 @@ def _peak_periods(case: Case, real: np.ndarray) -> list[int]:
     totals = [demand.isel(load=carriers == each).sum("load") for each in sorted(set(carriers))]
     periods = []
     for fields in (totals, [demand]):
-        varying = [each for field in fields for each in _series(field) if np.ptp(each, axis=0).any()]
+        varying = [
+            each for field in fields for each in _series(field) if np.ptp(each, axis=0).any()
+        ]
         peaks = [(-each.max(), int((each * real).max(axis=1).argmax())) for each in varying]
         periods += [period for _, period in sorted(peaks)]
     return list(dict.fromkeys(periods))

@@ -59,7 +59,9 @@ def index_rows(
     ordered: list[list[int]] = []
     start = None
     for labels in product(*(labels or () for _, labels in given.values())):
-        where = ", ".join(f"{name} {quote(label)}" for name, label in zip(given, labels, strict=True))
+        where = ", ".join(
+            f"{name} {quote(label)}" for name, label in zip(given, labels, strict=True)
+        )
         rows = groups.get(labels)
         if not rows:
             raise InputError(Finding(f"has no rows for {where}", table.origin()))
@@ -165,7 +167,9 @@ def _in_step_order(
             if steps[row] < expected:
                 fault = f"step {steps[row]} is " + ("negative" if steps[row] < 0 else "given twice")
             column = table.find("step") or table.find("time")
-            raise InputError(Finding(fault + (where and f" for {where}"), table.origin(row, column)))
+            raise InputError(
+                Finding(fault + (where and f" for {where}"), table.origin(row, column))
+            )
     return rows
 
 

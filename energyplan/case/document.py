@@ -185,7 +185,9 @@ def _with_value(mapping: Map, path: str, value: Node, origin: Origin) -> Map:
     if rest and isinstance(inner, Text | Seq):
         raise InputError(Finding(f"{quote(key)} is not a map, so set all of it", origin))
     if rest:
-        result[key] = _with_value(inner if isinstance(inner, Map) else Map(origin), rest, value, origin)
+        result[key] = _with_value(
+            inner if isinstance(inner, Map) else Map(origin), rest, value, origin
+        )
     elif isinstance(value, Null) and key in mapping:
         del result[key]
     else:

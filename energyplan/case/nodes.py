@@ -25,7 +25,9 @@ class Nodes:
             entries, names = document.entries("nodes"), document.names("nodes")
         else:
             names, carriers = document.names("carriers"), document.root["carriers"]
-            entries = [Entry(each, Node.model_construct(carrier=each), carriers[each]) for each in names]
+            entries = [
+                Entry(each, Node.model_construct(carrier=each), carriers[each]) for each in names
+            ]
         return cls({entry.name: entry for entry in entries}, dict.fromkeys(names))
 
     def check(self, name: str, place: Place) -> None:
@@ -41,7 +43,9 @@ class Nodes:
 def node_table(document: Document, nodes: Nodes, values: Values) -> xr.Dataset:
     entries = list(nodes.entries.values())
     for entry in entries:
-        check_name(entry.spec.carrier, entry.place["carrier"], "carrier", document.names("carriers"))
+        check_name(
+            entry.spec.carrier, entry.place["carrier"], "carrier", document.names("carriers")
+        )
         if entry.spec.pressure and entry.spec.pressure[0] > entry.spec.pressure[1]:
             entry.refuse("pressure", "must be [min, max], the lower one first")
     columns = Columns("node", entries, values)
@@ -79,6 +83,8 @@ def load_table(document: Document, nodes: Nodes, values: Values) -> xr.Dataset:
     )
 
 
-def _carrier_costs(document: Document, values: Values, key: str, least: float) -> dict[str, np.ndarray]:
+def _carrier_costs(
+    document: Document, values: Values, key: str, least: float
+) -> dict[str, np.ndarray]:
     giving = [entry for entry in document.entries("carriers") if entry.gives(key)]
     return {entry.name: values.evaluate(entry.place[key], least) for entry in giving}

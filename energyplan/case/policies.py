@@ -78,7 +78,7 @@ def policy_table(document: Document, values: Values, tables: Measurable) -> xr.D
         _check_bounds(entry, bounds["min"][-1], bounds["max"][-1], years)
     first, last = columns.plain("from_year", -np.inf), columns.plain("to_year", np.inf)
     active = (years >= first.values[:, None]) & (years <= last.values[:, None])
-    for row in np.flatnonzero(~active.any(axis=1)):
+    for row in np.flatnonzero(~active.any(axis=1)).tolist():
         entries[row].place.warn("holds in no modelled year")
 
     def by_side(key: str, absent: Any, dtype: type) -> tuple[tuple[str, str], np.ndarray]:
@@ -144,10 +144,14 @@ def _members(entry: Entry[Any], document: Document, tables: Measurable) -> np.nd
     spec, place, selector = entry.spec, entry.place, tables.selector
     nothing, errors_before = np.zeros(len(selector.names), bool), len(place.findings.errors)
     if spec.carrier and spec.measure not in ("capacity", "firm_capacity", "output"):
-        hint = f"; select loads by `of: {spec.carrier}`" * (spec.measure in ("demand", "shed", "peak_demand"))
+        hint = f"; select loads by `of: {spec.carrier}`" * (
+            spec.measure in ("demand", "shed", "peak_demand")
+        )
         entry.refuse("carrier", f"applies only to capacity, firm_capacity and output{hint}")
         return nothing
-    if spec.carrier and not check_name(spec.carrier, place["carrier"], "carrier", document.names("carriers")):
+    if spec.carrier and not check_name(
+        spec.carrier, place["carrier"], "carrier", document.names("carriers")
+    ):
         return nothing
     applies, what = tables.applies(spec.measure, spec.carrier)
     # A word may well match only assets of other carriers, as long as another word matches.

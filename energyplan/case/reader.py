@@ -80,7 +80,9 @@ def _tables(document: Document, settings: Settings, time: xr.Dataset, values: Va
         document.root.error("the case has no loads and no assets")
     tables = (time, nodes, loads, assets, energy, processes, storages, lines, policies, reserves)
     return Case(settings, *tables).map_tables(
-        lambda table: table.assign_coords({axis: time[axis] for axis in time.coords if axis in table.dims})
+        lambda table: table.assign_coords(
+            {axis: time[axis] for axis in time.coords if axis in table.dims}
+        )
     )
 
 

@@ -5,7 +5,11 @@ from typing import Any
 from energyplan.case.findings import Place, suggestion
 from energyplan.case.numbers import parse_number
 
-_OWN_KEYS = {"time_limit": "solver.time_limit", "mip_rel_gap": "solver.gap", "threads": "solver.workers"}
+_OWN_KEYS = {
+    "time_limit": "solver.time_limit",
+    "mip_rel_gap": "solver.gap",
+    "threads": "solver.workers",
+}
 # These read or write files, print, or change which problem is solved.
 _REFUSED_PARTS = ("file", "write_", "read_", "log", "output", "infinite_", "_matrix_value", "relax")
 _REFUSED = ("objective_bound", "objective_target", "mip_root_presolve_only")

@@ -185,7 +185,7 @@ def _columns(
     tables: list[Table], files: list[DataFile], axes: Axes, document: Document
 ) -> dict[str, np.ndarray | None]:
     findings = document.root.findings
-    homes = {name: "`series`" for name in document.names("series")}
+    homes = dict.fromkeys(document.names("series"), "`series`")
     columns: dict[str, np.ndarray | None] = {}
     for table in tables:
         for name in series_names(table):
@@ -254,5 +254,7 @@ def _sequence_places(place: Place, periods: dict[str, float]) -> list[Place] | N
         message = "has no column 'period'" + suggestion("period", table.columns)
         place.findings.add(Finding(message, table.origin()))
         return None
-    cells = [Text(cell, table.origin(row, column)) for row, cell in enumerate(table.columns[column])]
+    cells = [
+        Text(cell, table.origin(row, column)) for row, cell in enumerate(table.columns[column])
+    ]
     return [Place(place.findings, cell, cell.origin, place.key) for cell in cells]

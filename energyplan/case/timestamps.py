@@ -20,7 +20,9 @@ class TimestampError(ValueError):
 
 
 def is_timestamp(text: str) -> bool:
-    return not re.fullmatch(r"[\d.,]{1,7}", text) and any(_parse(text, way) for way in (True, False))
+    return not re.fullmatch(r"[\d.,]{1,7}", text) and any(
+        _parse(text, way) for way in (True, False)
+    )
 
 
 def step_order(cells: list[str], step_hours: float) -> tuple[np.ndarray, datetime]:

@@ -135,7 +135,9 @@ def _report(
         if last not in _suggested_keys(location[:-1], errors):
             parent.error(f"needs the key '{last}'{_other_entry(root, location)}")
     elif isinstance(place.node, Null):
-        others = [name for name in parent.node if name != last] if isinstance(parent.node, Map) else []
+        others = (
+            [name for name in parent.node if name != last] if isinstance(parent.node, Map) else []
+        )
         place.error("is empty, and removes nothing" + suggestion(last, others))
     elif kind == "literal_error":
         choices = re.findall(r"'(\w+)'", context["expected"])

@@ -187,8 +187,8 @@ class Values:
             place.warn(f"time.years is not given, so only the value of {years[0]} is used")
         weights = year_interpolation(np.array(years), self.axes.years)
         total = constant(0)
-        for weight, year in zip(weights.T, years, strict=True):
-            total = total + weight.reshape(-1, 1, 1, 1) * self._value(places[year])
+        for weight, given in zip(weights.T, years, strict=True):
+            total = total + weight.reshape(-1, 1, 1, 1) * self._value(places[given])
         return total
 
     def _by_name(self, place: Place, form: str) -> np.ndarray:

@@ -11,7 +11,11 @@ from energyplan.case.tree import Map, Node, Null, Origin, Seq, Text, as_list
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = {"", "~", "null", "Null", "NULL"}
-_TAGS = {None, "!", *(f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "map", "seq"))}
+_TAGS = {
+    None,
+    "!",
+    *(f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "map", "seq")),
+}
 
 
 def parse_yaml(text: str, origin: Origin, findings: Findings, whole_file: bool = False) -> Node:

@@ -1,0 +1,3 @@
+from energyplan.cli.app import main
+
+main()

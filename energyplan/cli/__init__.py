@@ -1,0 +1,1 @@
+"""Typer commands: the only place that exits or talks to a terminal."""

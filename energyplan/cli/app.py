@@ -1,0 +1,157 @@
+"""The commands and their flags. What they need is imported only once one of them runs."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import energyplan
+
+app = typer.Typer(
+    help="Plan power, heat, cooling, gas and hydrogen systems.",
+    epilog="Exit status: 0 solved, 2 bad input, 3 infeasible or unbounded, 4 stopped short of the"
+    " gap, 130 interrupted, 1 anything else.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+class Decompose(StrEnum):
+    auto = "auto"
+    always = "always"
+    never = "never"
+
+
+CaseFile = Annotated[
+    Path, typer.Argument(metavar="CASE", help="A case file in YAML.", readable=False)
+]
+ResultFile = Annotated[
+    Path, typer.Argument(metavar="FILE.nc", help="A result of solve.", readable=False)
+]
+Method = Annotated[
+    str | None, typer.Option("--method", metavar="M", help="deterministic or stochastic.")
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in sources.grid.cost=90."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"energyplan {energyplan.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def solve(
+    case: CaseFile,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE.nc",
+            readable=False,
+            help="Default: the case's name with .nc, here.",
+        ),
+    ] = None,
+    method: Method = None,
+    overrides: Overrides = None,
+    gap: Annotated[
+        str | None, typer.Option(metavar="G", help="Relative gap to prove. Default: 0.001.")
+    ] = None,
+    time_limit: Annotated[
+        str | None, typer.Option(metavar="S", help="Stop after S seconds with the best plan.")
+    ] = None,
+    decompose: Annotated[
+        Decompose | None, typer.Option(help="Whether to use Benders' method.")
+    ] = None,
+    workers: Annotated[
+        str | None, typer.Option(metavar="N", help="Threads. Default: one for each core.")
+    ] = None,
+    plan: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.nc", readable=False, help="Fix all investment to this earlier result's."
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    quiet: Annotated[
+        bool, typer.Option("--quiet", "-q", help="No progress and no summary.")
+    ] = False,
+) -> None:
+    """Find the plan of least cost, write it to a file, and summarise it."""
+    from energyplan.cli.outcome import reporting
+    from energyplan.cli.solving import run_solve
+
+    flags = {
+        "method": method,
+        "solver.gap": gap,
+        "solver.time_limit": time_limit,
+        "solver.decompose": decompose,
+        "solver.workers": workers,
+    }
+    with reporting(as_json):
+        run_solve(case, _with_flags(overrides, flags), output, plan, as_json, quiet)
+
+
+@app.command()
+def check(
+    case: CaseFile, method: Method = None, overrides: Overrides = None, as_json: AsJson = False
+) -> None:
+    """Validate and summarise a case without solving it."""
+    from energyplan.cli.outcome import reporting
+
+    with reporting(as_json):
+        from energyplan.cli.inspecting import run_check
+
+        run_check(case, _with_flags(overrides, {"method": method}), as_json)
+
+
+@app.command()
+def show(result: ResultFile, as_json: AsJson = False) -> None:
+    """Summarise a result."""
+    from energyplan.cli.outcome import reporting
+
+    with reporting(as_json):
+        from energyplan.cli.inspecting import run_show
+
+        run_show(result, as_json)
+
+
+@app.command()
+def verify(result: ResultFile, as_json: AsJson = False) -> None:
+    """Re-check every balance, limit and cost of a result."""
+    from energyplan.cli.outcome import reporting
+
+    with reporting(as_json):
+        from energyplan.cli.inspecting import run_verify
+
+        run_verify(result, as_json)
+
+
+def _with_flags(overrides: list[str] | None, flags: dict[str, str | None]) -> list[str]:
+    """Flags are overrides too, so the case's schema checks them."""
+    return [
+        *(overrides or ()),
+        *(f"{key}={value}" for key, value in flags.items() if value is not None),
+    ]
+
+
+def main() -> None:
+    app(prog_name="energyplan")

@@ -1,0 +1,109 @@
+"""The `solve` command."""
+
+import json
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from energyplan.case.findings import InputError
+from energyplan.cli.outcome import ExitStatus, on_signals
+from energyplan.cli.terminal import print_json, print_view, tell, warn
+
+
+def run_solve(
+    path: Path,
+    overrides: list[str],
+    output: Path | None,
+    plan: Path | None,
+    as_json: bool,
+    quiet: bool,
+) -> None:
+    started = time.monotonic()
+    from energyplan.case.reader import load
+    from energyplan.results.files import check_writable, read_result, write_result
+
+    case = load(path, overrides)
+    warn(case.warnings)
+    output = output or Path(path.with_suffix(".nc").name)
+    _check_is_no_input(output, path)
+    check_writable(output)
+    earlier = read_result(plan) if plan else None
+
+    from energyplan.cli.progress import showing_progress
+    from energyplan.methods.no_plan import NoPlanError
+    from energyplan.methods.solve import control_for, solve_under
+    from energyplan.solver.control import Progress
+    from energyplan.views.result_facts import finite_or_none, result_facts
+    from energyplan.views.result_summary import result_summary
+
+    control, phase = replace(control_for(case), started=started), [""]
+
+    def stop(*_: Any) -> None:
+        """The first signal asks for the best plan so far; the second leaves at once."""
+        if control.interrupt.is_set() or phase[0] in ("", "building"):
+            control.interrupt.set()
+            raise KeyboardInterrupt
+        control.interrupt.set()
+
+    try:
+        with showing_progress(started, case.settings.currency, quiet) as show, on_signals(stop):
+
+            def follow(progress: Progress) -> None:
+                phase[0] = progress.phase
+                show(progress)
+
+            result = solve_under(replace(control, on_progress=follow), case, earlier)
+            write_result(result, output)
+    except NoPlanError as failure:
+        tell("", "bold red", [failure.headline])
+        tell("  - ", "", failure.reasons)
+        if as_json:
+            empty: dict[str, Any] = {
+                key: {} for key in ("costs", "capacity", "energy_capacity", "hardened")
+            }
+            print_json(
+                {
+                    "status": failure.status,
+                    "method": case.settings.method,
+                    "decomposed": False,
+                    "iterations": 0,
+                    "seconds": round(control.seconds, 3),
+                    "objective": None,
+                    "lower_bound": finite_or_none(failure.lower_bound),
+                    "gap": None,
+                    "years": case.time.year.values.tolist(),
+                    **empty,
+                    "reasons": failure.reasons,
+                }
+            )
+        raise _exit(failure.status, control.interrupt.is_set()) from None
+    warn(json.loads(result.warnings)[len(case.warnings) :])
+    if as_json:
+        print_json(result_facts(result))
+    elif not quiet:
+        print_view(result_summary(result))
+    if not quiet:
+        tell("", "", [f"Written to {output}" if as_json else f"\nWritten to {output}"])
+    elif result.status != "optimal":
+        warn([f"stopped short of the gap, at {float(result.gap):.3%}"])
+    raise _exit(result.status, control.interrupt.is_set())
+
+
+def _exit(status: str, interrupted: bool) -> typer.Exit:
+    if interrupted:
+        return typer.Exit(ExitStatus.INTERRUPTED)
+    known = {"optimal": ExitStatus.DONE, "limit": ExitStatus.STOPPED_SHORT}
+    return typer.Exit(known.get(status, ExitStatus.NO_SOLUTION))
+
+
+def _check_is_no_input(output: Path, case: Path) -> None:
+    is_case = output.exists() and output.samefile(case)
+    if is_case or (
+        output.exists() and output.suffix.lower() in (".yaml", ".yml", ".csv", ".tsv", ".txt")
+    ):
+        raise InputError(
+            f"{output}: looks like an input file, so it is not overwritten; name a .nc file"
+        )

@@ -1,0 +1,1 @@
+"""One solve: a case in, a result out."""

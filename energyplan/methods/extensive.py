@@ -1,0 +1,88 @@
+"""Solves all years and scenarios as one problem."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.case import Case
+from energyplan.methods.no_plan import NoPlanError
+from energyplan.model.build import build
+from energyplan.model.conflicts import explain_infeasible, explain_unbounded
+from energyplan.model.matrices import Model
+from energyplan.model.readout import Reading, read_out
+from energyplan.results.assembly import Run
+from energyplan.solver.control import Control
+from energyplan.solver.direct import solve_direct
+from energyplan.solver.problem import Answer
+from energyplan.solver.risk import Odds
+
+
+def odds_of(case: Case) -> Odds:
+    return Odds(case.time.probability.values, case.settings.risk_level, case.settings.risk_weight)
+
+
+def solve_extensive(
+    case: Case, plan: xr.Dataset | None, control: Control
+) -> tuple[xr.Dataset, Run]:
+    model, odds = build(case, plan), odds_of(case)
+    control.report("solving")
+    answer = solve_direct(odds.weigh(model.problem, model.scenario), control)
+    if answer.x is None:
+        raise without_plan(answer, model, control)
+    x, duals = answer.x[: model.problem.columns], answer.duals
+    # A scenario that counts for nothing has been run anyhow, and CVaR distorts the duals.
+    unweighted = bool(odds.risk_weight or not odds.probability.all())
+    if unweighted:
+        x, duals = _redispatched(model, x, control)
+    elif duals is not None:
+        duals = duals / _row_weights(model, odds)
+    costs = np.bincount(model.scenario + 1, model.problem.cost * x, len(odds.probability) + 1)
+    objective = model.problem.offset + costs[0] + odds.blend(costs[1:])
+    answer = replace(answer, objective=objective).judged(control.gap)
+    run = Run(
+        answer.status,
+        objective,
+        answer.bound,
+        risk_premium=odds.blend(costs[1:]) - odds.probability @ costs[1:]
+        if odds.risk_weight
+        else 0,
+        price_plan="fixed" if unweighted else "free",
+    )
+    return read_out(Reading(model.labels, x, duals)), run
+
+
+def without_plan(answer: Answer, model: Model, control: Control) -> NoPlanError:
+    if answer.status == "limit":
+        return NoPlanError("limit", lower_bound=answer.bound)
+    control.report("finding the cause")
+    explain = explain_infeasible if answer.status == "infeasible" else explain_unbounded
+    unknown = "the cause was not found" + (" in the time left" if control.stopped else "")
+    return NoPlanError(answer.status, explain(model, control) or [unknown])
+
+
+def _redispatched(
+    model: Model, x: np.ndarray, control: Control
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """Each scenario at its own least cost, under the plan of x."""
+    fixed = model.scenario < 0
+    problem = model.problem.with_bounds(fixed, x[fixed], x[fixed])
+    answer = solve_direct(problem, control.overtime(3))
+    if answer.x is None:
+        return x, None
+    before, after = (np.bincount(model.scenario + 1, problem.cost * each) for each in (x, answer.x))
+    # Within its gap the new dispatch may be dearer in a scenario; that one keeps its old dispatch.
+    dearer = after > before + 1e-9 * np.abs(before)
+    duals = answer.duals
+    if duals is not None and dearer.any():
+        kept = np.where(dearer[model.scenario + 1], x, answer.x)
+        duals = solve_direct(problem.with_integers_fixed(kept), control.overtime(3)).duals
+    return np.where(dearer[model.scenario + 1], x, answer.x), duals
+
+
+def _row_weights(model: Model, odds: Odds) -> np.ndarray:
+    weights = np.ones(model.problem.rows + 1)
+    for rows in model.labels.rows.values():
+        if "scenario" in rows.dims:
+            weights[rows.transpose(..., "scenario").values] = odds.probability
+    return weights[:-1]

@@ -1,0 +1,66 @@
+"""Solves a case by its method."""
+
+import math
+import os
+from dataclasses import replace
+
+import xarray as xr
+
+from energyplan.case.case import Case
+from energyplan.methods.cautions import cautions
+from energyplan.methods.extensive import solve_extensive
+from energyplan.methods.fixed_plan import plan_for
+from energyplan.results.assembly import assemble
+from energyplan.results.files import read_result
+from energyplan.results.verify.run import verify
+from energyplan.solver.control import Control, available_cores
+from energyplan.solver.problem import SolverError
+
+
+def solve(case: Case, *, plan: xr.Dataset | str | os.PathLike[str] | None = None) -> xr.Dataset:
+    """Solves a case with its own `solver` settings. `plan` fixes investment to an earlier result's.
+
+    Raises `NoPlanError` if the case is infeasible or unbounded, or no plan was found in time.
+    """
+    earlier = plan if plan is None or isinstance(plan, xr.Dataset) else read_result(plan)
+    return solve_under(control_for(case), case, earlier)
+
+
+def control_for(case: Case) -> Control:
+    settings = case.settings
+    return Control(
+        settings.gap,
+        settings.time_limit or math.inf,
+        settings.workers or available_cores(),
+        settings.options,
+    )
+
+
+def solve_under(control: Control, case: Case, earlier: xr.Dataset | None = None) -> xr.Dataset:
+    if case.settings.method == "deterministic":
+        case = case.mean()
+    plan, warnings = (None, []) if earlier is None else plan_for(case, earlier)
+    control.report("building")
+    solved, run = solve_extensive(case, plan, control)
+    control.report("checking", run.lower_bound, run.objective)
+    run = replace(
+        run,
+        seconds=control.seconds,
+        plan_fixed=plan is not None,
+        price_plan="fixed" if plan is not None else run.price_plan,
+        stopped_by=_stopped_by(control) if run.status == "limit" else "",
+        warnings=[*warnings, *run.warnings, *cautions(case, solved)],
+    )
+    result = assemble(case, solved, run)
+    if faults := verify(result).faults:
+        raise SolverError(
+            "the solver's answer fails the independent check, so it is withheld; numbers of very"
+            " different sizes in the case are the usual cause\n" + "\n".join(map(str, faults))
+        )
+    return result
+
+
+def _stopped_by(control: Control) -> str:
+    if control.interrupt.is_set():
+        return "interrupt"
+    return "time_limit" if control.stopped else "stall"

@@ -1,0 +1,1 @@
+"""A case as a linopy model, one file for each family of rules."""

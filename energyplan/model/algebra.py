@@ -1,0 +1,91 @@
+"""Moves linopy expressions between tables by label, with nothing ever left absent.
+
+Under linopy's v1 semantics an absent term silently drops its whole row, so every gap is a 0 here.
+"""
+
+from typing import TypeVar
+
+import linopy
+import numpy as np
+import pandas as pd
+import xarray as xr
+from linopy import LinearExpression
+
+Labelled = TypeVar("Labelled", LinearExpression, xr.DataArray, xr.Dataset)
+
+
+def subset(table: xr.Dataset, mask: xr.DataArray) -> xr.Dataset:
+    return table.isel({mask.dims[0]: mask.values})
+
+
+def anywhere(mask: xr.DataArray) -> xr.DataArray:
+    """Whether the mask holds at any time, for each entry of its first dimension."""
+    return mask.any(mask.dims[1:])
+
+
+def pick(source: Labelled, dim: str, names: xr.DataArray) -> Labelled:
+    """source's entries of these names, laid along the dimension that the names are on."""
+    data = source.data if isinstance(source, LinearExpression) else source
+    positions = data.get_index(dim).get_indexer(names.values)
+    if (positions < 0).any():
+        raise KeyError(names.values[positions < 0][0])
+    (new,) = names.dims
+    picked = data.drop_vars(dim).isel({dim: xr.Variable(new, positions)})
+    picked = picked.assign_coords({new: names.get_index(new)})
+    if isinstance(source, LinearExpression):
+        return LinearExpression(picked, source.model)
+    return picked
+
+
+def narrow(source: Labelled, table: xr.Dataset | xr.DataArray, dim: str) -> Labelled:
+    """source's entries that are in the table."""
+    if source.sizes[dim] == table.sizes[dim]:
+        return source
+    return pick(source, dim, table[dim])
+
+
+def widen(expression: LinearExpression, target: xr.DataArray) -> LinearExpression:
+    """On all the labels of `target`, with 0 for those it lacks."""
+    (dim,) = target.dims
+    if expression.sizes[dim] == target.size:
+        return expression
+    return expression.reindex({dim: target.get_index(dim)}).fillna(0)
+
+
+def total_by(
+    expression: LinearExpression, owners: xr.DataArray, target: xr.DataArray
+) -> LinearExpression:
+    """Sums entries by the label of `target` that owns each."""
+    (dim,), (new,) = owners.dims, target.dims
+    groups = pd.Series(owners.values, index=owners.get_index(dim), name=new)
+    return expression.groupby(groups).sum().reindex({new: target.get_index(new)}).fillna(0)
+
+
+def total(expressions: list[LinearExpression]) -> LinearExpression:
+    if len(expressions) == 1:
+        return expressions[0]
+    return linopy.merge(expressions, cls=LinearExpression)
+
+
+def pairs(dim: str, **labels: np.ndarray) -> xr.Dataset:
+    """A numbered table of links, such as each policy with each of its assets."""
+    count = len(next(iter(labels.values())))
+    columns = {name: (dim, values) for name, values in labels.items()}
+    return xr.Dataset(columns, coords={dim: np.arange(count)})
+
+
+def members(mask: xr.DataArray) -> xr.Dataset:
+    """The links that a two-dimensional mask marks, as `owner` and `member`."""
+    rows, columns = np.nonzero(mask.values)
+    owners, entries = (mask[dim].values for dim in mask.dims)
+    return pairs("link", owner=owners[rows], member=entries[columns])
+
+
+def scaled(factor: xr.DataArray | float, amount: xr.DataArray) -> xr.DataArray:
+    """factor × amount, where none of an unlimited amount is none."""
+    return factor * xr.where(factor == 0, 0, amount)
+
+
+def finite(amount: xr.DataArray) -> xr.DataArray:
+    """For a coefficient of rows that are masked where it is infinite."""
+    return amount.where(np.isfinite(amount), 0)

@@ -1,0 +1,81 @@
+"""Puts the families of rules together."""
+
+from collections.abc import Sequence
+
+import linopy
+import xarray as xr
+
+from energyplan.case import limits
+from energyplan.case.case import Case
+from energyplan.case.findings import InputError
+from energyplan.model.balance import add_balance, add_loads
+from energyplan.model.builder import Builder
+from energyplan.model.capacity import add_capacities
+from energyplan.model.commitment import add_commitment
+from energyplan.model.gas_flow import add_gas_flow
+from energyplan.model.hardening import add_hardening
+from energyplan.model.lines import add_lines
+from energyplan.model.matrices import Model, to_matrices
+from energyplan.model.parts import Parts
+from energyplan.model.policies import add_policies
+from energyplan.model.power_flow import add_power_flow
+from energyplan.model.processes import add_processes
+from energyplan.model.ramps import add_ramps
+from energyplan.model.reserves import add_reserves
+from energyplan.model.storage import add_storages, energy_sizes
+
+
+def build(
+    case: Case, plan: xr.Dataset | None = None, scenarios: Sequence[int] | None = None
+) -> Model:
+    """The model of a case, or of some of its scenarios. A plan fixes all investment."""
+    part = case if scenarios is None else case.with_scenarios(scenarios)
+    if part.entry_steps > limits.MODEL_ENTRY_STEPS:
+        raise InputError(
+            f"the model is too large: {part.entry_steps:,} entry-steps, over the limit of"
+            f" {limits.MODEL_ENTRY_STEPS:,}; use fewer years or steps, time.cluster or --decompose"
+        )
+    with linopy.options as options:  # a caller's own models keep their settings
+        options(semantics="v1", warn_on_densify=False)
+        builder = Builder(part, case)
+        parts = _add_plan(builder, plan)
+        _add_dispatch(builder, parts)
+        if part.policies.sizes["policy"]:
+            add_policies(builder, parts)
+        return to_matrices(builder)
+
+
+def _add_plan(builder: Builder, plan: xr.Dataset | None) -> Parts:
+    case = builder.case
+    parts = Parts(
+        add_capacities(builder, case.assets, "", plan), hardening=add_hardening(builder, plan)
+    )
+    if case.storages.sizes["storage"]:
+        own = (
+            add_capacities(builder, case.energy, "energy_", plan)
+            if case.energy.sizes["reservoir"]
+            else None
+        )
+        parts.energy = energy_sizes(builder, parts.sizes, own)
+    return parts
+
+
+def _add_dispatch(builder: Builder, parts: Parts) -> None:
+    case, sizes = builder.case, parts.sizes
+    if case.processes.sizes["process"]:
+        parts.activity, parts.port_flows = add_processes(builder, sizes)
+        parts.commitment = add_commitment(builder, sizes, parts.activity)
+        add_ramps(builder, sizes, parts.activity, parts.commitment)
+    if parts.energy:
+        parts.storage = add_storages(builder, sizes, parts.energy)
+    if case.lines.sizes["line"]:
+        net = add_lines(builder, sizes)
+        if case.lines.reactance.any():
+            add_power_flow(builder, sizes, net)
+        if case.lines.weymouth.any():
+            add_gas_flow(builder, sizes, net)
+    if case.loads.sizes["load"]:
+        parts.shed = add_loads(builder)
+    add_balance(builder)
+    if case.reserves.sizes["reserve"]:
+        add_reserves(builder, parts)

@@ -1,0 +1,120 @@
+"""The linopy model under construction, with each variable's block and each cost's part."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import linopy
+import numpy as np
+import xarray as xr
+from linopy import LinearExpression
+
+from energyplan.case.axes import AXES
+from energyplan.case.case import Case
+from energyplan.model.algebra import total_by
+
+Sign = Literal["<=", ">=", "=="]
+Bound = xr.DataArray | float
+Mask = xr.DataArray | None
+
+
+@dataclass
+class CurveVariables:
+    """Variables tied by y = x·|x|, and the entries of others that may move to meet that."""
+
+    x: str
+    y: str
+    unit: xr.DataArray
+    flexible: dict[str, dict[str, Any]]
+
+
+@dataclass
+class Builder:
+    case: Case
+    whole: Case  # with all scenarios, where `case` holds only some
+    model: linopy.Model = field(default_factory=lambda: linopy.Model(sparse=True))
+    costs: list[tuple[str, LinearExpression]] = field(default_factory=list)
+    injections: list[LinearExpression] = field(default_factory=list)
+    curves: CurveVariables | None = None
+
+    def __post_init__(self) -> None:
+        time = self.case.time
+        self.step_hours = float(time.step_hours)
+        self.wrap = bool(time.wrap)
+        self.steps = [time[axis] for axis in AXES]
+        self.years = self.steps[:1]
+        # What one event in a step, and one hour of it, count for in the objective.
+        self.occurrences = time.year_weight * time.weight
+        self.hours = self.occurrences * self.step_hours
+        # Rows without variables would be dropped. Those that are broken are kept with this one.
+        self._nothing = self.model.add_variables(0, 0, name="nothing")
+
+    def variable(
+        self,
+        name: str,
+        axes: list[xr.DataArray],
+        lower: Bound = 0,
+        upper: Bound = np.inf,
+        where: Mask = None,
+        integer: bool = False,
+    ) -> LinearExpression:
+        """It is 0 outside `where`. Without a scenario axis it belongs to the plan."""
+        coords = [axis.get_index(axis.dims[0]) for axis in axes]
+        order = [index.name for index in coords]
+
+        def laid_out(values: Any) -> Any:
+            if not isinstance(values, xr.DataArray):
+                return values
+            aligned = xr.align(values, *axes, join="exact", copy=False)[0]
+            sizes = {index.name: len(index) for index in coords}
+            return xr.DataArray(aligned.variable.set_dims(sizes).transpose(*order), coords)
+
+        mask = None if where is None or where.all() else laid_out(where)
+        variable = self.model.add_variables(
+            laid_out(lower), laid_out(upper), coords, name, mask, integer=integer
+        )
+        expression = variable.to_linexpr()
+        return expression if mask is None else expression.fillna(0)
+
+    def amount(
+        self, name: str, axes: list[xr.DataArray], whole: xr.DataArray, upper: Bound, where: Mask
+    ) -> LinearExpression:
+        """A variable that takes whole numbers where `whole` holds."""
+        if not whole.any() or whole.all():
+            return self.variable(name, axes, 0, upper, where, integer=bool(whole.any()))
+        inside = True if where is None else where
+        counted = self.variable(f"whole_{name}", axes, 0, upper, inside & whole, integer=True)
+        return counted + self.variable(name, axes, 0, upper, inside & ~whole)
+
+    def require(self, name: str, excess: LinearExpression, sign: Sign, where: Mask = None) -> None:
+        """excess <=, >= or == 0, wherever `where` holds."""
+        if where is not None and not where.any():
+            return
+        constant = excess.const
+        if constant.isnull().any():
+            raise ValueError(f"the rule {name} has absent terms")
+        if not (has_terms := excess.has_terms).all():
+            broken = {"<=": constant, ">=": -constant, "==": abs(constant)}[sign] > 1e-9
+            stranded = broken & ~has_terms
+            where = has_terms | stranded if where is None else where & (has_terms | stranded)
+            if not where.any():
+                return
+            if (stranded & where).any():
+                excess = excess + self._nothing * stranded.astype(float)
+        mask = None if where is None or where.all() else where
+        self.model.add_constraints(excess.to_constraint(sign, 0), name=name, mask=mask)
+
+    def pay(self, part: str, price: xr.DataArray, amount: LinearExpression) -> None:
+        """`price` holds all discounting and weights but the scenario's probability."""
+        if price.any():
+            self.costs.append((part, amount * price))
+
+    def inject(self, flow: LinearExpression, nodes: xr.DataArray) -> None:
+        self.injections.append(total_by(flow, nodes, self.case.nodes.node))
+
+    def before(self, expression: LinearExpression) -> LinearExpression:
+        """The step before; for the first, the last."""
+        return expression.roll(step=1)
+
+    @property
+    def has_past(self) -> xr.DataArray:
+        return (self.case.time.step > 1) | self.wrap

@@ -1,0 +1,80 @@
+"""Policies: min × per ≤ measure ≤ max × per in each year, or a penalty for each unit beyond."""
+
+import numpy as np
+import xarray as xr
+from linopy import LinearExpression
+
+from energyplan.case.case import Case
+from energyplan.case.policies import OPERATING_MEASURES
+from energyplan.model.algebra import subset
+from energyplan.model.builder import Builder
+from energyplan.model.measures import measured
+from energyplan.model.parts import Parts
+
+# Operating policies hold in each scenario; the others are rules of the plan.
+STAGES = {"plan_policy": False, "operating_policy": True}
+
+
+def add_policies(builder: Builder, parts: Parts) -> None:
+    policies = builder.case.policies.assign(unit=measure_units(builder.whole))
+    for stage, operating in STAGES.items():
+        table = subset(policies, policies.operating == operating)
+        if not table.sizes["policy"]:
+            continue
+        axes = builder.steps[: 1 + operating]
+        if not operating:  # their bounds are the same in all scenarios
+            table = table.isel(scenario=0, drop=True, missing_dims="ignore")
+        value, per = (
+            _side(builder, parts, table, side, axes, stage) for side in ("measure", "per")
+        )
+        unit = table.unit.sel(side="measure", drop=True)
+        for key, given, bound, sign in (
+            ("min", table.has_min, table.lower, 1),
+            ("max", table.has_max, table.upper, -1),
+        ):
+            holds = given & table.active
+            if not holds.any():
+                continue
+            margin = (value - per * bound) * sign
+            if (soft := holds & table.has_penalty).any():
+                beyond = (
+                    builder.variable(f"{stage}_beyond_{key}", [table.policy, *axes], where=soft)
+                    * unit
+                )
+                builder.pay("penalties", table.penalty * builder.case.time.year_weight, beyond)
+                margin = margin + beyond
+            builder.require(f"{stage}_{key}", margin, ">=", holds)
+
+
+def measure_units(case: Case) -> xr.DataArray:
+    """Sums of energy or money are modelled in large units, to stay near the size of a flow."""
+    time, policies = case.time, case.policies
+    hours = float(time.weight.sum() * time.step_hours) * time.sizes["step"]
+    prices = np.abs(np.concatenate([case.assets.capex.values.ravel(), case.assets.harden_cost]))
+    money = float(np.median(prices[prices > 0])) if prices.any() else 1.0
+    unit = xr.where(policies.measure.isin(["spend", "hardening_spend"]), money, 1.0)
+    return xr.where(policies.measure.isin(list(OPERATING_MEASURES)), hours, unit)
+
+
+def _side(
+    builder: Builder,
+    parts: Parts,
+    table: xr.Dataset,
+    name: str,
+    axes: list[xr.DataArray],
+    stage: str,
+) -> LinearExpression:
+    """A side is a variable of its own, so that the result can tell its value. Without `per`, 1."""
+    side = table.sel(side=name, drop=True)
+    given = side.measure != ""
+    value = (
+        builder.variable(f"{stage}_{name}", [side.policy, *axes], -np.inf, where=given) * side.unit
+    )
+    if given.any():
+        summed = measured(builder, parts, side, axes)
+        excess = value
+        for lag in np.unique(side.lag):
+            earlier = summed.shift(year=int(lag)).fillna(0) if lag else summed
+            excess = earlier * -(side.lag == lag).astype(float) + excess
+        builder.require(f"{stage}_{name}", excess, "==", given)
+    return value + (~given).astype(float)

@@ -1,0 +1,35 @@
+"""Limits on how fast activity changes, with and without commitment."""
+
+import numpy as np
+from linopy import LinearExpression
+
+from energyplan.model.algebra import narrow, subset
+from energyplan.model.builder import Builder
+from energyplan.model.capacity import Sizes
+from energyplan.model.commitment import Commitment
+
+
+def add_ramps(
+    builder: Builder, sizes: Sizes, activity: LinearExpression, commitment: Commitment | None
+) -> None:
+    processes = builder.case.processes
+    for key, sign in (("ramp_up", 1), ("ramp_down", -1)):
+        for committed in (False, True):
+            table = subset(
+                processes, np.isfinite(processes[key]) & (processes.committed == committed)
+            )
+            if not table.sizes["process"]:
+                continue
+            own, share = narrow(activity, table, "process"), table[key] * builder.step_hours
+            if committed and commitment:
+                running = builder.before(commitment.online) if sign > 0 else commitment.online
+                switched = commitment.starts if sign > 0 else commitment.stops
+                units = narrow(running, table, "process") * share + narrow(
+                    switched, table, "process"
+                )
+                allowed = units * narrow(commitment.size, table, "process")
+            else:
+                allowed = sizes.of(table.process) * share
+            change = (own - builder.before(own)) * sign
+            name = f"unit_{key}" if committed else key
+            builder.require(name, change - allowed, "<=", builder.has_past)

@@ -1,0 +1,261 @@
+"""Turns a solver's answer into the labelled arrays of a result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.axes import AXES
+from energyplan.case.capacities import serves
+from energyplan.model.algebra import pick, scaled, subset
+from energyplan.model.gas_flow import top_pressure
+from energyplan.model.matrices import Labels
+from energyplan.model.policies import STAGES, measure_units
+from energyplan.model.topology import Graph
+from energyplan.results.layout import COST_PARTS
+
+Arrays = dict[str, xr.DataArray]
+
+
+@dataclass(frozen=True)
+class Reading:
+    labels: Labels
+    x: np.ndarray
+    duals: np.ndarray | None  # as if every scenario had the weight 1
+
+    def value(self, name: str, *axes: xr.DataArray) -> xr.DataArray:
+        """A variable on all these axes; 0 wherever it does not exist."""
+        parts = [self.labels.columns.get(each) for each in (name, f"whole_{name}")]
+        return sum(
+            (_spread(self.x, part, axes, 0) for part in parts[1:] if part is not None),
+            _spread(self.x, parts[0], axes, 0),
+        )
+
+    def by_step(self, name: str, entries: xr.DataArray) -> xr.DataArray:
+        return self.value(name, entries, *self.steps)
+
+    def dual(self, name: str, absent: float, *axes: xr.DataArray) -> xr.DataArray:
+        rows = self.labels.rows.get(name)
+        if self.duals is None:
+            return _spread(self.x, None, axes, np.nan)
+        return _spread(self.duals, rows, axes, absent)
+
+    @property
+    def steps(self) -> list[xr.DataArray]:
+        return [self.labels.case.time[axis] for axis in AXES]
+
+
+def read_out(reading: Reading) -> xr.Dataset:
+    case, steps = reading.labels.case, reading.steps
+    time, nodes, reserves = case.time, case.nodes, case.reserves
+    hours = time.year_weight * time.weight * time.step_hours
+    arrays = _plan(reading)
+    arrays |= _processes(reading) | _storages(reading) | _policies(reading) | _costs(reading)
+    arrays |= _network(reading, arrays["capacity"])
+    arrays |= {
+        "shed": reading.by_step("shed", case.loads["load"]),
+        "surplus": reading.by_step("surplus", nodes.node),
+        "price": reading.dual("balance", np.nan, nodes.node, *steps) / hours,
+        "reserve_shortfall": reading.by_step("reserve_shortfall", reserves.reserve),
+        "reserve_price": reading.dual("reserve", 0, reserves.reserve, *steps) / hours,
+    }
+    # Adding 0.0 turns the solver's -0.0 into 0.0.
+    return xr.Dataset({name: array.copy(data=array.values + 0.0) for name, array in arrays.items()})
+
+
+def _spread(
+    values: np.ndarray,
+    positions: xr.DataArray | None,
+    axes: tuple[xr.DataArray, ...],
+    absent: float,
+) -> xr.DataArray:
+    indexes = [axis.get_index(axis.dims[0]) for axis in axes]
+    data = np.full([len(index) for index in indexes], float(absent))
+    if positions is not None:
+        positions = positions.transpose(*(index.name for index in indexes))
+        rows = indexes[0].get_indexer(positions.get_index(indexes[0].name))
+        data[rows] = np.where(positions.values >= 0, values[positions.values], absent)
+    return xr.DataArray(data, coords=indexes)
+
+
+def _serving(amount: xr.DataArray, lifetime: xr.DataArray) -> xr.DataArray:
+    lasts = serves(amount.year.values, lifetime.values)
+    return amount.copy(data=np.einsum("ayv,av->ay", lasts, amount.values))
+
+
+def _sized(reading: Reading, table: xr.Dataset, dim: str, prefix: str) -> Arrays:
+    step = table.unit_size.where(table.unit_size > 0, 1)
+    built, retired = (
+        reading.value(prefix + key, table[dim], table.year).clip(min=0) * step
+        for key in ("built", "retired")
+    )
+    kept = (table.existing - retired.cumsum("year")).clip(min=0)
+    return {"capacity": kept + _serving(built, table.lifetime), "built": built, "retired": retired}
+
+
+def _plan(reading: Reading) -> Arrays:
+    case = reading.labels.case
+    assets, storages = case.assets, case.storages
+    arrays = _sized(reading, assets, "asset", "")
+    for key, own in _sized(reading, case.energy, "reservoir", "energy_").items():
+        by_hours = scaled(storages.hours, pick(arrays[key], "asset", storages.storage))
+        by_hours.values[storages.get_index("storage").get_indexer(own.reservoir.values)] = (
+            own.values
+        )
+        arrays[f"energy_{key}"] = by_hours
+    hardening = reading.value("hardening", assets.asset, assets.year)
+    return arrays | {
+        "hardening": hardening,
+        "hardened": _serving(hardening, assets.harden_lifetime),
+    }
+
+
+def _processes(reading: Reading) -> Arrays:
+    time, table = reading.labels.case.time, reading.labels.case.processes
+    activity = reading.by_step("activity", table.process)
+    by_mode = reading.by_step("mode_activity", table.mode)
+    by_mode = by_mode.where(
+        table.mode != table.mode_process, pick(activity, "process", table.mode_process)
+    )
+    online = reading.by_step("online", table.process)
+    change = (online - online.roll(step=1)) * ((time.step > 1) | time.wrap)
+    ramps = np.isfinite(table.ramp_up) | np.isfinite(table.ramp_down)
+    starts = reading.by_step("starts", table.process).where(ramps, change.clip(min=0))
+    emitted = activity * table.emissions * (time.weight * time.step_hours)
+    return {
+        "activity": activity,
+        "mode_activity": by_mode,
+        "port_flow": pick(by_mode, "mode", table.port_mode)
+        * (table.port_coefficient * table.port_sign),
+        "online": online,
+        "starts": starts,
+        "stops": starts - change,
+        "emissions": emitted.sum(["period", "step"]),
+    }
+
+
+def _storages(reading: Reading) -> Arrays:
+    time, table = reading.labels.case.time, reading.labels.case.storages
+    arrays = {
+        key: reading.by_step(key, table.storage)
+        for key in ("charge", "discharge", "spill", "level")
+    }
+    level, by_period = arrays["level"], (table.storage, *reading.steps[:3])
+    own_start = (table.cycle != "period") | table.has_initial_level
+    start = reading.value("start_level", *by_period).where(
+        own_start, level.isel(step=-1, drop=True)
+    )
+    if not (seasonal := table.cycle == "year").any():
+        return arrays | {"start_level": start}
+    # The model holds each period's emptiest occurrence; the result, the mean of them all.
+    keep = (1 - table.standing_loss) ** time.step_hours
+    decay = (keep ** time.sizes["step"]).values[:, None, None]
+    gain = level.values[..., -1] - start.values * decay[..., None]
+    sequence = time.get_index("period").get_indexer(time.sequence.values)
+    marks = reading.labels.columns["offset"].mark
+    now = (
+        reading.value("offset", *by_period[:3], marks).values[..., 0]
+        + start.values[..., sequence[0]]
+    )
+    calendar = np.empty((*now.shape, len(sequence)))
+    for day, period in enumerate(sequence):
+        calendar[..., day], now = now, now * decay + gain[..., period]
+    occurrences = sequence[:, None] == np.arange(time.sizes["period"])
+    lift = (start.copy(data=calendar @ (occurrences / occurrences.sum(axis=0))) - start) * seasonal
+    by_day = xr.DataArray(
+        calendar, {axis.dims[0]: axis for axis in by_period[:3]}, [*start.dims[:3], "calendar"]
+    )
+    return arrays | {
+        "level": level + lift * keep**time.step,
+        "start_level": start + lift,
+        "calendar_level": by_day.where(seasonal),
+    }
+
+
+def _network(reading: Reading, capacity: xr.DataArray) -> Arrays:
+    case = reading.labels.case
+    lines, nodes = case.lines, case.nodes
+    signed, backward = (reading.by_step(key, lines.line) for key in ("forward", "backward"))
+    flow = signed - backward
+    arrays = {
+        "flow": flow,
+        "flow_forward": signed.clip(min=0),
+        "flow_backward": backward - signed.clip(max=0),
+    }
+    if not (lines.reactance.any() or lines.weymouth.any()):
+        return arrays
+    keys, size = pick(case.assets, "asset", lines.line), pick(capacity, "asset", lines.line)
+    units = np.round(
+        size.where(keys.unit_size > 0, 0) / keys.unit_size.where(keys.unit_size > 0, 1)
+    )
+    count = units.where(keys.unit_size > 0, keys.existing > 0) * ~lines.open
+    if lines.reactance.any():
+        arrays["angle"] = _angles(reading, flow * lines.reactance / count.clip(min=1), count)
+    if lines.weymouth.any():
+        piped = subset(nodes, nodes.node.isin(reading.labels.columns["squared_pressure"].node))
+        squared = reading.by_step("squared_pressure", nodes.node).where(nodes.node.isin(piped.node))
+        arrays["pressure"] = pressure = squared.clip(min=0) ** 0.5 * top_pressure(piped)
+        inlet, outlet = (
+            pick(pressure, "node", end) ** 2 for end in (lines.from_node, lines.to_node)
+        )
+        drops = (inlet * boost - outlet for boost in (1, lines.compressor.clip(min=1) ** 2))
+        low, high = (np.sign(drop) * np.sqrt(abs(drop)) * lines.weymouth * count for drop in drops)
+        error = np.maximum(low - flow, flow - high).clip(min=0).where(lines.weymouth > 0, 0)
+        reference = size.where(np.isfinite(size), abs(flow * (lines.weymouth > 0)).max())
+        arrays["gas_flow_error"] = (error / reference.where(reference > 0, 1)).max(
+            ["line", "year", "period", "step"]
+        )
+    return arrays
+
+
+def _angles(reading: Reading, drop: xr.DataArray, count: xr.DataArray) -> xr.DataArray:
+    """Summed along a tree of the lines in service, from 0 at one node of each island."""
+    case = reading.labels.case
+    graph, grid = Graph.of(case.nodes, case.lines), case.lines.reactance.values > 0
+    angle = _spread(reading.x, None, (case.nodes.node, *reading.steps), np.nan)
+    on_grid = np.unique([graph.tails[grid], graph.heads[grid]])
+    layouts, years = np.unique(grid[:, None] & (count.values > 0), axis=1, return_inverse=True)
+    for number, live in enumerate(layouts.T):
+        own = np.flatnonzero(years.ravel() == number)
+        drops = drop.values[np.ix_(live, own)]
+        summed = graph.only(live).paths()[on_grid] @ drops.reshape(
+            len(drops), int(np.prod(drops.shape[1:]))
+        )
+        angle.values[np.ix_(on_grid, own)] = summed.reshape(len(on_grid), *drops.shape[1:])
+    return angle
+
+
+def _policies(reading: Reading) -> Arrays:
+    case = reading.labels.case
+    table, units = case.policies, measure_units(case)
+    zero = _spread(reading.x, None, (table.policy, *reading.steps[:2]), 0)
+    value = per = price = zero
+    for stage, operating in STAGES.items() if table.sizes["policy"] else ():
+        axes = (table.policy, *reading.steps[: 1 + operating])
+        value = value + reading.value(f"{stage}_measure", *axes) * units.sel(
+            side="measure", drop=True
+        )
+        per = per + reading.value(f"{stage}_per", *axes) * units.sel(side="per", drop=True)
+        price = price + sum(reading.dual(f"{stage}_{key}", 0, *axes) for key in ("min", "max"))
+    per = per.where(table.measure.sel(side="per", drop=True) != "", 1)
+    above_min = (value - per * table.lower).where(table.has_min, np.inf)
+    below_max = (per * table.upper - value).where(table.has_max, np.inf)
+    return {
+        "policy_value": value,
+        "policy_per": per,
+        "policy_slack": np.minimum(above_min, below_max).where(table.active),
+        "policy_price": (price / case.time.year_weight).where(table.active),
+    }
+
+
+def _costs(reading: Reading) -> Arrays:
+    labels, time = reading.labels, reading.labels.case.time
+    accounts = labels.ledger @ reading.x + labels.ledger_constants
+    accounts = accounts.reshape(len(COST_PARTS), time.sizes["year"], -1)
+    coords = {"part": list(COST_PARTS), "year": time.year, "scenario": time.scenario}
+    return {
+        "plan_cost": xr.DataArray(
+            accounts[..., -1], {key: coords[key] for key in ("part", "year")}, ["part", "year"]
+        ),
+        "operating_cost": xr.DataArray(accounts[..., :-1], coords, list(coords)),
+    }

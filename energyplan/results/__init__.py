@@ -1,0 +1,1 @@
+"""The result dataset, its file, and its independent check."""

@@ -1,0 +1,83 @@
+"""Puts a result together: the solved arrays, the bounds, how it was run, and the case itself."""
+
+import json
+import platform
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import version
+
+import numpy as np
+import xarray as xr
+
+import energyplan
+from energyplan.case.case import Case
+from energyplan.results.layout import FORMAT_VERSION, VARIABLES
+
+_LIBRARIES = ("linopy", "highspy", "xarray", "numpy")
+
+
+@dataclass(frozen=True)
+class Run:
+    status: str
+    objective: float
+    lower_bound: float
+    seconds: float = 0.0
+    risk_premium: float = 0.0
+    decomposed: bool = False
+    plan_fixed: bool = False
+    # Whether prices let the plan respond ("free") or take it as it is ("fixed").
+    price_plan: str = "free"
+    stopped_by: str = ""  # "time_limit", "interrupt" or "stall", if the gap was not reached
+    history: Sequence[tuple[float, float, float]] = ()  # seconds, lower bound, objective
+    warnings: Sequence[str] = field(default_factory=tuple)
+
+
+def assemble(case: Case, solved: xr.Dataset, run: Run) -> xr.Dataset:
+    settings = case.settings
+    expected = (solved.operating_cost * case.time.probability).sum("scenario")
+    total = (solved.plan_cost + expected).sum("year")
+    total.loc["risk"] = run.risk_premium
+    history = np.array(run.history, dtype=float).reshape(-1, 3)
+    result = solved.assign(
+        objective=run.objective,
+        lower_bound=run.lower_bound,
+        gap=(run.objective - run.lower_bound) / max(1.0, abs(run.objective)),
+        total_cost=total,
+        history_seconds=("round", history[:, 0]),
+        history_lower_bound=("round", history[:, 1]),
+        history_objective=("round", history[:, 2]),
+    ).assign_coords(round=np.arange(1, len(history) + 1))
+    if "gas_flow_error" in result:
+        result["gas_flow_error"] = result.gas_flow_error.max()
+    units = {
+        "power": settings.power_unit,
+        "energy": settings.energy_unit,
+        "currency": settings.currency,
+    }
+    for name, variable in result.data_vars.items():
+        unit, meaning = VARIABLES[str(name)]
+        variable.attrs = {"units": unit.format(**units), "description": meaning}
+    stored = case.to_dataset()
+    result = result.assign_coords(stored.coords).assign(stored.data_vars)
+    versions = {name: version(name) for name in _LIBRARIES}
+    solver = {
+        key: getattr(settings, key)
+        for key in ("gap", "time_limit", "decompose", "workers", "options")
+    }
+    return result.assign_attrs(
+        energyplan_format=FORMAT_VERSION,
+        name=settings.name,
+        status=run.status,
+        stopped_by=run.stopped_by,
+        method=settings.method,
+        decomposed=int(run.decomposed),
+        iterations=max(1, len(history)),
+        seconds=run.seconds,
+        plan_fixed=int(run.plan_fixed),
+        price_plan=run.price_plan,
+        solver=json.dumps(solver),
+        versions=json.dumps(
+            {"energyplan": energyplan.__version__, "python": platform.python_version(), **versions}
+        ),
+        warnings=json.dumps([*case.warnings, *run.warnings]),
+    )

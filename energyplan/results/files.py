@@ -1,0 +1,88 @@
+"""Results as NetCDF files. A file that is there is only ever replaced by a complete one."""
+
+import os
+import secrets
+from collections.abc import Callable
+from pathlib import Path
+
+import xarray as xr
+
+from energyplan.case.findings import Finding, InputError
+from energyplan.case.tree import Origin
+from energyplan.results.layout import FORMAT_VERSION
+
+_COMPRESS_FROM = 20_000  # values; smaller variables gain nothing
+
+
+def check_writable(path: Path) -> None:
+    """Tries what writing will do, so that a long solve is not lost at its end."""
+    try:
+        target = path.resolve()
+        if target.exists() and not target.is_file():
+            raise InputError(Finding("is not a regular file", Origin(str(path))))
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(0, "the file is read-only")
+        trial = _beside(target)
+        trial.touch(exist_ok=False)
+        trial.unlink()
+    except (OSError, ValueError) as error:
+        missing = isinstance(error, FileNotFoundError)
+        reason = "its folder does not exist" if missing else getattr(error, "strerror", error)
+        raise InputError(Finding(f"cannot be written: {reason}", Origin(str(path)))) from None
+
+
+def write_atomically(path: Path, write: Callable[[Path], object]) -> None:
+    target = path.resolve()
+    temporary = _beside(target)
+    try:
+        write(temporary)
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            temporary.chmod(target.stat().st_mode)
+        temporary.replace(target)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_result(result: xr.Dataset, path: Path) -> None:
+    encoding = {
+        name: {"zlib": True, "complevel": 1, "shuffle": False}
+        for name, variable in result.data_vars.items()
+        if variable.size >= _COMPRESS_FROM and variable.dtype.kind in "fib"
+    }
+    try:
+        write_atomically(
+            path, lambda file: result.to_netcdf(file, engine="netcdf4", encoding=encoding)
+        )
+    except (OSError, RuntimeError) as error:  # netCDF4 reports a full disk as a RuntimeError
+        reason = getattr(error, "strerror", None) or f"{error}; is the disk full?"
+        raise OSError(f"{path}: could not be written: {reason}") from None
+
+
+def read_result(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Loads a result file whole. Raises `InputError` if it is not one."""
+    file, origin = Path(path), Origin(str(path))
+    try:
+        if not file.is_file():
+            raise InputError(Finding("no such file", origin))
+        # An absolute path keeps netCDF from taking the name for a web address.
+        with xr.open_dataset(
+            file.resolve(), engine="netcdf4", decode_times=False, decode_timedelta=False
+        ) as stored:
+            _check_format(stored, origin)
+            return stored.load()
+    except (OSError, RuntimeError, ValueError):
+        message = "is not a result of energyplan, or is damaged or cut short"
+        raise InputError(Finding(message, origin)) from None
+
+
+def _check_format(stored: xr.Dataset, origin: Origin) -> None:
+    if int(stored.attrs.get("energyplan_format", 0)) > FORMAT_VERSION:
+        raise InputError(Finding("this result was made by a newer energyplan", origin))
+    if "energyplan_format" not in stored.attrs or "case_settings" not in stored:
+        raise InputError(Finding("is not a result of energyplan", origin))
+
+
+def _beside(target: Path) -> Path:
+    return target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")

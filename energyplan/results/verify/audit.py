@@ -1,0 +1,154 @@
+"""Plain arrays out of a result, and a record of the rules that they break."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+_TIME = ("year", "scenario", "period", "step")
+_RELATIVE = 1e-6
+
+
+@dataclass(frozen=True)
+class Fault:
+    rule: str
+    where: str  # of the worst breach
+    by: float
+    count: int
+
+    def __str__(self) -> str:
+        places = f", and in {self.count - 1:,} more places" if self.count > 1 else ""
+        where = f" at {self.where}" if self.where else ""
+        return f"{self.rule}: off by {self.by:.6g}{where}{places}"
+
+
+@dataclass
+class Audit:
+    """Its arrays have five axes: entry, year, scenario, period and step, of length 1 if absent."""
+
+    result: xr.Dataset
+    faults: list[Fault] = field(default_factory=list)
+    rules: set[str] = field(default_factory=set)
+    values_checked: int = 0
+
+    def __post_init__(self) -> None:
+        self.step_hours = float(self.result.case_time_step_hours)
+        self.wrap = bool(self.result.case_time_wrap)
+        self.years = self.result.year.values
+        self.shape = tuple(self.result.sizes[axis] for axis in _TIME)
+        self.weight = self["case_time_weight"]
+        flows = (
+            np.abs(np.nan_to_num(self[name], posinf=0))
+            for name in ("activity", "case_loads_demand")
+        )
+        largest = max(each.max(initial=0) for each in flows) or 1.0
+        self.floor = 2e-6 * min(1.0, largest) + 1e-9 * largest
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        variable = self.result[name].variable
+        entry = next((dim for dim in variable.dims if dim not in _TIME), "entry")
+        return variable.set_dims([entry, *_TIME]).values
+
+    def flat(self, name: str) -> np.ndarray:
+        return self.result[name].values
+
+    def rows(self, dim: str, names: np.ndarray | str) -> np.ndarray:
+        """Positions along `dim` of these names, or of those in the variable of this name."""
+        wanted = self.flat(names) if isinstance(names, str) else names
+        positions = {label: row for row, label in enumerate(self.flat(dim).tolist())}
+        return np.array([positions[name] for name in wanted.tolist()], dtype=int)
+
+    def summed(self, values: np.ndarray, owners: str, dim: str) -> np.ndarray:
+        """Adds up entries by the label on `dim` that the variable `owners` gives each."""
+        sums = np.zeros((self.result.sizes[dim], *values.shape[1:]))
+        np.add.at(sums, self.rows(dim, owners), values)
+        return sums
+
+    def yearly(self, rate: np.ndarray) -> np.ndarray:
+        """A rate per hour, summed over a year."""
+        full = np.broadcast_to(rate, (*rate.shape[:3], *self.shape[2:]))
+        return (full.sum(axis=4, keepdims=True) * self.weight).sum(
+            axis=3, keepdims=True
+        ) * self.step_hours
+
+    def at_most(
+        self,
+        rule: str,
+        dim: str,
+        value: np.ndarray | float,
+        limit: np.ndarray | float,
+        where: np.ndarray | bool = True,
+        size: np.ndarray | float = 0,
+    ) -> None:
+        """`size` is that of the terms behind the two sides, where those are differences."""
+        with np.errstate(invalid="ignore"):
+            excess = np.where(value == limit, 0, np.subtract(value, limit))
+            nearer = np.nan_to_num(np.minimum(np.abs(value), np.abs(limit)), posinf=0)
+            allowed = self.floor + _RELATIVE * (nearer + np.nan_to_num(size, posinf=0))
+            broken = ~(excess <= allowed) & where
+        self.values_checked += broken.size
+        if broken.size and np.any(where):
+            self.rules.add(rule)
+        if broken.any():
+            excess = np.where(broken, np.nan_to_num(excess, nan=np.inf, posinf=np.inf), 0)
+            worst = np.unravel_index(excess.argmax(), excess.shape)
+            self.faults.append(
+                Fault(
+                    rule,
+                    self._place(dim, worst, excess.shape),
+                    float(excess[worst]),
+                    int(broken.sum()),
+                )
+            )
+
+    def equal(
+        self,
+        rule: str,
+        dim: str,
+        value: np.ndarray | float,
+        expected: np.ndarray | float,
+        where: np.ndarray | bool = True,
+        size: np.ndarray | float = 0,
+    ) -> None:
+        self.at_most(
+            rule, dim, np.maximum(value, expected), np.minimum(value, expected), where, size
+        )
+
+    def within(
+        self,
+        rule: str,
+        dim: str,
+        value: np.ndarray,
+        low: np.ndarray | float,
+        high: np.ndarray | float,
+        where: np.ndarray | bool = True,
+    ) -> None:
+        self.at_most(rule, dim, low, value, where)
+        self.at_most(rule, dim, value, high, where)
+
+    def whole(
+        self, rule: str, dim: str, count: np.ndarray, where: np.ndarray | bool = True
+    ) -> None:
+        with np.errstate(invalid="ignore"):
+            self.at_most(rule, dim, np.abs(count - np.round(count)), 1e-6 - self.floor, where)
+
+    def _place(self, dim: str, index: tuple[np.intp, ...], shape: tuple[int, ...]) -> str:
+        parts = [f"{dim} {self.flat(dim)[index[0]]}"] if dim and index else []
+        for axis, position, length in zip(_TIME, index[1:], shape[1:], strict=False):
+            if length > 1:
+                parts.append(f"{axis} {self.flat(axis)[position]}")
+        return ", ".join(parts)
+
+
+def times(factor: np.ndarray, capacity: np.ndarray) -> np.ndarray:
+    """factor × capacity, where none of an unlimited capacity is none."""
+    return factor * np.where(factor == 0, 0, capacity)
+
+
+def serving(amount: np.ndarray, years: np.ndarray, lifetime: np.ndarray) -> np.ndarray:
+    """By year, the sum of the amounts from earlier years that are still within their lifetime."""
+    result = np.zeros(amount.shape)
+    for position, bought in enumerate(years):
+        age = (years - bought).reshape(1, -1, 1, 1, 1)
+        result += amount[:, [position]] * ((age >= 0) & (age < lifetime))
+    return result

@@ -1,0 +1,100 @@
+"""Recomputes each policy's measures, and checks its bounds."""
+
+import numpy as np
+
+from energyplan.results.verify.audit import Audit
+from energyplan.results.verify.spending import hardening_outlay, outlays
+
+
+def check_policies(audit: Audit) -> np.ndarray:
+    """By how much each policy is broken, in each year and scenario."""
+    count = audit.result.sizes["policy"]
+    sides = np.ones((2, count, *audit.shape[:2], 1, 1))
+    for policy, side in np.ndindex(count, 2):
+        if audit.flat("case_policies_measure")[policy, side]:
+            lag = int(audit.flat("case_policies_lag")[policy, side])
+            found = np.broadcast_to(_measure(audit, policy, side), sides.shape[2:])
+            earlier = np.concatenate([np.zeros((min(lag, len(found)), *found.shape[1:])), found])
+            sides[side, policy] = earlier[: len(found)]
+    value, per = sides
+    hours = float(audit.weight.sum()) * audit.shape[3] * audit.step_hours
+    noise = np.where(audit["case_policies_operating"], hours * audit.floor * 1e6, 0)
+    audit.equal("policy_value", "policy", audit["policy_value"], value, size=noise)
+    audit.equal("policy_per", "policy", audit["policy_per"], per, size=noise)
+
+    active = audit["case_policies_active"]
+    low = np.where(
+        audit["case_policies_has_min"] & active, audit["case_policies_lower"] * per, -np.inf
+    )
+    high = np.where(
+        audit["case_policies_has_max"] & active, audit["case_policies_upper"] * per, np.inf
+    )
+    hard = ~audit["case_policies_has_penalty"]
+    audit.at_most("policy min", "policy", low, value, hard, noise)
+    audit.at_most("policy max", "policy", value, high, hard, noise)
+    slack = np.minimum(value - low, high - value)
+    audit.equal("policy_slack", "policy", audit["policy_slack"], slack, active, abs(value) + noise)
+    return np.clip(low - value, 0, None) + np.clip(value - high, 0, None)
+
+
+def _measure(audit: Audit, policy: int, side: int) -> np.ndarray:
+    measure, carrier = (
+        audit.flat(f"case_policies_{key}")[policy, side] for key in ("measure", "carrier")
+    )
+    assets, loads = (
+        audit.flat(f"case_policies_{key}")[policy, side] for key in ("assets", "loads")
+    )
+    processes, storages = (assets[audit.rows("asset", dim)] for dim in ("process", "storage"))
+    if measure == "peak_demand":
+        return audit["case_loads_demand"][loads].sum(axis=0).max(axis=(1, 2, 3), keepdims=True)
+    if measure in ("demand", "shed"):
+        terms = audit.yearly(audit["shed" if measure == "shed" else "case_loads_demand"][loads])
+    elif measure == "output" and carrier:
+        own = processes[audit.rows("process", "case_processes_port_process")]
+        delivered = audit["port_flow"][own & _delivers(audit, carrier)]
+        terms = audit.yearly(np.concatenate([delivered, audit["discharge"][storages]]))
+    elif measure == "output":
+        terms = audit.yearly(audit["activity"][processes])
+    elif measure == "emissions":
+        terms = audit["emissions"][processes]
+    elif measure == "energy_capacity":
+        terms = audit["energy_capacity"][storages]
+    elif measure == "units":
+        terms = audit["capacity"][assets] / audit["case_assets_unit_size"][assets]
+    elif measure == "built":
+        terms = audit["built"][assets]
+    elif measure == "hardened":
+        terms = np.maximum.accumulate(audit["hardening"][assets], axis=1)
+    elif measure == "hardening_spend":
+        terms = hardening_outlay(audit)[assets]
+    elif measure == "spend":
+        power, energy = outlays(audit)
+        own = assets[audit.rows("asset", "reservoir")]
+        terms = np.concatenate([(power + hardening_outlay(audit))[assets], energy[own]])
+    else:
+        credit = audit["case_assets_firm"][assets] if measure == "firm_capacity" else 1
+        terms = (
+            audit["capacity"][assets] * credit * (_rating(audit, carrier)[assets] if carrier else 1)
+        )
+    return terms.sum(axis=0)
+
+
+def _delivers(audit: Audit, carrier: str) -> np.ndarray:
+    carriers = audit.flat("case_nodes_carrier")[audit.rows("node", "case_processes_port_node")]
+    return (carriers == carrier) & (audit.flat("case_processes_port_sign") > 0)
+
+
+def _rating(audit: Audit, carrier: str) -> np.ndarray:
+    coefficients = audit["case_processes_port_coefficient"] * _delivers(audit, carrier).reshape(
+        -1, 1, 1, 1, 1
+    )
+    by_mode = audit.summed(coefficients, "case_processes_port_mode", "mode").max(
+        axis=(2, 3, 4), keepdims=True
+    )
+    rating = np.zeros(audit["capacity"].shape)
+    rating[audit.rows("asset", "storage")] = 1
+    for row, delivered in zip(
+        audit.rows("asset", "case_processes_mode_process"), by_mode, strict=True
+    ):
+        rating[row] = np.maximum(rating[row], delivered)
+    return rating

@@ -1,0 +1,35 @@
+"""Runs every check on a result."""
+
+import numpy as np
+import xarray as xr
+
+from energyplan.results.verify.audit import Audit, Fault
+from energyplan.results.verify.capacity import check_capacity
+from energyplan.results.verify.costs import check_costs
+from energyplan.results.verify.network import check_balance, check_lines
+from energyplan.results.verify.policies import check_policies
+from energyplan.results.verify.processes import check_processes
+from energyplan.results.verify.reserves import check_reserves
+from energyplan.results.verify.storage import check_storages
+
+
+def verify(result: xr.Dataset) -> Audit:
+    """It shows that the plan is feasible and costs what is stated, not that it is the best."""
+    audit = Audit(result)
+    try:
+        with np.errstate(all="ignore"):  # a NaN or an infinity fails the rule that it enters
+            for check in (
+                check_capacity,
+                check_processes,
+                check_storages,
+                check_lines,
+                check_balance,
+                check_reserves,
+            ):
+                check(audit)
+            check_costs(audit, check_policies(audit))
+    except (AttributeError, KeyError, IndexError, TypeError, ValueError) as error:
+        audit.faults.append(
+            Fault(f"the result is incomplete or misshapen ({error})"[:200], "", np.inf, 1)
+        )
+    return audit

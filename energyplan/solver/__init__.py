@@ -1,0 +1,1 @@
+"""Matrices in, answers out. Nothing here knows of energy."""

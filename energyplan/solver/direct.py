@@ -1,0 +1,54 @@
+"""Solves a whole problem at once, curves included."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from energyplan.solver.control import Control
+from energyplan.solver.curve_relaxation import Breakpoints
+from energyplan.solver.curve_repair import repaired, rerouted
+from energyplan.solver.linear import solve_linear
+from energyplan.solver.problem import Answer, Problem
+
+_MOST_REFINEMENTS = 60
+
+
+def solve_direct(problem: Problem, control: Control) -> Answer:
+    """Relax the curves for a bound, move onto them for a plan, and refine only where that fails."""
+    if not len(problem.curves):
+        return solve_linear(problem, control)
+    curves, breakpoints = problem.curves, Breakpoints(problem)
+    best, bound = Answer("limit"), -np.inf
+    for refinement in range(_MOST_REFINEMENTS):
+        control.report("refining", bound, best.objective, refinement + 1)
+        relaxed = solve_linear(breakpoints.relaxation(), control.silent(gap=control.gap / 2))
+        if relaxed.status in ("infeasible", "unbounded") and best.x is None:
+            return relaxed
+        if relaxed.status == "infeasible":  # only the tolerance admits the plan in hand
+            return replace(best, bound=bound).judged(control.gap)
+        bound = max(bound, relaxed.bound)
+        if relaxed.x is None:
+            break
+        x = relaxed.x[: problem.columns]
+        duals = None if relaxed.duals is None else relaxed.duals[: problem.rows]
+        moved = rerouted(problem, x, control.overtime(2))
+        for candidate in (moved, x):
+            if not curves.missed(candidate).any():
+                best = _cheaper(
+                    best, Answer("limit", candidate, problem.objective(candidate), duals=duals)
+                )
+                if replace(best, bound=bound).gap <= control.gap:
+                    break
+        if replace(best, bound=bound).gap > control.gap:
+            best = _cheaper(best, repaired(problem, moved, control))
+        if replace(best, bound=bound).judged(control.gap).status == "optimal" or control.stopped:
+            break
+        failing = np.isin(curves.group, curves.group[curves.missed(moved)])
+        missed = curves.missed(x)
+        if not (breakpoints.refine(missed & failing, x) or breakpoints.refine(missed, x)):
+            break
+    return replace(best, bound=bound).judged(control.gap)
+
+
+def _cheaper(first: Answer, second: Answer) -> Answer:
+    return second if second.objective < first.objective else first

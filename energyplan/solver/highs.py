@@ -1,0 +1,194 @@
+"""One live HiGHS object. All that goes in or out is in the problem's own units."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from energyplan.solver.control import Control
+from energyplan.solver.problem import Answer, Problem, SolverError
+
+_Status = highspy.HighsModelStatus
+_STOPPED = (
+    _Status.kTimeLimit,
+    _Status.kInterrupt,
+    _Status.kIterationLimit,
+    _Status.kSolutionLimit,
+    _Status.kHighsInterrupt,
+)
+_NO_SOLUTION = (_Status.kInfeasible, _Status.kUnbounded, _Status.kUnboundedOrInfeasible)
+_FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
+# Tried in turn, from a cold start, when HiGHS ends without a verdict.
+_RETRIES: tuple[dict[str, Any], ...] = (
+    {"solver": "simplex", "simplex_strategy": 1},
+    {"solver": "ipm"},
+    {"solver": "simplex", "presolve": "off"},
+)
+
+
+class Highs:
+    def __init__(self, problem: Problem, options: dict[str, Any], cost_scale: float = 0) -> None:
+        self.columns = problem.columns
+        self.is_mip = bool(problem.integer.any())
+        self.cost_scale = cost_scale or scale_of_costs(problem.cost)
+        self.row_scale = _scale_of_rows(problem.matrix)
+        self._problem = problem if not problem.columns else None
+        self._incumbent = Answer("limit")
+        self._highs = highspy.Highs()
+        self.set_options({"output_flag": False, "threads": 1, **options})
+        matrix = problem.matrix
+        self._check(
+            self._highs.passModel(
+                problem.columns,
+                problem.rows,
+                matrix.nnz,
+                int(highspy.MatrixFormat.kRowwise),
+                int(highspy.ObjSense.kMinimize),
+                problem.offset * self.cost_scale,
+                problem.cost * self.cost_scale,
+                problem.lower,
+                problem.upper,
+                problem.row_lower * self.row_scale,
+                problem.row_upper * self.row_scale,
+                matrix.indptr,
+                matrix.indices,
+                matrix.data * np.repeat(self.row_scale, np.diff(matrix.indptr)),
+                problem.integer.astype(np.int32),
+            )
+        )
+
+    def set_options(self, options: dict[str, Any]) -> None:
+        for name, value in options.items():
+            self._check(self._highs.setOptionValue(name, value))
+
+    def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._check(self._highs.changeColsBounds(len(columns), columns, lower, upper))
+
+    def set_row_bounds(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        scale = self.row_scale[rows]
+        self._check(self._highs.changeRowsBounds(len(rows), rows, lower * scale, upper * scale))
+
+    def set_costs(self, columns: np.ndarray, cost: np.ndarray) -> None:
+        self._check(self._highs.changeColsCost(len(columns), columns, cost * self.cost_scale))
+
+    def start_from(self, x: np.ndarray) -> None:
+        self._highs.setSolution(len(x), np.arange(len(x)), x)
+
+    @property
+    def basis(self) -> Any:
+        return self._highs.getBasis()
+
+    @basis.setter
+    def basis(self, basis: Any) -> None:
+        if basis.valid:
+            self._highs.setBasis(basis)
+
+    def solve(self, control: Control, phase: str = "solving") -> Answer:
+        """As `run`, but gives up on HiGHS if it does not heed a stop."""
+        return control.wait_for(lambda: self.run(control, phase)) or self._incumbent
+
+    def run(self, control: Control, phase: str = "solving") -> Answer:
+        """Where HiGHS cannot tell infeasible from unbounded, the status is `unbounded`."""
+        if self._problem is not None:
+            return _without_columns(self._problem)
+        if control.stopped:
+            return Answer("limit")
+        status = self._run(control, phase)
+        for options in _RETRIES:
+            if status == _Status.kOptimal or status in _STOPPED + _NO_SOLUTION:
+                break
+            if status == _Status.kMemoryLimit:
+                raise MemoryError
+            before = {name: self._highs.getOptionValue(name)[1] for name in options}
+            self._highs.clearSolver()
+            self.set_options({"presolve": "off"} if self.is_mip else options)
+            status = self._run(control, phase)
+            self.set_options(before)
+        if status in _NO_SOLUTION:
+            return Answer("infeasible" if status == _Status.kInfeasible else "unbounded")
+        if status != _Status.kOptimal and status not in _STOPPED:
+            raise SolverError(f"HiGHS ended with: {self._highs.modelStatusToString(status)}")
+        return self._answer(status == _Status.kOptimal)
+
+    def _run(self, control: Control, phase: str) -> Any:
+        highs = self._highs
+
+        def heed_stop(event: Any) -> None:
+            event.interrupt(control.stopped)
+
+        def follow(event: Any) -> None:
+            data, best = event.data_out, self._incumbent
+            bound = max(best.bound, data.mip_dual_bound / self.cost_scale)
+            self._incumbent = Answer("limit", best.x, best.objective, bound)
+            control.report(phase, bound, best.objective)
+            heed_stop(event)
+
+        def keep(event: Any) -> None:
+            data = event.data_out
+            objective = data.objective_function_value / self.cost_scale
+            x = np.array(data.mip_solution)
+            self._incumbent = Answer("limit", x, objective, self._incumbent.bound)
+
+        self._incumbent = Answer("limit")
+        if self.is_mip:
+            gap = 0.99 * control.gap  # leaves room for rounding the integers
+            self.set_options({"mip_rel_gap": gap, "mip_abs_gap": gap * self.cost_scale})
+            highs.cbMipInterrupt.subscribe(follow)
+            highs.cbMipImprovingSolution.subscribe(keep)
+            # A MIP's clock starts anew with each run; an LP's does not, so it goes by callbacks.
+            self.set_options({"time_limit": max(control.time_limit - control.seconds, 0.01)})
+        else:
+            highs.cbSimplexInterrupt.subscribe(heed_stop)
+            highs.cbIpmInterrupt.subscribe(heed_stop)
+        try:
+            highs.run()
+        finally:
+            highs.clearCallbacks()
+        return highs.getModelStatus()
+
+    def _answer(self, finished: bool) -> Answer:
+        info = self._highs.getInfo()
+        objective = info.objective_function_value / self.cost_scale
+        if self.is_mip:
+            bound = info.mip_dual_bound / self.cost_scale
+            if not finished and info.primal_solution_status != _FEASIBLE:
+                return Answer("limit", bound=bound)
+            x = np.array(self._highs.getSolution().col_value)
+            return Answer("optimal" if finished else "limit", x, objective, bound)
+        if not finished:
+            return Answer("limit")
+        solution = self._highs.getSolution()
+        duals = np.array(solution.row_dual) * self.row_scale / self.cost_scale
+        return Answer("optimal", np.array(solution.col_value), objective, objective, duals)
+
+    @staticmethod
+    def _check(status: Any) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused the problem; are its numbers of extreme size?")
+
+
+def scale_of_costs(cost: np.ndarray) -> float:
+    """A power of two that brings the usual cost near 64, well clear of HiGHS's tolerances."""
+    sizes = np.abs(cost[cost != 0])
+    if not sizes.size:
+        return 1.0
+    wanted = max(64 / np.median(sizes), 1e-3 / sizes.min())
+    return float(2 ** np.round(np.log2(min(wanted, 1e10 / sizes.max()))))
+
+
+def _scale_of_rows(matrix: sparse.csr_array) -> np.ndarray:
+    """Powers of two that bring rows of only large, or only small, entries to reach 1."""
+    scale = np.ones(matrix.shape[0])
+    filled = np.diff(matrix.indptr) > 0
+    if matrix.nnz:
+        sizes, starts = np.abs(matrix.data), matrix.indptr[:-1][filled]
+        nearest = np.clip(1, np.minimum.reduceat(sizes, starts), np.maximum.reduceat(sizes, starts))
+        scale[filled] = 2 ** -np.round(np.log2(np.where(nearest > 0, nearest, 1)))
+    return scale
+
+
+def _without_columns(problem: Problem) -> Answer:
+    if (problem.row_lower > 1e-9).any() or (problem.row_upper < -1e-9).any():
+        return Answer("infeasible")
+    return Answer("optimal", np.zeros(0), problem.offset, problem.offset, np.zeros(problem.rows))

@@ -1,0 +1,87 @@
+"""Solves a problem without its curves, and distrusts HiGHS where it is known to mislead."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from energyplan.solver.control import Control
+from energyplan.solver.highs import Highs
+from energyplan.solver.problem import Answer, Problem
+
+_TIDY_SECONDS = 3.0
+_MOST_BRANCHINGS = 100
+_LONG_COLUMN = 2000
+
+
+def solve_linear(problem: Problem, control: Control, start: np.ndarray | None = None) -> Answer:
+    """The integers of the answer are exactly whole, and its duals are those with them fixed."""
+    answer = _with_whole_integers(problem, control, start, [_MOST_BRANCHINGS])
+    if answer.status != "unbounded":
+        return answer
+    feasible = _run(replace(problem, cost=np.zeros(problem.columns)), control.silent(), None)
+    if feasible.x is not None:
+        return answer
+    return Answer("limit" if feasible.status == "limit" else "infeasible")
+
+
+def _run(problem: Problem, control: Control, start: np.ndarray | None) -> Answer:
+    options = {"threads": control.workers, **_algorithm(problem), **control.options}
+    highs = Highs(problem, options)
+    if start is not None and highs.is_mip:
+        highs.start_from(start)
+    answer = highs.solve(control)
+    if answer.status == "infeasible" and highs.is_mip:
+        # Presolve can call a feasible big-M problem infeasible.
+        answer = Highs(problem, {**options, "presolve": "off"}).solve(control)
+    return answer
+
+
+def _algorithm(problem: Problem) -> dict[str, Any]:
+    """Simplex crawls where a few columns run through thousands of rows; interior point does not."""
+    lengths = np.bincount(problem.matrix.indices, minlength=problem.columns)
+    if lengths[problem.lower < problem.upper].max(initial=0) < _LONG_COLUMN:
+        return {}
+    return {"mip_lp_solver": "ipm"} if problem.integer.any() else {"solver": "ipm"}
+
+
+def _with_whole_integers(
+    problem: Problem, control: Control, start: np.ndarray | None, branchings: list[int]
+) -> Answer:
+    found = _run(problem, control, start)
+    if found.x is None or not problem.integer.any():
+        return found
+    answer = _rounded(problem, found, control)
+    whole = np.round(found.x)
+    reach = abs(problem.matrix).max(axis=0).toarray().ravel() if problem.rows else 0
+    leak = (
+        np.where(problem.integer & (problem.lower < problem.upper), abs(found.x - whole), 0) * reach
+    )
+    if answer.status == "optimal" or found.status == "limit" or not leak.any() or not branchings[0]:
+        return answer
+    # An "integer" of 1e-7 times a big M has let something through: decide that column by hand.
+    branchings[0] -= 1
+    column = np.array([leak.argmax()])
+    value, low, high = whole[column], problem.lower[column], problem.upper[column]
+    parts = [
+        _with_whole_integers(problem.with_bounds(column, *ends), control.silent(), None, branchings)
+        for ends in ((value, value), (low, value - 1), (value + 1, high))
+        if ends[0] <= ends[1]
+    ]
+    bounds = [part.bound for part in parts if part.status != "infeasible"]
+    if not bounds:
+        return Answer("infeasible")
+    best = min([answer, *parts], key=lambda part: part.objective)
+    return replace(best, bound=max(found.bound, min(bounds))).judged(control.gap)
+
+
+def _rounded(problem: Problem, found: Answer, control: Control) -> Answer:
+    assert found.x is not None
+    control.report("pricing", found.bound, found.objective)
+    exact = _run(problem.with_integers_fixed(found.x), control.overtime(_TIDY_SECONDS), None)
+    if exact.x is None:
+        x = np.where(problem.integer, np.round(found.x), found.x)
+        if exact.status != "limit" or problem.violation(x) > 1e-7:
+            return Answer("limit", bound=found.bound)
+        exact = Answer("limit", x, problem.objective(x))
+    return replace(exact, bound=found.bound).judged(control.gap)

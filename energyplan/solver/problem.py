@@ -1,0 +1,148 @@
+"""A mixed-integer linear problem as arrays, and an answer to one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from energyplan.solver.curves import Curves
+
+Status = Literal["optimal", "limit", "infeasible", "unbounded"]
+
+
+class SolverError(Exception):
+    """HiGHS failed for a reason other than the problem being infeasible or unbounded."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise cost·x + offset, with row_lower ≤ matrix x ≤ row_upper and lower ≤ x ≤ upper."""
+
+    matrix: sparse.csr_array
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    cost: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+    offset: float = 0.0
+    curves: Curves = field(default_factory=Curves.none)
+
+    @property
+    def rows(self) -> int:
+        return len(self.row_lower)
+
+    @property
+    def columns(self) -> int:
+        return len(self.cost)
+
+    def objective(self, x: np.ndarray) -> float:
+        return float(self.cost @ x + self.offset)
+
+    def violation(self, x: np.ndarray) -> float:
+        """The most by which x breaks a row, relative to the size of that row's terms."""
+        activity = self.matrix @ x
+        excess = np.maximum(self.row_lower - activity, activity - self.row_upper)
+        return float(np.max(excess / (1 + abs(self.matrix) @ np.abs(x)), initial=0))
+
+    def relaxed(self) -> Problem:
+        return replace(self, integer=np.zeros(self.columns, bool))
+
+    def with_bounds(
+        self, columns: np.ndarray, lower: np.ndarray | float, upper: np.ndarray | float
+    ) -> Problem:
+        new_lower, new_upper = self.lower.copy(), self.upper.copy()
+        new_lower[columns], new_upper[columns] = lower, upper
+        return replace(self, lower=new_lower, upper=new_upper)
+
+    def with_integers_fixed(self, x: np.ndarray) -> Problem:
+        whole = np.round(x[self.integer])
+        return self.with_bounds(self.integer, whole, whole).relaxed()
+
+    def with_columns(
+        self,
+        cost: np.ndarray,
+        lower: np.ndarray | float = 0,
+        upper: np.ndarray | float = np.inf,
+        integer: np.ndarray | bool = False,
+        entries: sparse.sparray | None = None,
+    ) -> Problem:
+        def appended(old: np.ndarray, new: np.ndarray | float) -> np.ndarray:
+            return np.concatenate([old, np.broadcast_to(new, len(cost))])
+
+        entries = sparse.csr_array((self.rows, len(cost)) if entries is None else entries)
+        return replace(
+            self,
+            matrix=sparse.hstack([self.matrix, entries], format="csr"),
+            cost=appended(self.cost, cost),
+            lower=appended(self.lower, lower),
+            upper=appended(self.upper, upper),
+            integer=appended(self.integer, integer),
+        )
+
+    def with_rows(
+        self, entries: sparse.sparray, lower: np.ndarray | float, upper: np.ndarray | float
+    ) -> Problem:
+        count = entries.shape[0]
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, sparse.csr_array(entries)], format="csr"),
+            row_lower=np.concatenate([self.row_lower, np.broadcast_to(lower, count)]),
+            row_upper=np.concatenate([self.row_upper, np.broadcast_to(upper, count)]),
+        )
+
+    def part(self, rows: np.ndarray, columns: np.ndarray, x: np.ndarray | None = None) -> Problem:
+        """These rows and columns alone, with the other columns at x, or else at 0."""
+        band = self.matrix[rows]
+        matrix = band[:, columns]
+        rest = 0 if x is None else band @ x - matrix @ x[columns]
+        return Problem(
+            matrix,
+            self.row_lower[rows] - rest,
+            self.row_upper[rows] - rest,
+            self.cost[columns],
+            self.lower[columns],
+            self.upper[columns],
+            self.integer[columns],
+            curves=self.curves.within(columns, self.columns),
+        )
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`x` meets every rule and costs `objective`; `bound` is proven."""
+
+    status: Status
+    x: np.ndarray | None = None
+    objective: float = np.inf
+    bound: float = -np.inf
+    duals: np.ndarray | None = None  # of the rows, with the integers fixed
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.objective, self.bound)
+
+    def judged(self, gap: float) -> Answer:
+        """With the status that its own bounds earn."""
+        status: Status = "optimal" if self.gap <= gap + 1e-9 else "limit"
+        return replace(self, status=status, bound=min(self.bound, self.objective))
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    if not np.isfinite(objective):
+        return np.inf
+    return max(0.0, objective - bound) / max(1.0, abs(objective))
+
+
+def entries(
+    shape: tuple[int, int], *terms: tuple[np.ndarray, np.ndarray, np.ndarray | float]
+) -> sparse.csr_array:
+    """A matrix from (rows, columns, values) triples."""
+    rows, columns, values = (
+        np.concatenate(part)
+        for part in zip(*(np.broadcast_arrays(*each) for each in terms), strict=True)
+    )
+    return sparse.csr_array((values.astype(float), (rows, columns)), shape=shape)

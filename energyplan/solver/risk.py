@@ -1,0 +1,50 @@
+"""How the costs of scenarios add up to one: their mean, blended with their CVaR."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from energyplan.solver.problem import Problem, entries
+
+
+@dataclass(frozen=True)
+class Odds:
+    probability: np.ndarray
+    risk_level: float = 0.0
+    risk_weight: float = 0.0
+
+    def weights(self, costs: np.ndarray) -> np.ndarray:
+        """What each scenario counts for at these costs."""
+        order = np.argsort(-costs, kind="stable")
+        tail = np.zeros(len(costs))
+        reached = np.minimum(np.cumsum(self.probability[order]) / (1 - self.risk_level), 1)
+        tail[order] = np.diff(reached, prepend=0)
+        return (1 - self.risk_weight) * self.probability + self.risk_weight * tail
+
+    def blend(self, costs: np.ndarray) -> float:
+        return float(self.weights(costs) @ costs)
+
+    def weigh(self, problem: Problem, scenario: np.ndarray) -> Problem:
+        """Weighs each column's cost by its scenario, which is -1 for a column common to all.
+
+        CVaR adds columns and rows at the end: Rockafellar and Uryasev's threshold and excesses.
+        """
+        mean = np.append((1 - self.risk_weight) * self.probability, 1)
+        weighed = replace(problem, cost=problem.cost * mean[scenario])
+        if not self.risk_weight:
+            return weighed
+        count, each = len(self.probability), np.arange(len(self.probability))
+        paying = np.flatnonzero((scenario >= 0) & (problem.cost != 0))
+        # Money is counted in a large unit, which keeps these long rows near the size of the rest.
+        unit = float(np.median(np.abs(problem.cost[paying]))) if paying.size else 1.0
+        tail = np.append(1, self.probability / (1 - self.risk_level))
+        lower = np.append(-np.inf, np.zeros(count))
+        wider = weighed.with_columns(self.risk_weight * unit * tail, lower)
+        threshold = np.full(count, problem.columns)
+        excess = entries(
+            (count, wider.columns),
+            (scenario[paying], paying, -problem.cost[paying] / unit),
+            (each, threshold, 1),
+            (each, threshold + 1 + each, 1),
+        )
+        return wider.with_rows(excess, 0, np.inf)

@@ -1,0 +1,39 @@
+"""Building blocks for terminal output, in which users' text is never markup or an escape code."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from rich.console import Group, RenderableType
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+_CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def plain(text: object, style: str = "") -> Text:
+    return Text(_CONTROLS.sub(lambda found: ascii(found[0])[1:-1], str(text)), style)
+
+
+def section(
+    title: str,
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    align: str,
+    last_bold: bool = False,
+) -> RenderableType:
+    """`align` has an l or an r for each column."""
+    table = Table(box=None, show_header=any(header), header_style="dim", pad_edge=False)
+    for name, side in zip(header or [""] * len(align), align, strict=True):
+        table.add_column(
+            plain(name),
+            justify="left" if side == "l" else "right",
+            overflow="fold",
+            no_wrap=side == "r",
+        )
+    listed = list(rows)
+    for position, row in enumerate(listed, 1):
+        table.add_row(
+            *map(plain, row), style="bold" if last_bold and position == len(listed) else ""
+        )
+    return Group(Text(), plain(title, "bold"), Padding(table, (0, 0, 0, 2), expand=False))
