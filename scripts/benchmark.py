@@ -1,0 +1,139 @@
+"""Times energyplan as whole processes, and prints Markdown tables. For Linux and macOS."""
+
+# Only light imports here: the peak memory of a child starts from that of its parent.
+import argparse
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from generated_case import write_case
+
+ROOT = Path(__file__).resolve().parent.parent
+
+# Name to the arguments of energyplan. `solve` also gets --json and a scratch file for its result.
+COMMANDS = {
+    "help": "--help",
+    "check": "check cases/campus/campus.yaml",
+    "campus": "solve cases/campus/campus.yaml",
+    "garver": "solve cases/garver/garver.yaml",
+    "ieee24": "solve cases/ieee24/ieee24.yaml",
+    "belgium-gas": "solve cases/belgium-gas/belgium-gas.yaml",
+}
+LONG_COMMANDS = {
+    "campus-hourly": "solve cases/campus/campus-hourly.yaml",
+}
+# Name to the nodes and steps of a generated case, which is read and built but not solved.
+BUILDS = {
+    "build-100k": (56, 168),
+    "build-1m-steps": (56, 1_680),
+    "build-10m-steps": (56, 16_800),
+    "build-1m-nodes": (560, 168),
+    "build-10m-nodes": (5_600, 168),
+}
+
+
+@dataclass(frozen=True)
+class Measurement:
+    status: int
+    seconds: float
+    megabytes: float
+    facts: dict[str, Any]  # the JSON object that the process printed, if any
+
+    def cells(self) -> list[str]:
+        return [f"{self.seconds:.2f}", f"{self.megabytes:,.0f}", str(self.status)]
+
+    def fact(self, key: str, form: str) -> str:
+        return "" if self.facts.get(key) is None else format(self.facts[key], form)
+
+
+def measure(arguments: Sequence[str]) -> Measurement:
+    """Runs Python with these arguments. What it complains of is shown only if it fails."""
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        started = time.perf_counter()
+        child = subprocess.Popen(
+            [sys.executable, *arguments], cwd=ROOT, stdout=output, stderr=errors
+        )
+        _, ending, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - started
+        child.returncode = status = os.waitstatus_to_exitcode(ending)
+        output.seek(0)
+        errors.seek(0)
+        printed = output.read()
+        if status:
+            sys.stderr.write(errors.read().decode(errors="replace"))
+    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    facts = json.loads(printed) if printed.startswith(b"{") else {}
+    return Measurement(status, seconds, peak / 1e6, facts)
+
+
+def time_commands(commands: dict[str, str], scratch: Path) -> list[int]:
+    """Prints a table, and returns the exit statuses."""
+    _print_header(["Run", "Arguments"], ["Seconds", "Peak MB", "Exit", "Objective", "Gap"])
+    statuses = []
+    for name, command in commands.items():
+        arguments = shlex.split(command)
+        if arguments[0] == "solve":
+            arguments += ["--json", "--quiet", "-o", str(scratch / f"{name}.nc")]
+        run = measure(["-m", "energyplan", *arguments])
+        answer = [run.fact("objective", ",.10g"), run.fact("gap", ".3%")]
+        _print_row([name, f"`{command}`", *run.cells(), *answer])
+        statuses.append(run.status)
+    return statuses
+
+
+def time_builds(builds: dict[str, tuple[int, int]], scratch: Path) -> list[int]:
+    """Prints a table, and returns the exit statuses. `Seconds` includes starting and imports."""
+    sizes = ["Nodes", "Steps", "Variables", "Rows"]
+    _print_header(["Run"], [*sizes, "Read, s", "Build, s", "Seconds", "Peak MB", "Exit"])
+    statuses = []
+    for name, (nodes, steps) in builds.items():
+        case = write_case(scratch / name, nodes, steps)
+        run = measure([str(ROOT / "scripts" / "time_build.py"), str(case)])
+        counts = [run.fact(key, ",") for key in ("variables", "rows")]
+        times = [run.fact(key, ".2f") for key in ("read_seconds", "build_seconds")]
+        _print_row([name, f"{nodes:,}", f"{steps:,}", *counts, *times, *run.cells()])
+        statuses.append(run.status)
+    return statuses
+
+
+def _print_header(words: list[str], numbers: list[str]) -> None:
+    print()
+    _print_row([*words, *numbers])
+    _print_row(["---"] * len(words) + ["---:"] * len(numbers))
+
+
+def _print_row(cells: list[str]) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    commands = COMMANDS | LONG_COMMANDS
+    known = [*commands, *BUILDS]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"run only these: {', '.join(known)}")
+    parser.add_argument("--long", action="store_true", help="also the runs that take minutes")
+    parser.add_argument("--build", action="store_true", help="the generated cases instead")
+    given = parser.parse_args(arguments)
+    if unknown := [name for name in given.names if name not in known]:
+        parser.error(f"no such run: {', '.join(unknown)}; choose from {', '.join(known)}")
+    names = [*(given.names or (BUILDS if given.build else COMMANDS))]
+    names += LONG_COMMANDS if given.long else []
+    statuses = []
+    with tempfile.TemporaryDirectory() as scratch:
+        if chosen := {name: commands[name] for name in names if name in commands}:
+            statuses += time_commands(chosen, Path(scratch))
+        if sizes := {name: BUILDS[name] for name in names if name in BUILDS}:
+            statuses += time_builds(sizes, Path(scratch))
+    return int(any(statuses))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
