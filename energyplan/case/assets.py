@@ -13,14 +13,16 @@ from energyplan.case.validation import Document, Entry
 from energyplan.case.values import Values
 
 
-def check_namespace(document: Document) -> None:
+def without_shared_names(document: Document) -> Document:
+    """Reports the second use of a name and sets it aside, so that the other checks can run."""
     homes: dict[str, str] = {}
     for section in ("loads", *ASSET_SECTIONS):
         for name in document.names(section):
             if homes.setdefault(name, section) != section:
                 message = f"this name is also used in {homes[name]}; loads and assets share names"
                 document.root[section][name].error(message)
-                document.root.findings.raise_errors()
+                document = document.without(section, name)
+    return document
 
 
 def asset_table(document: Document, nodes: Nodes, values: Values) -> xr.Dataset:

@@ -1,10 +1,12 @@
 """The four axes along which a value can vary."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 AXES = ("year", "scenario", "period", "step")
+_FAR_YEARS = 100
 
 
 @dataclass(frozen=True)
@@ -16,13 +18,24 @@ class Axes:
     clustered: bool = False  # the periods are those of the calendar, still to be grouped
     # False once `time` or `scenarios` has an error: misfits with the axes then prove nothing.
     trusted: bool = True
+    steps_known: bool = True  # False if a faulty data file was to give their number
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
         return len(self.years), len(self.scenarios) or 1, len(self.periods), self.steps
 
 
-def year_interpolation(given: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """Weights (wanted × given) for straight lines between rising years, flat outside them."""
-    position = np.interp(wanted, given, np.arange(len(given)))
-    return np.clip(1 - np.abs(position[:, None] - np.arange(len(given))), 0, None)
+def year_shares(given: Sequence[float], wanted: np.ndarray) -> Iterator[np.ndarray]:
+    """How much each given year counts in the wanted ones: straight lines, flat outside them."""
+    position = np.interp(wanted, given, np.arange(len(given))).reshape(-1, 1, 1, 1)
+    return (np.clip(1 - np.abs(position - each), 0, None) for each in range(len(given)))
+
+
+def year_mismatch(given: Sequence[float], modelled: np.ndarray) -> str | None:
+    """A warning if one counts 1, 2, 3 and the other 2030, 2035, so that one value serves all."""
+    if modelled.tolist() == [1] and given[0] > 1:
+        return f"time.years is not given, so only the value of {given[0]} is used"
+    if len(given) > 1 and max(given[0] - modelled[-1], modelled[0] - given[-1]) > _FAR_YEARS:
+        nearest = given[0] if given[0] > modelled[-1] else given[-1]
+        return f"its years are far from time.years, so only the value of {nearest} is used"
+    return None

@@ -36,6 +36,8 @@ def capacity_table(columns: Columns) -> xr.Dataset:
             entry.refuse(
                 "last_year", "is about existing capacity; for builds, give invest.lifetime"
             )
+        if entry.spec.capacity is None and entry.spec.invest and entry.spec.retire:
+            entry.place["retire"].warn("closes existing capacity only, and there is none")
         for key in ("last_year", "invest.first_year"):
             if years.tolist() == [1] and (entry.get(key) or 0) > 1 and columns.values.axes.trusted:
                 entry.refuse(key, "names a year, but time.years is not given")

@@ -12,6 +12,7 @@ import xarray as xr
 from energyplan.case.case import TABLES, Case
 from energyplan.case.columns import texts
 from energyplan.case.findings import Place, quote
+from energyplan.case.peaks import restore_peaks
 
 _TIME = ("period", "step")
 
@@ -33,12 +34,15 @@ def clustered(case: Case, count: int, place: Place) -> Case:
     def typical(table: xr.Dataset) -> xr.Dataset:
         changed = {}
         for name, field in table.data_vars.items():
-            if set(_TIME) <= set(field.dims):
-                whole = field.transpose(..., *_TIME)
+            if _varies(field):
+                whole = _time_last(field)
                 means = _means(whole.values, members, real)
                 if name == "demand":
-                    _restore_peaks(means, whole, groups, weights, place)
-                changed[name] = (whole.dims, means)
+                    for load in restore_peaks(means, whole, table.carrier.values, groups, weights):
+                        message = f"is too few to keep both the peak and the total of {quote(load)}"
+                        place["periods"].error(message)
+                typical_field = xr.DataArray(means, dims=whole.dims)
+                changed[name] = typical_field if steps > 1 else typical_field.squeeze("step")
         result = table.drop_dims("period", errors="ignore").assign(changed)
         return result.assign_coords(period=names) if changed else result
 
@@ -50,8 +54,17 @@ def clustered(case: Case, count: int, place: Place) -> Case:
     return replace(result, time=time)
 
 
+def _varies(field: xr.DataArray) -> bool:
+    return "period" in field.dims and field.name != "weight"
+
+
+def _time_last(field: xr.DataArray) -> xr.DataArray:
+    """Periods of one step have no step axis of their own."""
+    return (field if "step" in field.dims else field.expand_dims("step")).transpose(..., *_TIME)
+
+
 def _series(field: xr.DataArray) -> np.ndarray:
-    whole = field.transpose(..., *_TIME).values
+    whole = _time_last(field).values
     return whole.reshape(-1, *whole.shape[-2:])
 
 
@@ -60,7 +73,7 @@ def _features(case: Case) -> np.ndarray:
     shapes = {}
     for table in TABLES:
         for field in getattr(case, table).data_vars.values():
-            for series in _series(field) if set(_TIME) <= set(field.dims) else ():
+            for series in _series(field) if _varies(field) else ():
                 if np.ptp(series, axis=0).any():
                     shape = np.round((series - series.min()) / np.ptp(series), 6)
                     shapes[shape.tobytes()] = shape
@@ -71,7 +84,7 @@ def _features(case: Case) -> np.ndarray:
 def _peak_periods(case: Case, real: np.ndarray) -> list[int]:
     """Those of each carrier's summed demand, then those of single loads, the largest first."""
     demand = case.loads.demand
-    if not set(_TIME) <= set(demand.dims):
+    if not _varies(demand):
         return []
     carriers = case.loads.carrier.values
     totals = [demand.isel(load=carriers == each).sum("load") for each in sorted(set(carriers))]
@@ -80,7 +93,8 @@ def _peak_periods(case: Case, real: np.ndarray) -> list[int]:
         varying = [
             each for field in fields for each in _series(field) if np.ptp(each, axis=0).any()
         ]
-        peaks = [(-each.max(), int((each * real).max(axis=1).argmax())) for each in varying]
+        highest = [np.where(real, each, -np.inf).max(axis=1) for each in varying]
+        peaks = [(-each.max(), int(each.argmax())) for each in highest]
         periods += [period for _, period in sorted(peaks)]
     return list(dict.fromkeys(periods))
 
@@ -108,35 +122,25 @@ def _groups(features: np.ndarray, alone: list[int], count: int) -> np.ndarray:
 
 def _means(whole: np.ndarray, members: np.ndarray, real: np.ndarray) -> np.ndarray:
     weights = members.sum(axis=1, keepdims=True)
-    means = (members / weights) @ whole
+    low, high = (pick(whole, axis=(-2, -1), keepdims=True) for pick in (np.min, np.max))
+    means = np.clip((members / weights) @ whole, low, high)  # rounding must not lift a 1 above 1
     if real.all():
         return means
-    # A short last period upsets the total a little. Values between the extremes make it up.
-    missing = (whole * real).sum(axis=(-2, -1), keepdims=True)
-    missing -= (means * weights).sum(axis=(-2, -1), keepdims=True)
-    low, high = (pick(whole, axis=(-2, -1), keepdims=True) for pick in (np.min, np.max))
-    room = (high - means) * (means - low)
-    total = (room * weights).sum(axis=(-2, -1), keepdims=True)
-    return means + room * np.divide(missing, total, out=np.zeros_like(total), where=total > 0)
+    # A short last period upsets the total a little. What repeats in every period stays as written.
+    varies = np.ptp(whole, axis=-2, keepdims=True).any(axis=-1, keepdims=True)
+
+    def missing() -> np.ndarray:
+        return varies * (_total(whole * real) - _total(means * weights))
+
+    def shifted(room: np.ndarray) -> np.ndarray:
+        available = _total(room * weights)
+        share = np.divide(missing(), available, out=np.zeros_like(available), where=available > 0)
+        return np.clip(means + room * share, low, high)
+
+    # Values between the extremes make it up first, so that nights stay dark and peaks stay high.
+    means = shifted((high - means) * (means - low))
+    return shifted(np.where(missing() > 0, high - means, means - low))
 
 
-def _restore_peaks(
-    means: np.ndarray, whole: xr.DataArray, groups: np.ndarray, weights: np.ndarray, place: Place
-) -> None:
-    """Lifts each load's peak step to its true height, and lowers the rest to keep the total."""
-    for index in np.ndindex(means.shape[:-2]):
-        series, typical = whole.values[index], means[index]
-        if typical.max() >= series.max() - 1e-12 * abs(series.max()):
-            continue
-        period, step = np.unravel_index(series.argmax(), series.shape)
-        peak = groups[period], step
-        added = (series.max() - typical[peak]) * weights[peak[0]]
-        room = typical - series.min()
-        room[peak] = 0
-        total = (room * weights[:, None]).sum()
-        if added > total:
-            name = quote(whole["load"].values[index[0]])
-            place["periods"].error(f"is too few to keep both the peak and the total of {name}")
-            return
-        typical -= room * added / total
-        typical[peak] = series.max()
+def _total(series: np.ndarray) -> np.ndarray:
+    return series.sum(axis=(-2, -1), keepdims=True)

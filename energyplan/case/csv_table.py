@@ -47,8 +47,7 @@ def read_table(
     """The header is the early row that holds most of `header_words`; rows above it are titles."""
     text = read_text(path, limits.CSV_BYTES, findings, words or header_words)
     file = Origin(str(path))
-    if max(map(text.count, _SEPARATORS)) + text.count("\n") > limits.CSV_CELLS:
-        raise InputError(Finding(f"is over the limit of {limits.CSV_CELLS:,} cells", file))
+    _check_cells(max(map(text.count, _SEPARATORS)) + text.count("\n"), file)
     expected = {word.lower() for word in header_words if not is_number(word)}
     layouts = {separator: _find_header(text, separator, expected) for separator in _SEPARATORS}
     separator = max(layouts, key=lambda each: layouts[each][0])
@@ -60,19 +59,25 @@ def read_table(
     if all(is_number(cell, ".") for cell in header if cell):
         message = "has no header: the first row must name the columns"
         raise InputError(Finding(message, Origin(str(path), header_line)))
+    _check_cells(len(header) * len(rows), file)  # short rows are filled up
     columns, index = _columns(path, header_line, header, rows)
     marks = _decimal_marks(columns, separator if len(header) > 1 else None)
     return Table(path, columns, header_line, [line for line, _ in rows], index, marks)
 
 
+def _check_cells(count: int, file: Origin) -> None:
+    if count > limits.CSV_CELLS:
+        raise InputError(Finding(f"is over the limit of {limits.CSV_CELLS:,} cells", file))
+
+
 def _rows(text: str, separator: str, file: Origin | None) -> Iterator[Row]:
     """The rows that hold anything. Without a `file` to blame, a fault just ends them."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    line = 1
+    line, odd_quotes = 1, text.count('"') % 2
     try:
         for cells in reader:
             cells = [cell.strip() for cell in cells]
-            if file and reader.line_num > line and text.count('"') % 2:
+            if file and reader.line_num > line and odd_quotes:
                 raise csv.Error("a quotation mark is never closed")
             if any(cells):
                 yield line, cells
@@ -87,13 +92,17 @@ def _find_header(text: str, separator: str, expected: set[str]) -> tuple[tuple[i
     """How well this separator fits, and the header's line under it."""
     rows = list(islice(_rows(text, separator, None), _HEAD_ROWS))
     best: tuple[tuple[int, ...], int] = ((-1,), 0)
+    rows_of_numbers = 0
     for position, (line, cells) in enumerate(rows):
         names = [cell for cell in cells if cell and not is_number(cell, ".")]
         known = len({name.lower() for name in names} & expected)
         fits = all(not any(row[len(cells) :]) for _, row in rows[position + 1 :])
-        if (rank := (known, fits, len(names))) > best[0]:
+        below = [cell for _, row in rows[position + 1 : position + 2] for cell in row]
+        heads_numbers = known > 0 and any(is_number(cell, ".") for cell in below)
+        if (rank := (known, fits, heads_numbers, len(names))) > best[0]:
             best = rank, line
-        if not names and best[0][0] > 0:
+        rows_of_numbers += not names
+        if rows_of_numbers > 1 and best[0][0] > 0:  # one alone may be a year in the title
             break
     return best
 
@@ -126,7 +135,8 @@ def _columns(
 
 def _decimal_marks(columns: dict[str, list[str]], separator: str | None) -> str:
     """The decimal mark that the file's own numbers show, or both marks if they do not."""
-    marked = {cell for cells in columns.values() for cell in cells if "." in cell or "," in cell}
+    whole = {cell for cells in columns.values() for cell in cells if "." in cell or "," in cell}
+    marked = {factor for cell in whole for factor in cell.split("*")}
     commas = [cell for cell in marked if "," in cell and readings(cell)]
     if not commas and separator != ";":
         return "."

@@ -1,5 +1,6 @@
 """The series in a case's `data` files, as arrays over year, scenario, period and step."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
@@ -7,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from energyplan.case.axes import Axes, year_interpolation
+from energyplan.case.axes import Axes, year_shares
 from energyplan.case.csv_table import Table
 from energyplan.case.field_types import LARGEST_NUMBER
 from energyplan.case.findings import Finding, Findings, InputError, quote, suggestion
@@ -55,6 +56,8 @@ def index_rows(
     for row in range(len(table.lines)):
         groups[tuple(cells[row] for cells, _ in given.values() if cells)].append(row)
     steps, times = _step_columns(table)
+    if not (steps or times):
+        _check_unnamed_index(table, {"scenario": scenarios, "period": periods})
     first_step = 0 if steps and min(steps) == 0 else 1
     ordered: list[list[int]] = []
     start = None
@@ -85,8 +88,8 @@ def read_series(file: DataFile, name: str, axes: Axes, findings: Findings) -> np
         return None
     values = numbers[file.rows]
     if file.years:
-        weights = year_interpolation(np.array(file.years), axes.years)
-        values = np.tensordot(weights, values, axes=1)
+        shares = year_shares(file.years, axes.years)
+        values = sum(share * value for share, value in zip(shares, values, strict=True))
     return values
 
 
@@ -110,6 +113,8 @@ def _numbers(table: Table, name: str, findings: Findings) -> np.ndarray | None:
     for row, message in faults[:3]:
         if is_timestamp(cells[row]):
             message += "; a column of timestamps must be named time"
+        elif cells[row] and not any(map(is_number, cells)):
+            message += "; every column but year, scenario, period, step and time is a series"
         if len(faults) > 3 and row == faults[2][0]:
             message += f" ({len(faults) - 3} more cells of this column are faulty)"
         findings.add(Finding(message, table.origin(row, name), value=cells[row] or None))
@@ -128,6 +133,24 @@ def _step_columns(table: Table) -> tuple[list[float] | None, list[str] | None]:
     return None, index if index and is_timestamp(index[0]) else None
 
 
+def _check_unnamed_index(table: Table, labels: dict[str, list[str]]) -> None:
+    """Its rows are about to be taken as steps, so it must not say that they are something else."""
+    cells = table.unnamed_index
+    if not cells:
+        return
+    meant = [index for index, names in labels.items() if set(cells) == set(names)]
+    numbers = all(map(is_number, cells))
+    if all(re.fullmatch(r"(19|2[01])[0-9]{2}", cell) for cell in cells):
+        meant.append("year")
+    for index in meant:
+        if not table.find(index):
+            message = f"the first column seems to hold {index}s: name it {index}, or remove it"
+            raise InputError(Finding(message, table.origin()))
+    if len(cells) > 1 and cells[-1] and not numbers and all(map(is_number, cells[:-1])):
+        message = "is not a step like the rows above it; remove totals and notes"
+        raise InputError(Finding(message, table.origin(-1), value=cells[-1]))
+
+
 def _whole_numbers(table: Table, column: str | None) -> list[float] | None:
     if column is None:
         return None
@@ -136,12 +159,14 @@ def _whole_numbers(table: Table, column: str | None) -> list[float] | None:
         try:
             if cell not in numbers:
                 number = parse_number(cell, table.decimal_marks)
-                if number % 1:
+                if number % 1 or abs(number) >= LARGEST_NUMBER:
                     raise ValueError
                 numbers[cell] = int(number)
         except ValueError:
-            where = table.origin(row, column)
-            raise InputError(Finding("must be a whole number", where, value=cell)) from None
+            message = "must be a whole number"
+            if column.lower() == "time":
+                message += ", or a date and time such as 2026-03-01 06:00"
+            raise InputError(Finding(message, table.origin(row, column), value=cell)) from None
     return [numbers[cell] for cell in table.columns[column]]
 
 
@@ -151,6 +176,8 @@ def _known_names(table: Table, index: str, names: list[str]) -> list[str] | None
         return None
     known = set(names)
     for row, cell in enumerate(table.columns[column]):
+        if not cell:
+            raise InputError(Finding("the cell is empty", table.origin(row, column)))
         if cell not in known:
             hint = suggestion(cell, names) or f", since the case lists no {index}s"
             raise InputError(Finding(f"no such {index}{hint}", table.origin(row, column), "", cell))

@@ -18,6 +18,14 @@ FORMAT = 1
 ASSET_SECTIONS = ("sources", "sinks", "converters", "storages", "lines")
 TABLE_SECTIONS = ("nodes", "loads", *ASSET_SECTIONS)
 OVERRIDE = "--set"
+_ENTRY_SECTIONS = ("carriers", *TABLE_SECTIONS, "policies", "reserves")
+_OPTIONS = (
+    "invest",
+    "retire",
+    "harden",
+    "commitment",
+    "energy",
+)  # even empty, they allow something
 
 
 def read_document(path: Path, overrides: Sequence[str], findings: Findings) -> Map:
@@ -27,6 +35,11 @@ def read_document(path: Path, overrides: Sequence[str], findings: Findings) -> M
         document = _overridden(document, override, findings)
         _expand_sections(document, findings)
     _apply_templates(document, findings)
+    root = Place(findings, document, document.origin)
+    _check_format(root)
+    for section in _ENTRY_SECTIONS:
+        for entry in _inner(root[section]):
+            _check_idle_nulls(entry)
     return document
 
 
@@ -42,20 +55,18 @@ def _read_with_bases(path: Path, findings: Findings, children: tuple[Path, ...])
         raise InputError(Finding("a case is a YAML map, with keys such as carriers", origin))
     document.origin = origin
     root = Place(findings, document, origin)
-    with suppress(ValueError):  # the schema reports what is not a number
-        if parse_number(str(document.get("format"))) > FORMAT:
-            raise InputError(root["format"].finding("this case was made by a newer energyplan"))
+    _check_format(root)
     extends = root["extends"]
     document.pop("extends", None)
     if extends.node is None or isinstance(extends.node, Null):
         return document
     if not isinstance(extends.node, Text):
         raise InputError(extends.finding("must be the path of one case file"))
-    children = (*children, path.resolve())
-    if path_of(extends.node).resolve() in children or len(children) > limits.NESTING:
-        raise InputError(extends.finding("these files extend each other without end"))
+    if path.resolve() in children or len(children) >= limits.NESTING:
+        message = f"these files extend each other in a circle, or over {limits.NESTING} deep"
+        raise InputError(extends.finding(message))
     try:
-        base = _read_with_bases(path_of(extends.node), findings, children)
+        base = _read_with_bases(path_of(extends.node), findings, (*children, path.resolve()))
     except InputError as error:
         raise InputError(*_named_by(extends, error)) from None
     for section in TABLE_SECTIONS:
@@ -64,6 +75,12 @@ def _read_with_bases(path: Path, findings: Findings, children: tuple[Path, ...])
     combined = merged(base, document)
     assert isinstance(combined, Map)
     return combined
+
+
+def _check_format(root: Place) -> None:
+    with suppress(ValueError):  # the schema reports what is not a number
+        if parse_number(str(root["format"].node)) > FORMAT:
+            raise InputError(root["format"].finding("this case was made by a newer energyplan"))
 
 
 def _named_by(place: Place, error: InputError) -> list[Finding]:
@@ -88,7 +105,6 @@ def table_at(place: Place, header_words: set[str], known: set[str]) -> Table | N
 
 def _expand_sections(document: Map, findings: Findings) -> None:
     root = Place(findings, document, document.origin)
-    unreadable = False
     for section in TABLE_SECTIONS:
         place = root[section]
         if not isinstance(place.node, Text | Seq):
@@ -96,15 +112,13 @@ def _expand_sections(document: Map, findings: Findings) -> None:
         entries = Map(place.origin)
         for position, part in enumerate(as_list(place.node)):
             found = part if isinstance(part, Map) else _csv_entries(place[position], document)
-            unreadable |= found is None
+            findings.names_lost |= found is None
             for name, entry in (found or {}).items():
                 if name in entries:
                     message = f"is given twice (first in {entries[name].origin})"
                     findings.add(Finding(message, entry.origin, f"{section}.{name}"))
                 entries.setdefault(name, entry)
         document[section] = entries
-    if unreadable:
-        findings.raise_errors()  # every name in the lost table would be reported as unknown
 
 
 def _csv_entries(place: Place, document: Map) -> Map | None:
@@ -112,6 +126,8 @@ def _csv_entries(place: Place, document: Map) -> Map | None:
     table = table_at(place, header_words, words(document))
     if table is None:
         return None
+    if not table.lines:
+        place.warn("has a header but no rows")
     names = table.find("name")
     if names is None:
         message = "has no column 'name'" + suggestion("name", table.columns)
@@ -198,7 +214,7 @@ def _with_value(mapping: Map, path: str, value: Node, origin: Origin) -> Map:
 def _apply_templates(document: Map, findings: Findings) -> None:
     root = Place(findings, document, document.origin)
     templates, values = root["templates"], 0
-    for section in ("carriers", *TABLE_SECTIONS, "policies", "reserves"):
+    for section in _ENTRY_SECTIONS:
         entries = document.get(section)
         if not isinstance(entries, Map):
             continue
@@ -229,3 +245,21 @@ def _over_template(place: Place, templates: Place, chain: tuple[str, ...]) -> No
     else:
         return merged(_over_template(templates[name], templates, (*chain, name)), entry)
     return entry
+
+
+def _inner(place: Place) -> list[Place]:
+    return [place[key] for key in place.node] if isinstance(place.node, Map) else []
+
+
+def _check_idle_nulls(entry: Place) -> None:
+    """The nulls that are left removed nothing. Some of them would change the plan unnoticed."""
+    if not isinstance(entry.node, Map):
+        return
+    for key, node in entry.node.items():
+        if isinstance(node, Null) and node.blank:
+            hint = "; write {} to take its defaults" if key in _OPTIONS else ""
+            entry[key].warn(f"has no value, so it counts as not given{hint}")
+        elif key in _OPTIONS and isinstance(node, Map):
+            if node and all(isinstance(each, Null) for each in node.values()):
+                entry[key].error("holds only nulls; give it a value, {} for defaults, or remove it")
+            _check_idle_nulls(entry[key])

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
+from energyplan.case import limits
 from energyplan.case.numbers import parse_number
 from energyplan.case.tree import Null, Text
 
@@ -40,6 +41,8 @@ def _name(value: Any) -> str:
         raise ValueError("must be a name")
     if _CONTROL_CHARACTERS.search(value):
         raise ValueError("a name cannot hold control characters")
+    if len(value) > limits.NAME_LENGTH:
+        raise ValueError(f"is over the limit of {limits.NAME_LENGTH} characters for a name")
     return str(value)
 
 

@@ -10,6 +10,7 @@ from energyplan.case.tree import Map, Node, Origin, Seq, Text
 
 _MOST_ERRORS = 200
 _LONGEST_QUOTE = 60
+_LONGEST_KEY = 200
 
 
 @dataclass(frozen=True)
@@ -20,10 +21,11 @@ class Finding:
     value: str | None = None
 
     def __str__(self) -> str:
-        subject = self.key
+        subject = shortened(self.key, _LONGEST_KEY)
         if self.value is not None:
             subject = f"{subject} = {quote(self.value)}" if subject else quote(self.value)
-        return ": ".join(str(part) for part in (self.origin, subject, self.message) if part)
+        line = ": ".join(str(part) for part in (self.origin, subject, self.message) if part)
+        return line.replace("\n", "\\n")
 
 
 class InputError(Exception):
@@ -38,6 +40,7 @@ class InputError(Exception):
 class Findings:
     errors: list[Finding] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
+    names_lost: bool = False  # a table of entries was unreadable, so no name can be looked up
 
     def add(self, *errors: Finding) -> None:
         for error in errors:
@@ -100,8 +103,11 @@ class Place:
 
 
 def quote(text: object) -> str:
-    text = str(text)
-    return repr(text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "...")
+    return repr(shortened(str(text), _LONGEST_QUOTE))
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 3] + "..."
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:

@@ -5,8 +5,10 @@ CSV_BYTES = 256 * 2**20
 CSV_CELLS = 20_000_000
 NESTING = 40  # levels of YAML, of `extends`, of templates and of series that name series
 YAML_VALUES = 1_000_000  # with every alias and template expanded
+NAME_LENGTH = 200
 YEARS = 1_000  # from the first modelled year to `end_year`
 CALENDAR_PERIODS = 100_000
+CLUSTERED_PERIODS = 10_000  # that `time.cluster` picks from; memory grows with their square
 CIRCUITS = 100  # parallel circuits or pipes that one line may gain or lose
 # An entry-step is one node, load, asset, port or reserve in one step of one year and scenario.
 CASE_ENTRY_STEPS = 200_000_000

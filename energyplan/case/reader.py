@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from energyplan.case.assets import asset_table, check_namespace
+from energyplan.case.assets import asset_table, without_shared_names
 from energyplan.case.case import Case, Settings
 from energyplan.case.clustering import clustered
 from energyplan.case.document import ASSET_SECTIONS, OVERRIDE, read_document
@@ -42,24 +42,32 @@ def load(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Case:
     except InputError as error:
         findings.add(*error.findings)
         findings.raise_errors()
-    document = validate(Place(findings, tree, tree.origin))
-    check_namespace(document)
+    document = without_shared_names(validate(Place(findings, tree, tree.origin)))
     settings = _settings(document, Path(path))
+    if findings.names_lost:
+        findings.raise_errors()
     time, values = read_timeline(document)
     case = _tables(document, settings, time, values)
     values.check_series()
+    has_calendar = bool(time.sizes["calendar"]) or not _calendar_is_judged(document, values)
+    check_storages(document, has_calendar, case.assets, case.energy)
     findings.raise_errors()
     if cluster := document.spec.time.cluster:
         case = clustered(case, cluster.periods, document.root.at("time.cluster"))
-    check_storages(document, case.time, case.assets, case.energy)
     findings.raise_errors()
     _warn_about_money(case, document.root)
     _warn_about_overrides(document, values)
+    _warn_about_tags(document)
     return replace(
         case,
         document=json.dumps(tree, ensure_ascii=False, default=lambda _: None),
         warnings=tuple(dict.fromkeys(map(str, findings.warnings))),
     )
+
+
+def _calendar_is_judged(document: Document, values: Values) -> bool:
+    """If not, a calendar can only be missing for a fault that is reported already."""
+    return values.axes.trusted and document.spec.time.sequence is None
 
 
 def _tables(document: Document, settings: Settings, time: xr.Dataset, values: Values) -> Case:
@@ -91,7 +99,7 @@ def _settings(document: Document, path: Path) -> Settings:
     method = _method(document)
     risk = spec.risk if method == "stochastic" else None
     return Settings(
-        name=spec.name or path.stem,
+        name=spec.name or path.stem.encode(errors="replace").decode(),
         description=spec.description,
         power_unit=spec.units.power,
         currency=spec.units.currency,
@@ -135,6 +143,8 @@ def _warn_about_money(case: Case, root: Place) -> None:
     for table in tables:
         paid = ((table.capex != 0) | (table.project_cost != 0)).any("year")
         once = (paid & np.isinf(table.lifetime)) | (table.retire_cost != 0)
+        if "harden_cost" in table:
+            once |= (table.harden_cost != 0) & np.isinf(table.harden_lifetime)
         one_off += once[once.dims[0]].values[once.values].tolist()
     if one_off:
         root["time"].warn(
@@ -154,3 +164,11 @@ def _warn_about_overrides(document: Document, values: Values) -> None:
         if place.origin.file == OVERRIDE:
             others = [each for each in templates if each != name]
             place.warn("is a new template" + suggestion(name, others))
+
+
+def _warn_about_tags(document: Document) -> None:
+    """A selection would pass over the entry without a word."""
+    for section in ("loads", *ASSET_SECTIONS):
+        for entry in document.entries(section):
+            if any("," in tag or ";" in tag for tag in entry.spec.tags):
+                entry.place["tags"].warn("is read as one tag; write several as [wind, north]")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from energyplan.case import limits
 from energyplan.case.asset_schema import Storage
 from energyplan.case.capacities import capacity_table, is_unlimited
 from energyplan.case.columns import Columns
@@ -45,7 +46,7 @@ def storage_table(document: Document, nodes: Nodes, values: Values) -> xr.Datase
 
 
 def check_storages(
-    document: Document, time: xr.Dataset, assets: xr.Dataset, energy: xr.Dataset
+    document: Document, has_calendar: bool, assets: xr.Dataset, energy: xr.Dataset
 ) -> None:
     """The rules that need the calendar and the range of each capacity."""
     bounded = {
@@ -56,11 +57,12 @@ def check_storages(
     for entry in document.entries("storages"):
         if entry.spec.exclusive and entry.name not in bounded:
             entry.refuse("exclusive", "needs a bound on capacity: give max_capacity")
-        if entry.spec.cycle == "year" and not time.sizes["calendar"]:
+        if entry.spec.cycle == "year" and not has_calendar:
             entry.refuse(
                 "cycle",
-                "needs a calendar: the periods' weights must be whole numbers, and with"
-                " time.cluster the data must hold a whole number of periods",
+                "needs a calendar: the periods' weights must be whole numbers that sum to at most"
+                f" {limits.CALENDAR_PERIODS:,}, and with time.cluster the data must hold a whole"
+                " number of periods",
             )
 
 

@@ -1,6 +1,7 @@
 """A file's bytes as text, whatever encoding and line ends it was saved with."""
 
 import codecs
+import re
 import stat
 import unicodedata
 from collections.abc import Collection
@@ -31,14 +32,23 @@ def read_text(path: Path, most_bytes: int, findings: Findings, words: Collection
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if encoding:
             raise InputError(Finding(f"is not valid {encoding} text", origin)) from None
+        if _is_mostly_utf8(data):
+            where = Origin(origin.file, data.count(b"\n", 0, error.start) + 1)
+            message = "is UTF-8 but for some characters, the first on this line; retype them"
+            raise InputError(Finding(message, where)) from None
         text = _from_code_page(data, words, origin, findings)
     if "\0" in text:
         raise InputError(Finding("is not a text file", origin))
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a"))
+
+
+def missing_file(path: Path) -> Finding:
+    near = [sibling.name for sibling in path.parent.glob("*") if sibling.suffix == path.suffix]
+    return Finding("no such file" + suggestion(path.name, sorted(near)), Origin(str(path)))
 
 
 def _read_bytes(path: Path, most_bytes: int, origin: Origin) -> bytes:
@@ -50,8 +60,7 @@ def _read_bytes(path: Path, most_bytes: int, origin: Origin) -> bytes:
             raise InputError(Finding(f"is over the limit of {most_bytes >> 20} MB", origin))
         return path.read_bytes()
     except FileNotFoundError:
-        near = [sibling.name for sibling in path.parent.glob("*") if sibling.suffix == path.suffix]
-        raise InputError(Finding("no such file" + suggestion(path.name, near), origin)) from None
+        raise InputError(missing_file(path)) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(Finding(f"cannot be read: {reason}", origin)) from None
@@ -66,6 +75,15 @@ def _marked_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Read as a code page, such a file would have its sound names garbled."""
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    # Short words of two-byte code pages can pass for UTF-8 by chance, but seldom for Latin letters.
+    return sound >= 10 * broken or len(re.findall("[À-ÿ]", text)) > broken
 
 
 def _from_code_page(data: bytes, words: Collection[str], origin: Origin, findings: Findings) -> str:

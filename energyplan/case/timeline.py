@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case import limits
-from energyplan.case.axes import Axes
+from energyplan.case.axes import Axes, year_mismatch
 from energyplan.case.columns import check_name, stacked, texts
 from energyplan.case.csv_table import Table
 from energyplan.case.data_files import INDICES, DataFile, index_rows, read_series, series_names
@@ -36,10 +36,13 @@ def read_timeline(document: Document) -> tuple[xr.Dataset, Values]:
     tables, all_read = _data_tables(document)
     files = _indexed(tables, list(scenarios), list(periods), document, trusted)
     steps = time.steps or next((file.steps for file in files if file.steps), 1)
+    complete = all_read and len(files) == len(tables)
     if time.cluster:
-        files, periods = _cut_into_periods(files, document)
+        files, periods = _cut_into_periods(files, complete, document)
         steps = time.cluster.steps
-    axes = Axes(years, list(scenarios), list(periods), steps, bool(time.cluster), trusted)
+    steps_known = bool(time.steps) or steps > 1 or complete
+    clustered = time.cluster is not None
+    axes = Axes(years, list(scenarios), list(periods), steps, clustered, trusted, steps_known)
     check_size(document, axes)
     values = Values(axes, _columns(tables, files, axes, document), root["series"], all_read)
 
@@ -144,9 +147,9 @@ def _indexed(
         if skips.size and not (file.numbered_steps or time.steps):
             message = "follows an empty row, which is not counted as a step"
             findings.warnings.append(Finding(message, table.origin(skips[0] + 1)))
-        if file.years and file.years[0] > 1 and time.years == [1] and len(file.years) > 1:
-            message = f"time.years is not given, so only the rows of {file.years[0]} are used"
-            findings.warnings.append(Finding(message, table.origin()))
+        years = file.years or []
+        if len(years) > 1 and (mismatch := year_mismatch(years, np.unique(time.years))):
+            findings.warnings.append(Finding(mismatch, table.origin()))
     stamped = [file for file in files if file.start]
     for file in stamped[1:]:
         first = stamped[0]
@@ -160,17 +163,22 @@ def _indexed(
 
 
 def _cut_into_periods(
-    files: list[DataFile], document: Document
+    files: list[DataFile], complete: bool, document: Document
 ) -> tuple[list[DataFile], dict[str, float]]:
     """A last, short period is filled from the year's start and weighs only its own part."""
     assert document.spec.time.cluster
     steps, place = document.spec.time.cluster.steps, document.root.at("time.cluster")
     length = max((file.steps or 0 for file in files), default=0)
     if length <= steps:
-        if not document.root.findings.errors:
+        if complete:
             place.error(f"needs `data` with a whole year of steps, but the longest has {length}")
-        return files, {"1": 1.0}
+        return [file for file in files if file.steps in (None, steps)], {"1": 1.0}
     count = -(-length // steps)
+    if count > limits.CLUSTERED_PERIODS:
+        place["steps"].error(
+            f"cuts the data into {count:,} periods; the limit is {limits.CLUSTERED_PERIODS:,}"
+        )
+        place.findings.raise_errors()
     positions = (np.arange(count * steps) % length).reshape(count, steps)
     cut = [
         replace(file, rows=file.rows[:, :, 0, positions], numbered_steps=True)

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 _CLOCK = r"(?P<h>\d{1,2})[:.](?P<m>\d\d)(?:[:.](?P<s>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[AaPp][Mm])?"
-_DATE = r"(?P<a>\d{1,4})[./-]\s?(?P<b>\d{1,2}|[A-Za-z]{3})[./-]\s?(?P<c>\d{1,4})"
+_DATE = r"(?P<a>\d{1,4})[./ -]\s?(?P<b>\d{1,2}|[A-Za-z]{3})[./ -]\s?(?P<c>\d{1,4})"
 _STAMP = re.compile(rf"(?:{_DATE})?[,T\s]*(?:{_CLOCK})?")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _EPOCH = datetime(2000, 1, 1, tzinfo=UTC)

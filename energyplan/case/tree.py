@@ -38,6 +38,7 @@ class Text(str):
 @dataclass(frozen=True, slots=True)
 class Null:
     origin: Origin
+    blank: bool = False  # nothing was written, so a value may have been forgotten
 
 
 class Map(dict[str, "Node"]):

@@ -5,7 +5,7 @@ The faulty keys are set aside so that later checks still run and all errors come
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar, get_args, get_origin
 
 from pydantic import ValidationError
@@ -72,6 +72,11 @@ class Document:
     def is_intact(self, *path: str) -> bool:
         return path not in self.damaged
 
+    def without(self, section: str, name: str) -> "Document":
+        kept = {key: spec for key, spec in getattr(self.spec, section).items() if key != name}
+        spec = self.spec.model_copy(update={section: kept})
+        return replace(self, spec=spec, damaged=self.damaged | {(section,)})
+
 
 def validate(root: Place) -> Document:
     assert isinstance(root.node, Map)
@@ -79,12 +84,15 @@ def validate(root: Place) -> Document:
     damaged: set[tuple[str | int, ...]] = set()
     first_pass = True
     while True:
+        before = tree
         try:
             return Document(CaseFile.model_validate(tree), root, frozenset(damaged))
         except ValidationError as failure:
             errors = failure.errors(include_url=False, include_input=False)
         for error in errors:
-            location = [key for key in error["loc"] if key != "[key]"]
+            location = list(error["loc"])
+            if location[-1:] == ["[key]"] and error["type"] == "value_error":
+                location.pop()  # the fault is in the name, not in its entry
             if first_pass:
                 _report(root, location, error["type"], error.get("ctx", {}), errors)
             damaged |= {tuple(location[:1]), tuple(location[:2])}
@@ -93,6 +101,8 @@ def validate(root: Place) -> Document:
             if not location:
                 root.findings.raise_errors()
             tree = _without(tree, location)
+        if tree == before:  # nothing more can be set aside
+            root.findings.raise_errors()
         first_pass = False
 
 

@@ -9,7 +9,7 @@ from functools import reduce
 import numpy as np
 
 from energyplan.case import limits
-from energyplan.case.axes import AXES, Axes, year_interpolation
+from energyplan.case.axes import AXES, Axes, year_mismatch, year_shares
 from energyplan.case.field_types import LARGEST_NUMBER
 from energyplan.case.findings import Place, listed, quote, suggestion
 from energyplan.case.numbers import is_number, parse_number, readings
@@ -38,6 +38,7 @@ class Values:
         self._all_files_read = all_files_read
         self._names = {*columns, *(series.node if isinstance(series.node, Map) else ())}
         self._open: list[str] = []
+        self._depth = 0
 
     def evaluate(
         self, place: Place, least: float = -np.inf, varies: Sequence[str] = AXES
@@ -77,6 +78,16 @@ class Values:
         return _ReportedError()
 
     def _value(self, place: Place) -> np.ndarray:
+        # Each of nesting and naming is limited, but together they could exhaust the stack.
+        if self._depth > 3 * limits.NESTING:
+            raise self._fault(place, "is nested too deeply, counting the series that it names")
+        self._depth += 1
+        try:
+            return self._by_form(place)
+        finally:
+            self._depth -= 1
+
+    def _by_form(self, place: Place) -> np.ndarray:
         node = place.node
         if isinstance(node, Text):
             factors = [str(node)] if node in self._names else node.split("*")
@@ -115,7 +126,7 @@ class Values:
         if not self._all_files_read:  # the series may well be in the file that was not
             raise _ReportedError
         hint = suggestion(factor, sorted(self._names))
-        if any(sign in factor for sign in "+/(^") or " - " in factor:
+        if any(sign in factor for sign in "+/(^") or " - " in factor or factor[0] == "-":
             hint = "; the only arithmetic is a product, as in 0.5 * load"
         raise self._fault(place, f"{quote(factor)} is neither a number nor a series{hint}")
 
@@ -160,6 +171,8 @@ class Values:
 
     def _by_step(self, node: Seq, place: Place) -> np.ndarray:
         if len(node) != self.axes.steps:
+            if not self.axes.steps_known:
+                raise _ReportedError
             message = f"lists {len(node)} numbers, but time.steps is {self.axes.steps}"
             raise self._fault(place, message, about_axes=True)
         for position, item in enumerate(node):
@@ -183,24 +196,30 @@ class Values:
                 raise self._fault(place[year], "this year is given twice")
             places[int(year)] = place[year]
         years = sorted(places)
-        if self.axes.trusted and self.axes.years.tolist() == [1] and years[0] > 1:
-            place.warn(f"time.years is not given, so only the value of {years[0]} is used")
-        weights = year_interpolation(np.array(years), self.axes.years)
-        total = constant(0)
-        for weight, given in zip(weights.T, years, strict=True):
-            total = total + weight.reshape(-1, 1, 1, 1) * self._value(places[given])
+        if self.axes.trusted and (mismatch := year_mismatch(years, self.axes.years)):
+            place.warn(mismatch)
+        total, faulty = constant(0), False
+        for share, given in zip(year_shares(years, self.axes.years), years, strict=True):
+            try:
+                total = total + share * self._value(places[given])
+            except _ReportedError:
+                faulty = True
+        if faulty:
+            raise _ReportedError
         return total
 
     def _by_name(self, place: Place, form: str) -> np.ndarray:
         assert isinstance(place.node, Map)
         names = self.axes.scenarios if form == "scenario" else self.axes.periods
         named = {"default", *(() if form == "period" and self.axes.clustered else names)}
-        for name in place.node:
-            if name not in named:
-                hint = suggestion(name, names[:1000]) or f", since the case lists no {form}s"
-                if form == "period" and self.axes.clustered:
-                    hint = ", since time.cluster picks the periods"
-                raise self._fault(place[name], f"no such {form}{hint}", about_axes=True)
+        unknown = [name for name in place.node if name not in named]
+        for name in unknown:
+            hint = suggestion(name, names[:1000]) or f", since the case lists no {form}s"
+            if form == "period" and self.axes.clustered:
+                hint = ", since time.cluster picks the periods"
+            self._fault(place[name], f"no such {form}{hint}", about_axes=True)
+        if unknown:
+            raise _ReportedError
         missing = [name for name in names if name not in place.node]
         if missing and "default" not in place.node:
             message = f"gives no value for {listed(missing)}, and no default"

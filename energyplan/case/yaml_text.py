@@ -29,8 +29,11 @@ def parse_yaml(text: str, origin: Origin, findings: Findings, whole_file: bool =
         context = ""
         if whole_file and error.context and error.context_mark:
             context = f" ({error.context} from line {error.context_mark.line + 1})"
-        if mark and "\t" in "".join(text.split("\n")[mark.line : mark.line + 1]):
+        nearby = "".join(text.split("\n")[max(mark.line - 1, 0) : mark.line + 1]) if mark else ""
+        if "\t" in nearby:
             context += "; indent with spaces, not tabs"
+        elif "\u00a0" in nearby:
+            context += "; replace the no-break space there with an ordinary one"
         raise InputError(Finding(f"is not valid YAML: {error.problem}{context}", where)) from None
     except (yaml.YAMLError, UnicodeError) as error:
         reason = getattr(error, "reason", error)
@@ -75,7 +78,7 @@ class _TreeBuilder:
         if isinstance(event, yaml.ScalarEvent):
             quoted = bool(event.style or tag == "tag:yaml.org,2002:str")
             is_null = event.value in _NULLS and not quoted and not is_key
-            node = Null(origin) if is_null else Text(event.value, origin, quoted)
+            node = Null(origin, not event.value) if is_null else Text(event.value, origin, quoted)
         elif isinstance(event, yaml.SequenceStartEvent):
             node = Seq(origin)
             while not isinstance(item := next(self.events), yaml.SequenceEndEvent):

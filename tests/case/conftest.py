@@ -1,0 +1,7 @@
+import pytest
+from case_folder import CaseFolder
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return CaseFolder(tmp_path)
