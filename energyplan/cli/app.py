@@ -1,14 +1,31 @@
 """The commands and their flags. What they need is imported only once one of them runs."""
 
+import json
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import energyplan
 
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        """With --json, even a mistake in the flags is answered with an object."""
+        as_json = "--json" in ctx.args
+        try:
+            return super().invoke(ctx)
+        except Exception as error:
+            # Typer has no public name for its usage errors.
+            if as_json and hasattr(error, "format_message"):
+                typer.echo(json.dumps({"status": "invalid", "errors": [error.format_message()]}))
+            raise
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="Plan power, heat, cooling, gas and hydrogen systems.",
     epilog="Exit status: 0 solved, 2 bad input, 3 infeasible or unbounded, 4 stopped short of the"
     " gap, 130 interrupted, 1 anything else.",

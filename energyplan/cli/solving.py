@@ -28,8 +28,9 @@ def run_solve(
     case = load(path, overrides)
     warn(case.warnings)
     output = output or Path(path.with_suffix(".nc").name)
-    _check_is_no_input(output, path)
     check_writable(output)
+    if output.exists() and output.samefile(path):
+        raise InputError(f"{output}: is the case itself; name another file with -o")
     earlier = read_result(plan) if plan else None
 
     from energyplan.cli.progress import showing_progress
@@ -60,6 +61,8 @@ def run_solve(
     except NoPlanError as failure:
         tell("", "bold red", [failure.headline])
         tell("  - ", "", failure.reasons)
+        if output.exists():
+            warn([f"{output} is from an earlier run, and is left as it is"])
         if as_json:
             empty: dict[str, Any] = {
                 key: {} for key in ("costs", "capacity", "energy_capacity", "hardened")
@@ -97,13 +100,3 @@ def _exit(status: str, interrupted: bool) -> typer.Exit:
         return typer.Exit(ExitStatus.INTERRUPTED)
     known = {"optimal": ExitStatus.DONE, "limit": ExitStatus.STOPPED_SHORT}
     return typer.Exit(known.get(status, ExitStatus.NO_SOLUTION))
-
-
-def _check_is_no_input(output: Path, case: Path) -> None:
-    is_case = output.exists() and output.samefile(case)
-    if is_case or (
-        output.exists() and output.suffix.lower() in (".yaml", ".yml", ".csv", ".tsv", ".txt")
-    ):
-        raise InputError(
-            f"{output}: looks like an input file, so it is not overwritten; name a .nc file"
-        )

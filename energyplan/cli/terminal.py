@@ -20,8 +20,10 @@ def console(stderr: bool = False) -> Console:
 
 def print_view(view: RenderableType) -> None:
     screen = console()
+    # Any narrower, and a table would lose columns.
+    screen.width = max(60, min(screen.width, 100)) if screen.is_terminal else 80
     with screen.capture() as captured:
-        screen.print(view, width=min(screen.width, 100) if screen.is_terminal else 80)
+        screen.print(view)
     sys.stdout.write("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
     sys.stdout.flush()
 

@@ -1,5 +1,6 @@
 """Results as NetCDF files. A file that is there is only ever replaced by a complete one."""
 
+import json
 import os
 import secrets
 from collections.abc import Callable
@@ -7,11 +8,14 @@ from pathlib import Path
 
 import xarray as xr
 
-from energyplan.case.findings import Finding, InputError
+from energyplan.case.findings import Finding, InputError, listed
+from energyplan.case.text_files import missing_file
 from energyplan.case.tree import Origin
 from energyplan.results.layout import FORMAT_VERSION
 
 _COMPRESS_FROM = 20_000  # values; smaller variables gain nothing
+_NETCDF_MARK = b"\x89HDF"
+_CONTENTS = "energyplan_contents"  # lets a reader tell if another tool has cut the file down
 
 
 def check_writable(path: Path) -> None:
@@ -20,15 +24,29 @@ def check_writable(path: Path) -> None:
         target = path.resolve()
         if target.exists() and not target.is_file():
             raise InputError(Finding("is not a regular file", Origin(str(path))))
+        if target.exists() and not _is_replaceable(target):
+            message = "holds something other than a result, so it is not overwritten"
+            raise InputError(Finding(f"{message}; name a .nc file", Origin(str(path))))
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(0, "the file is read-only")
+        str(target).encode()  # netCDF takes only names that are valid text
         trial = _beside(target)
         trial.touch(exist_ok=False)
         trial.unlink()
-    except (OSError, ValueError) as error:
-        missing = isinstance(error, FileNotFoundError)
-        reason = "its folder does not exist" if missing else getattr(error, "strerror", error)
+    except (OSError, ValueError, RuntimeError) as error:  # the last is a circle of links
+        reason = getattr(error, "strerror", error)
+        if isinstance(error, FileNotFoundError):
+            reason = "its folder does not exist"
+        elif isinstance(error, UnicodeError):
+            reason = "its path is not valid UTF-8"
         raise InputError(Finding(f"cannot be written: {reason}", Origin(str(path)))) from None
+
+
+def _is_replaceable(file: Path) -> bool:
+    if file.suffix.lower() == ".nc":
+        return True
+    with file.open("rb") as content:
+        return content.read(len(_NETCDF_MARK)) in (b"", _NETCDF_MARK)
 
 
 def write_atomically(path: Path, write: Callable[[Path], object]) -> None:
@@ -51,9 +69,10 @@ def write_result(result: xr.Dataset, path: Path) -> None:
         for name, variable in result.data_vars.items()
         if variable.size >= _COMPRESS_FROM and variable.dtype.kind in "fib"
     }
+    stored = result.assign_attrs({_CONTENTS: json.dumps(_contents(result))})
     try:
         write_atomically(
-            path, lambda file: result.to_netcdf(file, engine="netcdf4", encoding=encoding)
+            path, lambda file: stored.to_netcdf(file, engine="netcdf4", encoding=encoding)
         )
     except (OSError, RuntimeError) as error:  # netCDF4 reports a full disk as a RuntimeError
         reason = getattr(error, "strerror", None) or f"{error}; is the disk full?"
@@ -64,15 +83,20 @@ def read_result(path: str | os.PathLike[str]) -> xr.Dataset:
     """Loads a result file whole. Raises `InputError` if it is not one."""
     file, origin = Path(path), Origin(str(path))
     try:
+        if not file.exists():
+            raise InputError(missing_file(file))
         if not file.is_file():
-            raise InputError(Finding("no such file", origin))
+            raise InputError(Finding("is not a regular file", origin))
         # An absolute path keeps netCDF from taking the name for a web address.
         with xr.open_dataset(
             file.resolve(), engine="netcdf4", decode_times=False, decode_timedelta=False
         ) as stored:
             _check_format(stored, origin)
+            _check_complete(stored, origin)
             return stored.load()
-    except (OSError, RuntimeError, ValueError):
+    except PermissionError as error:
+        raise InputError(Finding(f"cannot be read: {error.strerror}", origin)) from None
+    except (OSError, RuntimeError, ValueError, TypeError, AttributeError):
         message = "is not a result of energyplan, or is damaged or cut short"
         raise InputError(Finding(message, origin)) from None
 
@@ -84,5 +108,16 @@ def _check_format(stored: xr.Dataset, origin: Origin) -> None:
         raise InputError(Finding("is not a result of energyplan", origin))
 
 
+def _contents(result: xr.Dataset) -> list[str]:
+    sizes = [f"a {dim} axis of {size}" for dim, size in result.sizes.items()]
+    return [*map(str, result.variables), *result.attrs, *sizes]
+
+
+def _check_complete(stored: xr.Dataset, origin: Origin) -> None:
+    written, found = json.loads(stored.attrs.pop(_CONTENTS, "[]")), set(_contents(stored))
+    if lost := [name for name in written if name not in found]:
+        raise InputError(Finding(f"is no longer a whole result: it lacks {listed(lost)}", origin))
+
+
 def _beside(target: Path) -> Path:
-    return target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    return target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
