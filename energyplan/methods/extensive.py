@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.methods.idle_projects import without_idle_projects
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.model.build import build
 from energyplan.model.conflicts import explain_infeasible, explain_unbounded
@@ -27,7 +28,8 @@ def solve_extensive(
 ) -> tuple[xr.Dataset, Run]:
     model, odds = build(case, plan), odds_of(case)
     control.report("solving")
-    answer = solve_direct(odds.weigh(model.problem, model.scenario), control)
+    problem = odds.weigh(model.problem, model.scenario)
+    answer = without_idle_projects(solve_direct(problem, control), problem, model.labels, control)
     if answer.x is None:
         raise without_plan(answer, model, control)
     x, duals = answer.x[: model.problem.columns], answer.duals

@@ -50,7 +50,9 @@ def plan_for(case: Case, result: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
         if stray.size:
             errors.append(f"the plan {verb} {listed(stray)}, which this case does not allow")
         unknown += [name for name in names[allowed.values] if name not in amounts.get_index(dim)]
-        plan[key] = amounts.drop_attrs().reindex({dim: names}, fill_value=0)
+        # Rounding noise is no build, and must not bring a project's cost with it.
+        amounts = amounts.drop_attrs().where(abs(amounts) > 1e-9, 0)
+        plan[key] = amounts.reindex({dim: names}, fill_value=0)
     if errors:
         raise InputError(*errors)
     warnings = [

@@ -9,6 +9,9 @@ from linopy import LinearExpression
 from energyplan.model.algebra import anywhere, finite, pick, scaled, subset, widen
 from energyplan.model.builder import Builder
 
+# A project builds at least this, or its cost could be paid, and count as spend, with nothing built.
+TOKEN_BUILD = 1e-5
+
 
 @dataclass(frozen=True)
 class Sizes:
@@ -118,7 +121,8 @@ def _add_builds(
         project = builder.variable(f"{prefix}project", axes, 0, 1, lumpy, integer=True)
         builder.require(f"{prefix}project", built - project * finite(limit), "<=", lumpy)
         least = np.maximum(table.min_build, table.unit_size)
-        builder.require(f"{prefix}min_build", built - project * least, ">=", lumpy & (least > 0))
+        least = least.where(least > 0, limit.clip(max=TOKEN_BUILD))
+        builder.require(f"{prefix}min_build", built - project * least, ">=", lumpy)
         outlay = outlay + project * table.project_cost
     pay_for(builder, "investment", outlay, table.lifetime)
     serves = in_service(builder, table.lifetime).astype(float)
