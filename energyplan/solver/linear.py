@@ -8,6 +8,7 @@ import numpy as np
 from energyplan.solver.control import Control
 from energyplan.solver.highs import Highs
 from energyplan.solver.problem import Answer, Problem
+from energyplan.solver.tightening import tightened
 
 _TIDY_SECONDS = 3.0
 _MOST_BRANCHINGS = 100
@@ -46,8 +47,13 @@ def _algorithm(problem: Problem) -> dict[str, Any]:
 
 
 def _with_whole_integers(
-    problem: Problem, control: Control, start: np.ndarray | None, branchings: list[int]
+    problem: Problem,
+    control: Control,
+    start: np.ndarray | None,
+    branchings: list[int],
+    cutoff: float = np.inf,
 ) -> Answer:
+    """`cutoff` is the cost of a solution found elsewhere; dearer ones may be overlooked."""
     found = _run(problem, control, start)
     if found.x is None or not problem.integer.any():
         return found
@@ -59,20 +65,30 @@ def _with_whole_integers(
     )
     if answer.status == "optimal" or found.status == "limit" or not leak.any() or not branchings[0]:
         return answer
-    # An "integer" of 1e-7 times a big M has let something through: decide that column by hand.
+    if found.bound >= cutoff:
+        return answer
+    # An "integer" of 1e-7 times a big M has let something through: shrink M, or else branch.
     branchings[0] -= 1
-    column = np.array([leak.argmax()])
-    value, low, high = whole[column], problem.lower[column], problem.upper[column]
-    parts = [
-        _with_whole_integers(problem.with_bounds(column, *ends), control.silent(), None, branchings)
-        for ends in ((value, value), (low, value - 1), (value + 1, high))
-        if ends[0] <= ends[1]
-    ]
+    cutoff, column, parts = min(cutoff, answer.objective), int(leak.argmax()), []
+    tighter = tightened(problem, cutoff, control.silent())
+    for part in [tighter] if tighter else _branches(problem, column, whole[column]):
+        parts.append(_with_whole_integers(part, control.silent(), None, branchings, cutoff))
+        cutoff = min(cutoff, parts[-1].objective)
     bounds = [part.bound for part in parts if part.status != "infeasible"]
     if not bounds:
         return Answer("infeasible")
     best = min([answer, *parts], key=lambda part: part.objective)
     return replace(best, bound=max(found.bound, min(bounds))).judged(control.gap)
+
+
+def _branches(problem: Problem, column: int, value: float) -> list[Problem]:
+    """With the column above the value, below it, and at it."""
+    ranges = (
+        (value + 1, problem.upper[column]),
+        (problem.lower[column], value - 1),
+        (value, value),
+    )
+    return [problem.with_bounds(np.array([column]), *ends) for ends in ranges if ends[0] <= ends[1]]
 
 
 def _rounded(problem: Problem, found: Answer, control: Control) -> Answer:

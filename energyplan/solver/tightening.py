@@ -1,0 +1,37 @@
+"""Shrinks loose big-Ms, by what a solution that beats the best known one could afford."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from energyplan.solver.control import Control
+from energyplan.solver.highs import Highs
+from energyplan.solver.problem import Problem
+
+_LOOSE = 1e4  # times the integrality tolerance, this lets a visible amount through
+
+
+def tightened(problem: Problem, cutoff: float, control: Control) -> Problem | None:
+    """Keeps every solution that costs at most `cutoff`. None if that gains little.
+
+    One LP bounds the sum of all columns that a big-M switches, and so each of them. From those
+    bounds HiGHS's presolve makes the coefficients smaller.
+    """
+    sizes = abs(problem.matrix)
+    big_m = sizes @ (problem.integer & (problem.lower < problem.upper)).astype(float)
+    switched = (sizes.T @ (big_m > _LOOSE).astype(float) > 0) & ~problem.integer
+    switched &= problem.lower >= 0
+    if not switched.any() or not np.isfinite(cutoff):
+        return None
+    budget = cutoff + 1e-6 * max(1, abs(cutoff)) - problem.offset
+    affordable = problem.relaxed().with_rows(sparse.csr_array(problem.cost[None]), -np.inf, budget)
+    widest = Highs(replace(affordable, cost=-1.0 * switched, offset=0.0), {}).solve(control)
+    if widest.status != "optimal":
+        return None
+    most = 1 - 1.01 * widest.objective  # with room to spare, so that it never sets a price
+    if 10 * most > min(big_m.max(), problem.upper[switched].max()):
+        return None
+    return problem.with_bounds(
+        switched, problem.lower[switched], np.minimum(problem.upper[switched], most)
+    )
