@@ -8,6 +8,7 @@ from energyplan.solver.control import Control
 from energyplan.solver.curve_relaxation import Breakpoints
 from energyplan.solver.curve_repair import repaired, rerouted
 from energyplan.solver.linear import solve_linear
+from energyplan.solver.pieces import solve_in_pieces
 from energyplan.solver.problem import Answer, Problem
 
 _MOST_REFINEMENTS = 60
@@ -21,11 +22,12 @@ def solve_direct(problem: Problem, control: Control) -> Answer:
     best, bound = Answer("limit"), -np.inf
     for refinement in range(_MOST_REFINEMENTS):
         control.report("refining", bound, best.objective, refinement + 1)
-        relaxed = solve_linear(breakpoints.relaxation(), control.silent(gap=control.gap / 2))
+        relaxed = solve_in_pieces(breakpoints.relaxation(), control.silent(gap=control.gap / 2))
         if relaxed.status in ("infeasible", "unbounded") and best.x is None:
             return relaxed
         if relaxed.status == "infeasible":  # only the tolerance admits the plan in hand
             return replace(best, bound=bound).judged(control.gap)
+        stalled = relaxed.bound - bound < 0.2 * (best.objective - relaxed.bound) < np.inf
         bound = max(bound, relaxed.bound)
         if relaxed.x is None:
             break
@@ -43,7 +45,7 @@ def solve_direct(problem: Problem, control: Control) -> Answer:
             best = _cheaper(best, repaired(problem, moved, control))
         if replace(best, bound=bound).judged(control.gap).status == "optimal" or control.stopped:
             break
-        failing = np.isin(curves.group, curves.group[curves.missed(moved)])
+        failing = np.isin(curves.group, curves.group[curves.missed(moved)]) | stalled
         missed = curves.missed(x)
         if not (breakpoints.refine(missed & failing, x) or breakpoints.refine(missed, x)):
             break
