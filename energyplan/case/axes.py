@@ -19,10 +19,16 @@ class Axes:
     # False once `time` or `scenarios` has an error: misfits with the axes then prove nothing.
     trusted: bool = True
     steps_known: bool = True  # False if a faulty data file was to give their number
+    draws: int = 1  # the scenario axis holds this many for each listed scenario
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
-        return len(self.years), len(self.scenarios) or 1, len(self.periods), self.steps
+        return (
+            len(self.years),
+            (len(self.scenarios) or 1) * self.draws,
+            len(self.periods),
+            self.steps,
+        )
 
 
 def year_shares(given: Sequence[float], wanted: np.ndarray) -> Iterator[np.ndarray]:

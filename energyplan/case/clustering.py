@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from energyplan.case import grouping
 from energyplan.case.case import TABLES, Case
 from energyplan.case.columns import texts
 from energyplan.case.findings import Place, quote
@@ -100,20 +101,9 @@ def _peak_periods(case: Case, real: np.ndarray) -> list[int]:
 
 
 def _groups(features: np.ndarray, alone: list[int], count: int) -> np.ndarray:
-    """Ward's clustering, refined by k-means. Groups are numbered as they come in the year."""
-    from scipy.cluster import hierarchy, vq
-
-    rest = np.setdiff1d(np.arange(len(features)), alone)
-    points, wanted = features[rest], count - len(alone)
-    labels = np.arange(len(rest))
-    if wanted < len(rest):
-        labels = hierarchy.cut_tree(hierarchy.ward(points), n_clusters=wanted).ravel()
-    for _ in range(50 if wanted < len(rest) else 0):
-        centres = np.array([points[labels == label].mean(axis=0) for label in range(wanted)])
-        nearest = vq.vq(points, centres)[0]
-        if (nearest == labels).all() or len(set(nearest)) < wanted:
-            break
-        labels = nearest
+    """Numbered as they come in the year."""
+    rest, wanted = np.setdiff1d(np.arange(len(features)), alone), count - len(alone)
+    labels = grouping.groups(features[rest], wanted)
     groups = np.empty(len(features), int)
     groups[rest], groups[alone] = labels, wanted + np.arange(len(alone))
     first_seen = np.unique(groups, return_index=True)[1]

@@ -87,6 +87,8 @@ def read_series(file: DataFile, name: str, axes: Axes, findings: Findings) -> np
     if numbers is None:
         return None
     values = numbers[file.rows]
+    if file.table.find("scenario"):
+        values = np.repeat(values, axes.draws, axis=1)
     if file.years:
         shares = year_shares(file.years, axes.years)
         values = sum(share * value for share, value in zip(shares, values, strict=True))

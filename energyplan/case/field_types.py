@@ -74,6 +74,7 @@ Label = Annotated[str, BeforeValidator(_label)]
 Name = Annotated[str, BeforeValidator(_name), _shown_as("name", "string", "number")]
 Words = Annotated[list[Name], BeforeValidator(_listed), _shown_as("words", "string", "array")]
 Years = Annotated[list[Whole], Field(min_length=1), BeforeValidator(_listed)]
+Numbers = Annotated[list[Number], BeforeValidator(_listed)]
 # These stay as written until the time axes are known.
 Value = Annotated[Any, _shown_as("value", "number", "string", "array", "object")]
 YearlyValue = Annotated[Any, _shown_as("yearly value", "number", "string", "object")]

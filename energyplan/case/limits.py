@@ -13,3 +13,6 @@ CIRCUITS = 100  # parallel circuits or pipes that one line may gain or lose
 # An entry-step is one node, load, asset, port or reserve in one step of one year and scenario.
 CASE_ENTRY_STEPS = 200_000_000
 MODEL_ENTRY_STEPS = 20_000_000  # in one optimisation model
+SAMPLES = 10_000  # drawn scenarios; reducing them takes memory that grows with their square
+SAMPLED_VALUES = 100_000_000
+NOISE_LAGS = 200

@@ -21,7 +21,7 @@ from energyplan.case.processes import process_table
 from energyplan.case.selection import Selector
 from energyplan.case.solver_options import checked_options
 from energyplan.case.storages import check_storages, energy_table, storage_table
-from energyplan.case.timeline import read_timeline
+from energyplan.case.timeline import check_sample_is_used, read_timeline
 from energyplan.case.validation import Document, validate
 from energyplan.case.values import Values
 
@@ -49,6 +49,7 @@ def load(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Case:
     time, values = read_timeline(document)
     case = _tables(document, settings, time, values)
     values.check_series()
+    check_sample_is_used(document, values)
     has_calendar = bool(time.sizes["calendar"]) or not _calendar_is_judged(document, values)
     check_storages(document, has_calendar, case.assets, case.energy)
     findings.raise_errors()
@@ -118,7 +119,8 @@ def _settings(document: Document, path: Path) -> Settings:
 def _method(document: Document) -> str:
     spec, root = document.spec, document.root
     sections = [name for name in _METHOD_SECTIONS if getattr(spec, name) is not None]
-    method = spec.method or (*sections, "stochastic" if spec.scenarios else "deterministic")[0]
+    uncertain = spec.scenarios and (spec.scenarios.listed or spec.scenarios.sample)
+    method = spec.method or (*sections, "stochastic" if uncertain else "deterministic")[0]
     if not spec.method and len(sections) > 1:
         root[sections[1]].error(f"the case has the sections {listed(sections)}: choose a method")
     elif method not in AVAILABLE_METHODS:

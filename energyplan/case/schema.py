@@ -22,6 +22,7 @@ from energyplan.case.field_types import (
     Years,
     key,
 )
+from energyplan.case.sampling_schema import Scenarios
 
 Method = Literal["deterministic", "stochastic", "robust", "resilience", "pricing"]
 Measure = Literal[
@@ -172,7 +173,7 @@ class CaseFile(Keys):
     discount_rate: Loss = key("Yearly rate at which later money is discounted.", 0)
     emission_price: Value = key("Per unit emitted.", 0)
     time: Time = key("Years, periods and steps.", Time.model_construct())
-    scenarios: dict[Name, Share] = key("Name to probability. They sum to 1.", {})
+    scenarios: Scenarios | None = key("Possible futures, listed or drawn.")
     risk: Risk | None = key("Weighs the dearest scenarios more.")
     data: Paths = key("CSV files whose columns are series.")
     series: dict[Name, Value] = key("Name to value.", {})

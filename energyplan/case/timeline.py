@@ -13,6 +13,7 @@ from energyplan.case.csv_table import Table
 from energyplan.case.data_files import INDICES, DataFile, index_rows, read_series, series_names
 from energyplan.case.document import ASSET_SECTIONS, table_at
 from energyplan.case.findings import Finding, InputError, Place, quote, suggestion
+from energyplan.case.sampling import drawn
 from energyplan.case.tree import Map, Seq, Text, as_list, words
 from energyplan.case.validation import Document
 from energyplan.case.values import Values, constant
@@ -43,8 +44,22 @@ def read_timeline(document: Document) -> tuple[xr.Dataset, Values]:
     steps_known = bool(time.steps) or steps > 1 or complete
     clustered = time.cluster is not None
     axes = Axes(years, list(scenarios), list(periods), steps, clustered, trusted, steps_known)
+    if sample := document.spec.scenarios and document.spec.scenarios.sample:
+        axes = replace(axes, draws=min(sample.reduce_to or sample.count, sample.count))
     check_size(document, axes)
+    # A faulty sample has lost the names of its factors, as an unread file has those of its columns.
+    all_read = all_read and (
+        document.is_intact("scenarios") or root.at("scenarios.sample").node is None
+    )
     values = Values(axes, _columns(tables, files, axes, document), root["series"], all_read)
+    if sample:
+        draws = drawn(sample, axes, root.at("scenarios.sample"))
+        values.add_draws(draws, root.at("scenarios.sample"))
+        scenarios = {
+            f"{name}/{draw}" if name else draw: probability * share
+            for name, probability in (scenarios or {"": 1.0}).items()
+            for draw, share in draws.shares.items()
+        }
 
     calendar_years = np.arange(years[0], end_year + 1)
     discount = (1 + document.spec.discount_rate) ** -(calendar_years - years[0]).astype(float)
@@ -71,6 +86,19 @@ def read_timeline(document: Document) -> tuple[xr.Dataset, Values]:
         },
     )
     return table, values
+
+
+def check_sample_is_used(document: Document, values: Values) -> None:
+    """Draws that reach no field would give scenarios that are all the same."""
+    sample = document.spec.scenarios and document.spec.scenarios.sample
+    place = document.root.at("scenarios.sample")
+    if not sample or place.findings.errors:
+        return
+    if not sample.factors and not sample.noise:
+        place.error("needs factors or noise")
+    for key, names in (("factors", sample.factors), ("noise", sample.noise)):
+        for name in set(names) - values.used:
+            place[key][name].error("no load, asset, price or policy uses this series")
 
 
 def check_size(document: Document, axes: Axes, ports: int = 0) -> None:
@@ -103,7 +131,7 @@ def _years(document: Document) -> tuple[np.ndarray, int]:
 
 
 def _scenarios(document: Document) -> dict[str, float]:
-    scenarios = document.spec.scenarios
+    scenarios = document.spec.scenarios.listed if document.spec.scenarios else {}
     total = sum(scenarios.values())
     if scenarios and abs(total - 1) > _PROBABILITY_SLACK and document.is_intact("scenarios"):
         document.root["scenarios"].error(f"the probabilities sum to {total:g}, not 1")

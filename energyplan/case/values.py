@@ -13,6 +13,7 @@ from energyplan.case.axes import AXES, Axes, year_mismatch, year_shares
 from energyplan.case.field_types import LARGEST_NUMBER
 from energyplan.case.findings import Place, listed, quote, suggestion
 from energyplan.case.numbers import is_number, parse_number, readings
+from energyplan.case.sampling import Disturbance, Draws
 from energyplan.case.tree import Map, Seq, Text
 
 _FORMS = ("year", "growth", "scenario", "period")
@@ -38,7 +39,22 @@ class Values:
         self._all_files_read = all_files_read
         self._names = {*columns, *(series.node if isinstance(series.node, Map) else ())}
         self._open: list[str] = []
+        self._noise: dict[str, Disturbance] = {}
         self._depth = 0
+
+    def add_draws(self, draws: Draws, place: Place) -> None:
+        """Before anything is evaluated. Noise reaches every series that names the noisy one."""
+        for name, factor in draws.factors.items():
+            if name in self._names:
+                place["factors"][name].error("a series of this name exists; a factor is a new one")
+            self._known[name] = factor
+            self._names.add(name)
+        for name, noise in draws.noise.items():
+            if name not in self._names and self._all_files_read:
+                place["noise"][name].error("no such series" + suggestion(name, sorted(self._names)))
+            elif (column := self._known.get(name)) is not None:
+                self._known[name] = noise.on(column)
+        self._noise = draws.noise
 
     def evaluate(
         self, place: Place, least: float = -np.inf, varies: Sequence[str] = AXES
@@ -137,7 +153,8 @@ class Values:
                 raise self._fault(place, f"these series name each other without end: {chain}")
             self._open.append(name)
             try:
-                self._known[name] = self._value(self._series[name])
+                series = self._value(self._series[name])
+                self._known[name] = self._noise[name].on(series) if name in self._noise else series
             except _ReportedError:
                 self._known[name] = None
             finally:
@@ -228,4 +245,6 @@ class Values:
         if len(missing) == len(names):
             return given["default"]
         chosen = [given[name if name in given else "default"] for name in names]
+        if form == "scenario":
+            chosen = [value for value in chosen for _ in range(self.axes.draws)]
         return self._along(AXES.index(form), chosen)

@@ -1,0 +1,21 @@
+"""Sorts points into groups of like ones, the same way every time."""
+
+import numpy as np
+
+_MOST_REFINEMENTS = 50
+
+
+def groups(points: np.ndarray, count: int) -> np.ndarray:
+    """The group of each row: Ward's clustering, refined by k-means."""
+    from scipy.cluster import hierarchy, vq
+
+    if count >= len(points):
+        return np.arange(len(points))
+    labels = hierarchy.cut_tree(hierarchy.ward(points), n_clusters=count).ravel()
+    for _ in range(_MOST_REFINEMENTS):
+        centres = np.array([points[labels == label].mean(axis=0) for label in range(count)])
+        nearest = vq.vq(points, centres)[0]
+        if (nearest == labels).all() or len(set(nearest)) < count:
+            break
+        labels = nearest
+    return labels
