@@ -29,6 +29,7 @@ _PLAN_RULES |= {f"energy_{name}": f"(energy) {text}" for name, text in _PLAN_RUL
 _ASSET_RULES = {
     "min_output": "cannot keep to its min_output",
     "storage_level": "cannot keep its level within its bounds and its cycle",
+    "offset": "cannot keep its level within its bounds through the year",
     "calendar": "cannot keep its level within its bounds through the year",
     "pressure": "cannot keep to the pressure bounds of its ends",
     "least_boost": "cannot keep to the pressure bounds of its ends",

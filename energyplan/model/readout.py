@@ -152,11 +152,8 @@ def _storages(reading: Reading) -> Arrays:
     decay = (keep ** time.sizes["step"]).values[:, None, None]
     gain = level.values[..., -1] - start.values * decay[..., None]
     sequence = time.get_index("period").get_indexer(time.sequence.values)
-    marks = reading.labels.columns["offset"].mark
-    now = (
-        reading.value("offset", *by_period[:3], marks).values[..., 0]
-        + start.values[..., sequence[0]]
-    )
+    anchors = reading.labels.columns["anchor"].anchor
+    now = reading.value("anchor", *by_period[:3], anchors).values[..., 0]
     calendar = np.empty((*now.shape, len(sequence)))
     for day, period in enumerate(sequence):
         calendar[..., day], now = now, now * decay + gain[..., period]

@@ -2,6 +2,9 @@
 
 The steps of a typical period describe its emptiest occurrence. Each occurrence starts an `offset`
 above that, of at most the period's `spread`, and the offset decays with the standing loss.
+
+The level at the start of a calendar period is that of an earlier `anchor` plus the gains of the
+periods since. Tying each to the one before would make a long chain, which slows simplex.
 """
 
 import numpy as np
@@ -10,6 +13,10 @@ from linopy import LinearExpression
 
 from energyplan.model.algebra import pairs, pick, total_by
 from energyplan.model.builder import Builder
+
+# A level has a term for each kind of period since its anchor, so many kinds need many anchors.
+_FEW_PERIODS = 16
+_ANCHOR_SPACING = {True: 400, False: 16}
 
 
 def add_seasons(
@@ -24,32 +31,61 @@ def add_seasons(
     keep = (1 - table.standing_loss) ** builder.step_hours
     decay = keep ** time.sizes["step"]
     sequence = time.get_index("period").get_indexer(time.sequence.values)
-    days = _binding_days(sequence)
-    marks = pairs("mark", period_of=time.sequence.values[days])
+    spacing = _ANCHOR_SPACING[time.sizes["period"] <= _FEW_PERIODS]
+    anchors = pairs("anchor", day=np.arange(0, len(sequence), spacing))
     by_year = [table.storage, *builder.steps[:2]]
+    anchor = builder.variable("anchor", [*by_year, anchors.anchor])
     spread = builder.variable("spread", [*by_year, time.period])
-    offset = builder.variable("offset", [*by_year, marks.mark])
-    builder.require("spread", offset - pick(spread, "period", marks.period_of), "<=")
-    level = offset + pick(start, "period", marks.period_of)
+    gain = builder.variable("period_gain", [*by_year, time.period], -np.inf)
+    builder.require("period_gain", gain - end + start * decay, "==")
 
-    # From one mark to the next, each day adds its period's gain, less what leaks away afterwards.
-    gain = end - start * decay
-    day = np.arange(len(sequence))
-    owner = np.searchsorted(days, day, side="right") - 1
-    following = np.append(days[1:], len(sequence))
-    links = pairs(
-        "link", owner=owner, period_of=time.sequence.values, left=following[owner] - day - 1
-    )
-    gained = total_by(
-        pick(gain, "period", links.period_of) * decay**links.left, links.owner, marks.mark
-    )
-    carried = level * decay ** marks.mark.copy(data=following - days)
-    builder.require("calendar", gained + carried - level.roll(mark=-1), "==")
-    first = level.isel(mark=0, drop=True)
+    def level_on(days: np.ndarray, numbers: np.ndarray, dim: str) -> LinearExpression:
+        """At the start of these days, from the anchors of these numbers."""
+        marks = pairs(dim, since=numbers, length=days - numbers * spacing)
+        level = pick(anchor, "anchor", marks.since) * decay**marks.length
+        links = _gains_since(sequence, days, marks.length.values, decay, time.period)
+        if not links.sizes["link"]:
+            return level
+        return level + total_by(
+            pick(gain, "period", links.member) * links.weight, links.owner, marks[dim]
+        )
+
+    following = np.append(anchors.day.values[1:], len(sequence))
+    reached = level_on(following, anchors.anchor.values, "mark")
+    builder.require("calendar", reached - anchor.roll(anchor=-1).rename(anchor="mark"), "==")
+    first = anchor.isel(anchor=0, drop=True)
     builder.require(
         "year_start", first - capacity * table.initial_level, "==", table.has_initial_level
     )
+
+    days = _binding_days(sequence)
+    periods = pairs("mark", names=time.sequence.values[days]).names
+    offset = builder.variable("offset", [*by_year, periods.mark])
+    above_emptiest = level_on(days, days // spacing, "mark") - pick(start, "period", periods)
+    builder.require("offset", above_emptiest - offset, "==")
+    builder.require("spread", offset - pick(spread, "period", periods), "<=")
     return spread * keep**time.step
+
+
+def _gains_since(
+    sequence: np.ndarray,
+    days: np.ndarray,
+    lengths: np.ndarray,
+    decay: xr.DataArray,
+    periods: xr.DataArray,
+) -> xr.Dataset:
+    """How often each period has come in the `lengths` before these days, less what has leaked."""
+    owner = np.repeat(np.arange(len(days)), lengths)
+    age = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    keys, link = np.unique(
+        owner * periods.size + sequence[days[owner] - 1 - age], return_inverse=True
+    )
+    weight = np.zeros((len(keys), decay.size))
+    np.add.at(weight, link, decay.values ** age[:, None])
+    links = pairs("link", owner=keys // periods.size, member=periods.values[keys % periods.size])
+    return links.assign(
+        weight=xr.DataArray(weight, {"storage": decay.storage}, ["link", "storage"])
+    )
 
 
 def _binding_days(sequence: np.ndarray) -> np.ndarray:
