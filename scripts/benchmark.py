@@ -26,9 +26,13 @@ COMMANDS = {
     "garver": "solve cases/garver/garver.yaml",
     "ieee24": "solve cases/ieee24/ieee24.yaml",
     "belgium-gas": "solve cases/belgium-gas/belgium-gas.yaml",
+    "italy-small": "solve cases/italy/italy-small.yaml",
 }
 LONG_COMMANDS = {
     "campus-hourly": "solve cases/campus/campus-hourly.yaml",
+    "italy": "solve cases/italy/italy.yaml --workers 2",
+    "italy-one-worker": "solve cases/italy/italy.yaml --workers 1",
+    "italy-sampled": "solve cases/italy/italy-sampled.yaml --workers 2",
 }
 # Name to the nodes and steps of a generated case, which is read and built but not solved.
 BUILDS = {
@@ -76,14 +80,20 @@ def measure(arguments: Sequence[str]) -> Measurement:
 
 def time_commands(commands: dict[str, str], scratch: Path) -> list[int]:
     """Prints a table, and returns the exit statuses."""
-    _print_header(["Run", "Arguments"], ["Seconds", "Peak MB", "Exit", "Objective", "Gap"])
+    _print_header(
+        ["Run", "Arguments"], ["Seconds", "Peak MB", "Exit", "Objective", "Gap", "Rounds"]
+    )
     statuses = []
     for name, command in commands.items():
         arguments = shlex.split(command)
         if arguments[0] == "solve":
             arguments += ["--json", "--quiet", "-o", str(scratch / f"{name}.nc")]
         run = measure(["-m", "energyplan", *arguments])
-        answer = [run.fact("objective", ",.10g"), run.fact("gap", ".3%")]
+        answer = [
+            run.fact("objective", ",.10g"),
+            run.fact("gap", ".3%"),
+            run.fact("iterations", "d"),
+        ]
         _print_row([name, f"`{command}`", *run.cells(), *answer])
         statuses.append(run.status)
     return statuses
@@ -120,6 +130,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"run only these: {', '.join(known)}")
     parser.add_argument("--long", action="store_true", help="also the runs that take minutes")
+    parser.add_argument("--keep", type=Path, help="a folder to keep the results in")
     parser.add_argument("--build", action="store_true", help="the generated cases instead")
     given = parser.parse_args(arguments)
     if unknown := [name for name in given.names if name not in known]:
@@ -129,7 +140,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     statuses = []
     with tempfile.TemporaryDirectory() as scratch:
         if chosen := {name: commands[name] for name in names if name in commands}:
-            statuses += time_commands(chosen, Path(scratch))
+            statuses += time_commands(chosen, given.keep or Path(scratch))
         if sizes := {name: BUILDS[name] for name in names if name in BUILDS}:
             statuses += time_builds(sizes, Path(scratch))
     return int(any(statuses))

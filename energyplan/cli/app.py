@@ -101,6 +101,13 @@ def solve(
     workers: Annotated[
         str | None, typer.Option(metavar="N", help="Threads. Default: one for each core.")
     ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Decompose on the workers of this Dask scheduler."),
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on from the checkpoint of a stopped run.")
+    ] = False,
     plan: Annotated[
         Path | None,
         typer.Option(
@@ -124,7 +131,9 @@ def solve(
         "solver.workers": workers,
     }
     with reporting(as_json):
-        run_solve(case, _with_flags(overrides, flags), output, plan, as_json, quiet)
+        run_solve(
+            case, _with_flags(overrides, flags), output, plan, scheduler, resume, as_json, quiet
+        )
 
 
 @app.command()

@@ -18,6 +18,8 @@ def run_solve(
     overrides: list[str],
     output: Path | None,
     plan: Path | None,
+    scheduler: str | None,
+    resume: bool,
     as_json: bool,
     quiet: bool,
 ) -> None:
@@ -34,12 +36,16 @@ def run_solve(
     earlier = read_result(plan) if plan else None
 
     from energyplan.cli.progress import showing_progress
+    from energyplan.methods.checkpoint import Checkpoint
     from energyplan.methods.no_plan import NoPlanError
     from energyplan.methods.solve import control_for, solve_under
     from energyplan.solver.control import Progress
     from energyplan.views.result_facts import finite_or_none, result_facts
     from energyplan.views.result_summary import result_summary
 
+    checkpoint = Checkpoint.beside(output, resume)
+    if resume and not checkpoint.resumable:
+        warn([f"there is no {checkpoint.path} to resume from, so the run starts afresh"])
     control, phase = replace(control_for(case), started=started), [""]
 
     def stop(*_: Any) -> None:
@@ -56,9 +62,15 @@ def run_solve(
                 phase[0] = progress.phase
                 show(progress)
 
-            result = solve_under(replace(control, on_progress=follow), case, earlier)
+            result = solve_under(
+                replace(control, on_progress=follow), case, earlier, checkpoint, scheduler
+            )
             write_result(result, output)
+        if result.decomposed and result.status == "optimal":
+            checkpoint.remove()
     except NoPlanError as failure:
+        if failure.rounds and failure.status != "limit":
+            checkpoint.remove()
         tell("", "bold red", [failure.headline])
         tell("  - ", "", failure.reasons)
         if output.exists():
@@ -71,8 +83,8 @@ def run_solve(
                 {
                     "status": failure.status,
                     "method": case.settings.method,
-                    "decomposed": False,
-                    "iterations": 0,
+                    "decomposed": failure.rounds is not None,
+                    "iterations": failure.rounds or 0,
                     "seconds": round(control.seconds, 3),
                     "objective": None,
                     "lower_bound": finite_or_none(failure.lower_bound),
@@ -92,6 +104,8 @@ def run_solve(
         tell("", "", [f"Written to {output}" if as_json else f"\nWritten to {output}"])
     elif result.status != "optimal":
         warn([f"stopped short of the gap, at {float(result.gap):.3%}"])
+    if result.decomposed and result.stopped_by in ("time_limit", "interrupt") and not quiet:
+        tell("", "", ["Add --resume to go on from here."])
     raise _exit(result.status, control.interrupt.is_set())
 
 

@@ -18,6 +18,8 @@ from energyplan.solver.direct import solve_direct
 from energyplan.solver.problem import Answer
 from energyplan.solver.risk import Odds
 
+UNEXPLAINED = "the cause was not found"
+
 
 def odds_of(case: Case) -> Odds:
     return Odds(case.time.probability.values, case.settings.risk_level, case.settings.risk_weight)
@@ -46,9 +48,7 @@ def solve_extensive(
         answer.status,
         objective,
         answer.bound,
-        risk_premium=odds.blend(costs[1:]) - odds.probability @ costs[1:]
-        if odds.risk_weight
-        else 0,
+        risk_premium=odds.premium(costs[1:]),
         price_plan="fixed" if unweighted else "free",
     )
     return read_out(Reading(model.labels, x, duals)), run
@@ -59,7 +59,7 @@ def without_plan(answer: Answer, model: Model, control: Control) -> NoPlanError:
         return NoPlanError("limit", lower_bound=answer.bound)
     control.report("finding the cause")
     explain = explain_infeasible if answer.status == "infeasible" else explain_unbounded
-    unknown = "the cause was not found" + (" in the time left" if control.stopped else "")
+    unknown = UNEXPLAINED + (" in the time left" if control.stopped else "")
     return NoPlanError(answer.status, explain(model, control) or [unknown])
 
 

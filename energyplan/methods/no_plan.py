@@ -16,5 +16,6 @@ class NoPlanError(Exception):
         self, status: str, reasons: Sequence[str] = (), lower_bound: float | None = None
     ) -> None:
         self.status, self.reasons, self.lower_bound = status, list(reasons), lower_bound
+        self.rounds: int | None = None  # of a decomposed run
         self.headline = _HEADLINES[status]
         super().__init__("\n".join([self.headline, *self.reasons]))

@@ -7,7 +7,10 @@ from dataclasses import replace
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.case.findings import InputError
 from energyplan.methods.cautions import cautions
+from energyplan.methods.checkpoint import Checkpoint
+from energyplan.methods.decomposed import solve_decomposed
 from energyplan.methods.extensive import solve_extensive
 from energyplan.methods.fixed_plan import plan_for
 from energyplan.results.assembly import assemble
@@ -16,14 +19,24 @@ from energyplan.results.verify.run import verify
 from energyplan.solver.control import Control, available_cores
 from energyplan.solver.problem import SolverError
 
+# In entry-steps; docs/performance.md has the measurements.
+_DECOMPOSE_FROM = 60_000
+_DECOMPOSE_FEW_BLOCKS_FROM = 2_000_000
 
-def solve(case: Case, *, plan: xr.Dataset | str | os.PathLike[str] | None = None) -> xr.Dataset:
+
+def solve(
+    case: Case,
+    *,
+    plan: xr.Dataset | str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+) -> xr.Dataset:
     """Solves a case with its own `solver` settings. `plan` fixes investment to an earlier result's.
 
+    `scheduler` is the address of a Dask scheduler to decompose it on.
     Raises `NoPlanError` if the case is infeasible or unbounded, or no plan was found in time.
     """
     earlier = plan if plan is None or isinstance(plan, xr.Dataset) else read_result(plan)
-    return solve_under(control_for(case), case, earlier)
+    return solve_under(control_for(case), case, earlier, scheduler=scheduler)
 
 
 def control_for(case: Case) -> Control:
@@ -36,12 +49,21 @@ def control_for(case: Case) -> Control:
     )
 
 
-def solve_under(control: Control, case: Case, earlier: xr.Dataset | None = None) -> xr.Dataset:
+def solve_under(
+    control: Control,
+    case: Case,
+    earlier: xr.Dataset | None = None,
+    checkpoint: Checkpoint | None = None,
+    scheduler: str | None = None,
+) -> xr.Dataset:
     if case.settings.method == "deterministic":
         case = case.mean()
     plan, warnings = (None, []) if earlier is None else plan_for(case, earlier)
     control.report("building")
-    solved, run = solve_extensive(case, plan, control)
+    if _decomposes(case, scheduler is not None or bool(checkpoint and checkpoint.resumable)):
+        solved, run = solve_decomposed(case, plan, control, checkpoint, scheduler)
+    else:
+        solved, run = solve_extensive(case, plan, control)
     control.report("checking", run.lower_bound, run.objective)
     run = replace(
         run,
@@ -58,6 +80,16 @@ def solve_under(control: Control, case: Case, earlier: xr.Dataset | None = None)
             " different sizes in the case are the usual cause\n" + "\n".join(map(str, faults))
         )
     return result
+
+
+def _decomposes(case: Case, needed: bool) -> bool:
+    choice, sizes = case.settings.decompose, case.time.sizes
+    if choice == "never" and needed:
+        raise InputError("--scheduler and --resume are for decomposed runs, but decompose is never")
+    if choice != "auto" or needed:
+        return choice != "never"
+    blocks = sizes["year"] * sizes["scenario"]
+    return case.entry_steps >= (_DECOMPOSE_FROM if blocks >= 4 else _DECOMPOSE_FEW_BLOCKS_FROM)
 
 
 def _stopped_by(control: Control) -> str:

@@ -33,7 +33,8 @@ def build(
     if part.entry_steps > limits.MODEL_ENTRY_STEPS:
         raise InputError(
             f"the model is too large: {part.entry_steps:,} entry-steps, over the limit of"
-            f" {limits.MODEL_ENTRY_STEPS:,}; use fewer years or steps, time.cluster or --decompose"
+            f" {limits.MODEL_ENTRY_STEPS:,}; use fewer years or steps, time.cluster"
+            " or --decompose always"
         )
     with linopy.options as options:  # a caller's own models keep their settings
         options(semantics="v1", warn_on_densify=False)

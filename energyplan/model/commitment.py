@@ -40,8 +40,9 @@ def add_commitment(builder: Builder, sizes: Sizes, activity: LinearExpression) -
     ramps = np.isfinite(table.ramp_up) | np.isfinite(table.ramp_down)
     matter = ramps | (up > 1) | (down > 1) | (table.start_cost > 0) | (table.stop_cost > 0)
     changes = exists & matter & builder.has_past
-    starts = builder.amount("starts", axes, ramps, np.inf, changes)
-    stops = builder.variable("stops", axes, where=changes)
+    most = np.round(keys.most / size)
+    starts = builder.amount("starts", axes, ramps, most, changes)
+    stops = builder.variable("stops", axes, 0, most, changes)
     builder.require("transition", online - builder.before(online) - starts + stops, "==", changes)
     if (where := changes & (ramps | (up > 1))).any():
         builder.require("min_up", _recent(builder, starts, up) - online, "<=", where)

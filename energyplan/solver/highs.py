@@ -1,5 +1,6 @@
 """One live HiGHS object. All that goes in or out is in the problem's own units."""
 
+from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -29,10 +30,11 @@ _RETRIES: tuple[dict[str, Any], ...] = (
 
 class Highs:
     def __init__(self, problem: Problem, options: dict[str, Any], cost_scale: float = 0) -> None:
-        self.columns = problem.columns
+        self._cost, self._cold_iterations = problem.cost, 0
         self.is_mip = bool(problem.integer.any())
         self.cost_scale = cost_scale or scale_of_costs(problem.cost)
-        self.row_scale = _scale_of_rows(problem.matrix)
+        self.dual_tolerance = 1e-7 / self.cost_scale
+        self.row_scale = scale_of_rows(problem.matrix)
         self._problem = problem if not problem.columns else None
         self._incumbent = Answer("limit")
         self._highs = highspy.Highs()
@@ -69,11 +71,31 @@ class Highs:
         scale = self.row_scale[rows]
         self._check(self._highs.changeRowsBounds(len(rows), rows, lower * scale, upper * scale))
 
-    def set_costs(self, columns: np.ndarray, cost: np.ndarray) -> None:
-        self._check(self._highs.changeColsCost(len(columns), columns, cost * self.cost_scale))
+    def set_costs(self, cost: np.ndarray) -> None:
+        if (changed := np.flatnonzero(cost != self._cost)).size:
+            scaled = cost[changed] * self.cost_scale
+            self._check(self._highs.changeColsCost(len(changed), changed, scaled))
+        self._cost = cost
+
+    def repricer(self) -> Callable[[np.ndarray], np.ndarray]:
+        """From costs to the duals that the present basis has under them."""
+        status, basic = self._highs.getBasicVariables()
+        self._check(status)
+
+        def duals(cost: np.ndarray) -> np.ndarray:
+            if not len(basic):
+                return np.zeros(0)
+            on_basis = np.where(basic >= 0, cost[np.maximum(basic, 0)], 0)
+            status, solution = self._highs.getBasisTransposeSolve(on_basis)
+            self._check(status)
+            return np.asarray(solution) * self.row_scale
+
+        return duals
 
     def start_from(self, x: np.ndarray) -> None:
-        self._highs.setSolution(len(x), np.arange(len(x)), x)
+        solution = highspy.HighsSolution()
+        solution.col_value, solution.value_valid = x, True
+        self._highs.setSolution(solution)
 
     @property
     def basis(self) -> Any:
@@ -83,6 +105,17 @@ class Highs:
     def basis(self, basis: Any) -> None:
         if basis.valid:
             self._highs.setBasis(basis)
+
+    def extend_basis(self, earlier: Any) -> None:
+        """Starts from the basis of a problem that had fewer rows at the end."""
+        statuses = earlier.row_status
+        if (added := len(self.row_scale) - len(statuses)) >= 0:
+            earlier.row_status = statuses + [highspy.HighsBasisStatus.kBasic] * added
+            self.basis = earlier
+
+    def forget_basis(self) -> None:
+        self._highs.clearSolver()
+        self.set_options({"simplex_strategy": 1})
 
     def solve(self, control: Control, phase: str = "solving") -> Answer:
         """As `run`, but gives up on HiGHS if it does not heed a stop."""
@@ -110,6 +143,30 @@ class Highs:
         if status != _Status.kOptimal and status not in _STOPPED:
             raise SolverError(f"HiGHS ended with: {self._highs.modelStatusToString(status)}")
         return self._answer(status == _Status.kOptimal)
+
+    def run_warm(self, control: Control) -> Answer:
+        """Starts over if that looks quicker: presolve makes iterations thrice as fast."""
+        if self._cold_iterations and self.basis.valid:
+            self.set_options({"simplex_iteration_limit": max(1000, self._cold_iterations // 3)})
+            answer = self.run(control)
+            self.set_options({"simplex_iteration_limit": highspy.kHighsIInf})
+            if answer.status != "limit" or control.stopped:
+                return answer
+            self.forget_basis()
+        was_cold, answer = not self.basis.valid, self.run(control)
+        if was_cold:
+            self._cold_iterations = self._highs.getInfo().simplex_iteration_count
+        return answer
+
+    def run_leniently(self, control: Control, tolerance: float) -> Answer:
+        """From a cold start, with rows allowed to be off by this much."""
+        name = "primal_feasibility_tolerance"
+        before = self._highs.getOptionValue(name)[1]
+        self.forget_basis()
+        self.set_options({name: tolerance})
+        answer = self.run(control)
+        self.set_options({name: before})
+        return answer
 
     def _run(self, control: Control, phase: str) -> Any:
         highs = self._highs
@@ -177,7 +234,7 @@ def scale_of_costs(cost: np.ndarray) -> float:
     return float(2 ** np.round(np.log2(min(wanted, 1e10 / sizes.max()))))
 
 
-def _scale_of_rows(matrix: sparse.csr_array) -> np.ndarray:
+def scale_of_rows(matrix: sparse.csr_array) -> np.ndarray:
     """Powers of two that bring rows of only large, or only small, entries to reach 1."""
     scale = np.ones(matrix.shape[0])
     filled = np.diff(matrix.indptr) > 0

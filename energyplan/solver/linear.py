@@ -27,9 +27,11 @@ def solve_linear(problem: Problem, control: Control, start: np.ndarray | None = 
 
 
 def _run(problem: Problem, control: Control, start: np.ndarray | None) -> Answer:
-    options = {"threads": control.workers, **_algorithm(problem), **control.options}
+    # From a start that is optimal already, simplex has next to nothing left to do.
+    algorithm = _algorithm(problem) if start is None else {}
+    options = {"threads": control.workers, **algorithm, **control.options}
     highs = Highs(problem, options)
-    if start is not None and highs.is_mip:
+    if start is not None:
         highs.start_from(start)
     answer = highs.solve(control)
     if answer.status == "infeasible" and highs.is_mip:
@@ -94,7 +96,7 @@ def _branches(problem: Problem, column: int, value: float) -> list[Problem]:
 def _rounded(problem: Problem, found: Answer, control: Control) -> Answer:
     assert found.x is not None
     control.report("pricing", found.bound, found.objective)
-    exact = _run(problem.with_integers_fixed(found.x), control.overtime(_TIDY_SECONDS), None)
+    exact = _run(problem.with_integers_fixed(found.x), control.overtime(_TIDY_SECONDS), found.x)
     if exact.x is None:
         x = np.where(problem.integer, np.round(found.x), found.x)
         if exact.status != "limit" or problem.violation(x) > 1e-7:

@@ -24,6 +24,10 @@ class Odds:
     def blend(self, costs: np.ndarray) -> float:
         return float(self.weights(costs) @ costs)
 
+    def premium(self, costs: np.ndarray) -> float:
+        """What the aversion to risk adds to the mean."""
+        return self.blend(costs) - float(self.probability @ costs) if self.risk_weight else 0.0
+
     def weigh(self, problem: Problem, scenario: np.ndarray) -> Problem:
         """Weighs each column's cost by its scenario, which is -1 for a column common to all.
 

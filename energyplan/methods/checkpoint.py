@@ -1,0 +1,38 @@
+"""The file in which a decomposed run keeps its state after each round."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from energyplan.case.findings import InputError
+from energyplan.results.files import write_atomically
+from energyplan.solver.benders.state import CheckpointError, State
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    path: Path
+    resume: bool = False
+
+    @classmethod
+    def beside(cls, output: Path, resume: bool) -> "Checkpoint":
+        return cls(output.with_name(f"{output.name}.checkpoint"), resume)
+
+    @property
+    def resumable(self) -> bool:
+        return self.resume and self.path.exists()
+
+    def load(self, fingerprint: str) -> State:
+        if not self.resumable:
+            return State()
+        try:
+            return State.from_bytes(self.path.read_bytes(), fingerprint)
+        except (CheckpointError, OSError) as error:
+            reason = getattr(error, "strerror", error)
+            raise InputError(f"{self.path}: {reason}; leave out --resume to start afresh") from None
+
+    def save(self, state: State, fingerprint: str) -> None:
+        data = state.to_bytes(fingerprint)
+        write_atomically(self.path, lambda file: file.write_bytes(data))
+
+    def remove(self) -> None:
+        self.path.unlink(missing_ok=True)

@@ -1,0 +1,241 @@
+"""The Benders loop. Each stage is dearer than the last, and runs only while the gap is open.
+
+1. Pooled: members that differ in cost alone are solved once, at their mean costs.
+2. Exact: every member is solved at its own costs.
+3. Absorbing: the members whose relaxations are furthest off move into the master, whole.
+
+The first two search with the master's integers relaxed, and then with them restored.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from energyplan.solver.benders.evaluation import Evaluation, Evaluator, Question
+from energyplan.solver.benders.messages import FEASIBILITY, Member
+from energyplan.solver.benders.planner import Planner
+from energyplan.solver.benders.search import Search, progressed
+from energyplan.solver.benders.state import State
+from energyplan.solver.control import Control
+from energyplan.solver.problem import Answer, Status, relative_gap
+
+_PATIENCE = 10  # rounds that may pass without progress
+_ROUNDS_BETWEEN_PLANS = 12
+_MOST_ABSORBED_COLUMNS = 60_000
+
+
+class _Ended(Exception):
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+class Benders:
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        control: Control,
+        state: State,
+        on_round: Callable[[State], None],
+    ) -> None:
+        self.evaluator, self.control, self.state, self.on_round = (
+            evaluator,
+            control,
+            state,
+            on_round,
+        )
+        self.first, self.blocks = evaluator.decomposition.master, evaluator.decomposition.blocks
+        self.best: Evaluation | None = None
+        self._last_failure: Evaluation | None = None
+        self._planner = Planner(evaluator.decomposition, evaluator.odds, control, state)
+        self._pooled = False
+        self._latest: Evaluation | None = None  # of those with a dispatch
+        self._costed: set[tuple[bytes, Question, bool, int]] = set()
+        self._next_plan_round = 0
+        self._seconds_before = state.history[-1][0] if state.history else 0.0
+
+    @property
+    def objective(self) -> float:
+        return self.best.cost if self.best else np.inf
+
+    def run(self) -> Status:
+        """`limit` means stopped, or stalled."""
+        state = self.state
+        status: Status = "limit"
+        can_pool = (
+            any(each.members > 1 for each in self.blocks) and not self.evaluator.odds.risk_weight
+        )
+        stages = [
+            (pooled, whole) for pooled in (True, False)[not can_pool :] for whole in (False, True)
+        ]
+        try:
+            self._pooled = can_pool and state.stage < 2
+            if state.plan is not None:
+                self._dispatch(state.plan)
+                self._next_plan_round = len(state.history) + _ROUNDS_BETWEEN_PLANS
+            for stage in range(state.stage, len(stages)):
+                state.stage, (self._pooled, whole) = stage, stages[stage]
+                if whole or self.first.integer.any():
+                    self._search(whole)
+            state.stage, self._pooled = len(stages), False
+            self._absorb()
+        except _Ended as ended:
+            status = ended.status
+        self._end_round(only_if_new=True)
+        return status
+
+    def suspects(self) -> list[Member]:
+        """The members that could not run the last plan to fail, the worst first."""
+        failure = self._last_failure
+        if failure is None:
+            return []
+        violations = {
+            cut.block: cut.constant + cut.slope @ failure.plan[self.blocks[cut.block].links]
+            for cut in failure.cuts
+            if cut.target == FEASIBILITY
+        }
+        return sorted(failure.failed, key=lambda member: -violations.get(member[0], 0))
+
+    def _search(self, whole: bool) -> None:
+        """Until the master and the relaxed blocks agree, as far as that can close the gap."""
+        state, gap = self.state, self.control.gap
+        search = Search(self._planner, self._pooled, whole, self.first.integer)
+        tolerance, plan = (0.3 if whole else 1) * gap, search.first_plan(state.centre)
+        while search.idle < _PATIENCE:
+            if plan is None:
+                # The very first plan is whole, so that there is soon one to give if asked to stop.
+                proposal = self._propose(whole or not state.history, 0.15 * tolerance)
+                plan = search.next_plan(proposal)
+                if search.leader and search.gap <= tolerance + 1e-10:
+                    if not whole or not self._may_close(search, tolerance):
+                        return
+                    tolerance /= 3
+            search.record(self._evaluate("relax", plan))
+            plan, state.centre = None, search.centre.plan if search.centre else state.centre
+            if search.leader:
+                self._keep_a_plan(search.leader, whole)
+            self._end_round()
+        if whole and search.leader:
+            self._dispatch(search.leader.plan)
+
+    def _may_close(self, search: Search, tolerance: float) -> bool:
+        """Costs the search's best plan. Whether searching on could then close the gap."""
+        assert search.leader
+        self._dispatch(search.leader.plan)
+        excess = relative_gap(self.objective, self.state.bound) - self.control.gap
+        return search.gap > excess and tolerance > self.control.gap / 30
+
+    def _keep_a_plan(self, leader: Evaluation, whole: bool) -> None:
+        """Costs the best plan so far if it may end the run, and now and then in case of a stop."""
+        rounds, gap, latest = len(self.state.history), self.control.gap, self._latest
+        gain = relative_gap(self.objective, leader.relaxed_cost)
+        # A dispatch with whole numbers costs more than its relaxation.
+        markup = relative_gap(latest.cost, latest.relaxed_cost) if latest else 0
+        room = gap - min(markup, 0.2 * gap)
+        if (
+            whole
+            and relative_gap(leader.relaxed_cost, self.state.bound) < room
+            and gain > 0.1 * gap
+        ):
+            self._dispatch(leader.plan)
+        elif rounds >= self._next_plan_round and gain > 10 * gap:
+            is_whole = not (leader.plan[self.first.integer] % 1).any()
+            plan = leader.plan if is_whole else self._planner.nearest(leader.plan, generous=True)
+            if plan is not None:
+                # Far from the bound, a plan is only a fallback, and not worth each member's time.
+                far = relative_gap(leader.relaxed_cost, self.state.bound) > 2 * gap
+                self._dispatch(plan, "sketch" if far and self._pooled else "dispatch")
+            self._next_plan_round = rounds + (_ROUNDS_BETWEEN_PLANS if self.best else 3)
+
+    def _absorb(self) -> None:
+        state, idle = self.state, 0
+        while idle < _PATIENCE:
+            before = (state.bound, self.objective)
+            widest = self._widest()
+            size = sum(
+                self.blocks[block].problem.columns for block, _ in [*state.absorbed, *widest]
+            )
+            if size > _MOST_ABSORBED_COLUMNS or not (widest or state.absorbed):
+                return
+            state.absorbed += widest
+            plan = self._propose(True, self.control.gap / 4).x
+            assert plan is not None
+            self._evaluate("relax", plan)
+            self._dispatch(plan)
+            self._end_round()
+            idle = 0 if widest or progressed(before, (state.bound, self.objective)) else idle + 3
+
+    def _widest(self) -> list[Member]:
+        """Members with no dispatch, or else those that hold most of the gap between them."""
+        latest, absorbed = self._latest, set(self.state.absorbed)
+        if latest is None or latest.status != "optimal":
+            return [each for each in (latest.failed if latest else []) if each not in absorbed]
+        gaps = {
+            each: gap for each, gap in self.evaluator.gaps(latest).items() if each not in absorbed
+        }
+        allowed = max(self.control.gap / 2, 1e-10) * max(1, abs(latest.cost))
+        widest, remaining = [], sum(gaps.values())
+        for member in sorted(gaps, key=lambda each: -gaps[each]):
+            if remaining > allowed:
+                widest.append(member)
+                remaining -= gaps[member]
+        return widest
+
+    def _propose(self, whole: bool, gap: float) -> Answer:
+        """The master's plan, once it passes the blocks' quick tests."""
+        self._report("choosing a plan")
+        with ThreadPoolExecutor(min(2, self.control.workers)) as threads:
+            while True:
+                proposing = threads.submit(self._planner.propose, self._pooled, whole, gap)
+                proving = (
+                    threads.submit(self._planner.pooled_bound, whole, gap) if self._pooled else None
+                )
+                answer = proposing.result()
+                self._raise_bound(proving.result() if proving else answer.bound)
+                if answer.x is None or self.control.stopped:
+                    settled = answer.status == "unbounded" or (
+                        answer.status == "infeasible" and not self.best
+                    )
+                    raise _Ended(answer.status if settled else "limit")
+                if not self._evaluate("screen", answer.x).cuts:
+                    return answer
+
+    def _dispatch(self, plan: np.ndarray, question: Question = "dispatch") -> None:
+        key = (plan.tobytes(), question, self._pooled, len(self.state.absorbed))
+        if key in self._costed:
+            return
+        self._costed.add(key)
+        self._latest = self._evaluate(question, self._planner.cheapest_like(plan))
+        # A sketch has no prices, so it gives way to a dispatch that is about as cheap.
+        edge = 1e-9 * abs(self.best.cost) if self.best and self.best.is_sketch else 0
+        if self._latest.cost < self.objective + edge:
+            self.best, self.state.plan = self._latest, self._latest.plan
+        self._raise_bound(-np.inf)
+
+    def _evaluate(self, question: Question, plan: np.ndarray) -> Evaluation:
+        if question != "screen":
+            self._report("making cuts" if question == "relax" else "costing a plan")
+        found = self.evaluator.evaluate(question, plan, self._pooled, self.state.absorbed)
+        self.state.cuts += found.cuts
+        if found.failed:
+            self._last_failure = found
+        if found.status in ("limit", "unbounded"):
+            raise _Ended(found.status)
+        return found
+
+    def _raise_bound(self, bound: float) -> None:
+        self.state.bound = max(self.state.bound, bound)
+        if self.best and relative_gap(self.objective, self.state.bound) <= self.control.gap + 1e-9:
+            if self.best.is_sketch:
+                self._dispatch(self.best.plan)
+            raise _Ended("optimal")
+
+    def _report(self, phase: str) -> None:
+        self.control.report(phase, self.state.bound, self.objective, len(self.state.history) + 1)
+
+    def _end_round(self, only_if_new: bool = False) -> None:
+        history = self.state.history
+        bounds = (min(self.state.bound, self.objective), self.objective)
+        if not only_if_new or not history or history[-1][1:] != bounds:
+            history.append((self._seconds_before + self.control.seconds, *bounds))
+        self.on_round(self.state)

@@ -1,0 +1,105 @@
+"""Asks the workers about one plan, and adds up their answers."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from energyplan.solver.benders.blocks import Decomposition
+from energyplan.solver.benders.messages import Cut, Dispatch, Member, Task
+from energyplan.solver.benders.workers import Workers
+from energyplan.solver.problem import Status
+from energyplan.solver.risk import Odds
+
+Question = Literal["screen", "relax", "sketch", "dispatch"]
+
+_MEMBERS_IN_A_LANE = 8
+
+
+@dataclass
+class Evaluation:
+    plan: np.ndarray
+    is_sketch: bool = False
+    status: Status = "optimal"
+    relaxed_cost: float = np.inf
+    cost: float = np.inf  # with a dispatch that meets every rule
+    cuts: list[Cut] = field(default_factory=list)
+    relaxed_costs: dict[Member, float] = field(default_factory=dict)
+    dispatches: dict[Member, Dispatch] = field(default_factory=dict)
+    failed: list[Member] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Evaluator:
+    decomposition: Decomposition
+    odds: Odds
+    workers: Workers
+
+    def evaluate(
+        self,
+        kind: Question,
+        plan: np.ndarray,
+        pooled: bool,
+        absorbed: Collection[Member] = (),
+    ) -> Evaluation:
+        tasks = list(self._tasks(kind, plan, pooled, absorbed))
+        found = Evaluation(plan, kind == "sketch")
+        statuses = set()
+        for task, outcome in zip(tasks, self.workers.perform(tasks), strict=True):
+            members = [(task.block, member) for member in task.members]
+            statuses.add(outcome.status)
+            found.cuts += outcome.cuts
+            found.relaxed_costs.update(zip(members, outcome.costs, strict=False))
+            found.dispatches.update(zip(members, outcome.dispatches, strict=False))
+            found.failed += members if outcome.status in ("infeasible", "unbounded") else []
+        worst: tuple[Status, ...] = ("limit", "infeasible", "unbounded")
+        found.status = next((status for status in worst if status in statuses), "optimal")
+        if found.status == "optimal" and kind != "screen":
+            found.relaxed_cost = self._total(plan, found.relaxed_costs)
+        if found.status == "optimal" and kind in ("sketch", "dispatch"):
+            found.cost = self._total(
+                plan, {key: each.cost for key, each in found.dispatches.items()}
+            )
+        return found
+
+    def gaps(self, found: Evaluation) -> dict[Member, float]:
+        """What each member's dispatch adds to the objective beyond its relaxation."""
+        costs = {member: each.cost for member, each in found.dispatches.items()}
+        weights, blocks = self.odds.weights(self.scenario_costs(costs)), self.decomposition.blocks
+        return {
+            (block, member): weights[blocks[block].scenarios[member]]
+            * (cost - found.relaxed_costs[block, member])
+            for (block, member), cost in costs.items()
+        }
+
+    def scenario_costs(self, costs: dict[Member, float]) -> np.ndarray:
+        blocks, totals = self.decomposition.blocks, np.zeros(len(self.odds.probability))
+        for (block, member), cost in costs.items():
+            totals[blocks[block].scenarios[member]] += cost
+        return totals
+
+    def _total(self, plan: np.ndarray, costs: dict[Member, float]) -> float:
+        return self.decomposition.master.objective(plan) + self.odds.blend(
+            self.scenario_costs(costs)
+        )
+
+    def _tasks(
+        self,
+        kind: Question,
+        plan: np.ndarray,
+        pooled: bool,
+        absorbed: Collection[Member],
+    ) -> Iterator[Task]:
+        for number, block in enumerate(self.decomposition.blocks):
+            x, members = plan[block.links], range(block.members)
+            if kind == "screen":
+                if block.screen_rows.size:
+                    yield Task(kind, number, 0, (0,), x)
+            elif pooled:
+                yield Task(kind, number, 0, tuple(members), x, pooled=True)
+            else:
+                for lane, start in enumerate(members[::_MEMBERS_IN_A_LANE]):
+                    own = tuple(members[start : start + _MEMBERS_IN_A_LANE])
+                    proving = kind == "dispatch" and any((number, each) in absorbed for each in own)
+                    yield Task("prove" if proving else kind, number, lane, own, x)

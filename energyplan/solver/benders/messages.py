@@ -1,0 +1,58 @@
+"""What passes between the master and its workers."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from energyplan.solver.problem import Status
+
+Member = tuple[int, int]  # its block, and its number there
+
+ALL_MEMBERS = -1  # a cut on the probability-weighted sum of a block's members
+GUIDE = -2  # a cut on the block at its members' mean costs, which bounds nothing
+FEASIBILITY = -3  # a cut that bounds 0
+
+
+@dataclass(frozen=True)
+class Cut:
+    """constant + slope·x[links] ≤ the cost of its target: a member, or one of the above."""
+
+    block: int
+    target: int
+    constant: float
+    slope: np.ndarray
+
+
+@dataclass(frozen=True)
+class Task:
+    """Tasks of one block and lane run one after the other, on the same warm solver.
+
+    screen    a quick test of feasibility
+    relax     the linear relaxation, for cuts
+    dispatch  a solution that meets every rule, by diving
+    sketch    the same, with one solution for all pooled members, and no duals
+    prove     the same, by branch and bound
+    """
+
+    kind: Literal["screen", "relax", "sketch", "dispatch", "prove"]
+    block: int
+    lane: int
+    members: tuple[int, ...]
+    x: np.ndarray  # the linked columns
+    pooled: bool = False  # solve once, at the members' mean costs
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    cost: float
+    x: np.ndarray
+    duals: np.ndarray | None  # of the block's priced rows
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    costs: list[float] = field(default_factory=list)  # of the relaxation, by member
+    cuts: list[Cut] = field(default_factory=list)
+    dispatches: list[Dispatch] = field(default_factory=list)

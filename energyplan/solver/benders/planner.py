@@ -1,0 +1,142 @@
+"""Solves master problems: for the next plan to try, and for bounds."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from energyplan.solver.benders.blocks import Decomposition
+from energyplan.solver.benders.master import Master
+from energyplan.solver.benders.messages import FEASIBILITY
+from energyplan.solver.benders.state import State
+from energyplan.solver.control import Control
+from energyplan.solver.direct import solve_direct
+from energyplan.solver.highs import Highs
+from energyplan.solver.problem import Answer, Problem, entries
+from energyplan.solver.risk import Odds
+
+_WIDEST_BOX = 1e13
+# On master problems these cost more than they find.
+_MIP_OPTIONS = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+class Planner:
+    def __init__(
+        self, decomposition: Decomposition, odds: Odds, control: Control, state: State
+    ) -> None:
+        self._decomposition, self._odds, self._state = decomposition, odds, state
+        self._first = decomposition.master
+        self._control = control.silent(workers=1, options={**_MIP_OPTIONS, **control.options})
+        self._bases: dict[tuple[int, bool], Any] = {}  # by the number of columns, and `guide`
+        self._box = 0.0
+
+    def propose(self, pooled: bool, whole: bool, gap: float) -> Answer:
+        """In a pooled search, the bound is on the cost at mean costs and not on the true one."""
+        problem, complete = self._problem(pooled, pooled, whole)
+        answer = self._solve(problem, pooled, gap)
+        if answer.status == "unbounded":
+            answer, complete = self._in_a_box(problem, gap), False
+        first = self._first
+        plan = (
+            None
+            if answer.x is None
+            else np.clip(answer.x[: first.columns], first.lower, first.upper)
+        )
+        return Answer(answer.status, plan, bound=answer.bound if complete else -np.inf)
+
+    def pooled_bound(self, whole: bool, gap: float) -> float:
+        """On the true cost, from the cuts of a pooled search."""
+        problem, complete = self._problem(True, False, whole)
+        return self._solve(problem, False, gap).bound if complete else -np.inf
+
+    def nearest(
+        self, target: np.ndarray, integers: np.ndarray | None = None, generous: bool = False
+    ) -> np.ndarray | None:
+        """The whole plan nearest the target in its linked columns, with these integers if given.
+
+        `generous` rounds up: a relaxation may use a sliver of something that it cannot do without.
+        """
+        cuts = [cut for cut in self._state.cuts if cut.target == FEASIBILITY]
+        rules = Master(self._decomposition, self._odds, True).problem(cuts)[0]
+        rules = replace(rules, cost=np.zeros(rules.columns), offset=0.0)
+        if integers is not None:
+            rules = rules.with_integers_fixed(integers)
+        linked = self._decomposition.linked
+        each = np.arange(len(linked))
+        wider = rules.with_columns(np.repeat([1.0, 500.0 if generous else 1.0], len(linked)))
+        over = rules.columns + each
+        moves = entries(
+            (len(each), wider.columns),
+            (each, linked, 1),
+            (each, over, -1),
+            (each, over + len(each), 1),
+        )
+        problem = wider.with_rows(moves, target[linked], target[linked])
+        x = solve_direct(problem, replace(self._control, gap=0.05)).x
+        return None if x is None else self.cheapest_like(x[: rules.columns])
+
+    def settled(self, plan: np.ndarray, pooled: bool, reach: np.ndarray) -> np.ndarray:
+        """The master's choice within `reach` of a blend, which drops its traces of old plans."""
+        problem, linked = self._problem(pooled, pooled, False)[0], self._decomposition.linked
+        reach = np.where(self._first.integer, 0, reach)
+        columns = np.union1d(linked, np.flatnonzero(self._first.integer))
+        lower = np.maximum(plan - reach, self._first.lower)[columns]
+        upper = np.minimum(plan + reach, self._first.upper)[columns]
+        x = solve_direct(problem.with_bounds(columns, lower, upper), self._control).x
+        return plan if x is None else np.clip(x[: len(plan)], self._first.lower, self._first.upper)
+
+    def cheapest_like(self, plan: np.ndarray) -> np.ndarray:
+        """A blend of two plans, or an unfinished search, may pay more than it has to."""
+        linked = self._decomposition.linked
+        fixed = self._first.with_bounds(linked, plan[linked], plan[linked]).with_integers_fixed(
+            plan
+        )
+        x = solve_direct(fixed, self._control).x
+        return plan if x is None else x
+
+    def _problem(self, pooled: bool, guide: bool, whole: bool) -> tuple[Problem, bool]:
+        master, state = Master(self._decomposition, self._odds, pooled), self._state
+        problem, complete = master.problem(state.cuts, guide, state.absorbed)
+        return problem if whole else problem.relaxed(), complete
+
+    def _solve(self, problem: Problem, guide: bool, gap: float) -> Answer:
+        control = replace(self._control, gap=gap)
+        if (
+            self._state.absorbed
+        ):  # such a master may be too hard to solve, and must not run for ever
+            control = replace(
+                control, time_limit=min(control.time_limit, 3 * control.seconds + 120)
+            )
+        if problem.integer.any() or len(problem.curves):
+            return solve_direct(problem, control)
+        highs, key = Highs(problem, {}), (problem.columns, guide)
+        if key in self._bases:
+            highs.extend_basis(self._bases[key])
+        answer = highs.solve(control)
+        if answer.status != "optimal":
+            return solve_direct(problem, control)
+        self._bases[key] = highs.basis
+        return answer
+
+    def _in_a_box(self, problem: Problem, gap: float) -> Answer:
+        """The cuts do not yet say where to stop building, so step out, further each time."""
+        first, centre = self._first, self._state.centre
+        centre = np.clip(0, first.lower, first.upper) if centre is None else centre
+        columns = np.flatnonzero(np.isinf(first.upper))
+        self._box = self._box or self._largest_right_side() / 2
+        while self._box < _WIDEST_BOX:
+            self._box *= 2
+            boxed = problem.with_bounds(columns, first.lower[columns], centre[columns] + self._box)
+            answer = solve_direct(boxed, replace(self._control, gap=gap))
+            if answer.status != "infeasible":
+                return answer
+        return Answer("unbounded")
+
+    def _largest_right_side(self) -> float:
+        problems = [block.problem for block in self._decomposition.blocks]
+        sides = (np.append(each.row_lower, each.row_upper) for each in problems)
+        return max((np.abs(each[np.isfinite(each)]).max(initial=1e-3) for each in sides), default=1)

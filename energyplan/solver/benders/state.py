@@ -1,0 +1,72 @@
+"""All that a run has learnt, which is all that a checkpoint holds."""
+
+import io
+import zipfile
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from energyplan.solver.benders.messages import Cut, Member
+
+_VERSION = 1
+
+
+class CheckpointError(Exception):
+    pass
+
+
+@dataclass
+class State:
+    stage: int = 0
+    cuts: list[Cut] = field(default_factory=list)
+    absorbed: list[Member] = field(default_factory=list)
+    bound: float = -np.inf
+    centre: np.ndarray | None = None  # the best plan by its relaxed cost; it may be fractional
+    plan: np.ndarray | None = None  # the best plan by its true cost
+    history: list[tuple[float, float, float]] = field(default_factory=list)
+
+    def to_bytes(self, fingerprint: str) -> bytes:
+        """Plain arrays in a zip file, with nothing pickled."""
+        buffer, nothing = io.BytesIO(), np.zeros(0)
+        np.savez(
+            buffer,
+            version=_VERSION,
+            fingerprint=fingerprint,
+            stage=self.stage,
+            cuts=np.array([(cut.block, cut.target, len(cut.slope)) for cut in self.cuts], int),
+            constants=np.array([cut.constant for cut in self.cuts], float),
+            slopes=np.concatenate([nothing, *(cut.slope for cut in self.cuts)]),
+            absorbed=np.array(self.absorbed, int),
+            bound=self.bound,
+            centre=nothing if self.centre is None else self.centre,
+            plan=nothing if self.plan is None else self.plan,
+            history=np.array(self.history, float),
+        )
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes, fingerprint: str) -> "State":
+        try:
+            with np.load(io.BytesIO(data), allow_pickle=False) as file:
+                stored = dict(file)
+            if stored["version"] != _VERSION:
+                raise CheckpointError("was made by another version of energyplan")
+            if stored["fingerprint"] != fingerprint:
+                raise CheckpointError("was made from another case, or with another plan or version")
+            heads = stored["cuts"].reshape(-1, 3)
+            slopes = np.split(stored["slopes"], np.cumsum(heads[:, 2]))[:-1]
+            parts = zip(heads.tolist(), stored["constants"].tolist(), slopes, strict=True)
+            return cls(
+                int(stored["stage"]),
+                [
+                    Cut(block, target, constant, slope)
+                    for (block, target, _), constant, slope in parts
+                ],
+                [(block, member) for block, member in stored["absorbed"].tolist()],
+                float(stored["bound"]),
+                stored["centre"] if stored["centre"].size else None,
+                stored["plan"] if stored["plan"].size else None,
+                [(time, low, high) for time, low, high in stored["history"].tolist()],
+            )
+        except (zipfile.BadZipFile, OSError, EOFError, KeyError, TypeError, ValueError):
+            raise CheckpointError("is damaged, or is not a checkpoint") from None
