@@ -42,6 +42,9 @@ BUILDS = {
     "build-1m-nodes": (560, 168),
     "build-10m-nodes": (5_600, 168),
 }
+# Name to the scenarios of a generated case, which is solved both whole and decomposed.
+# Those named linear have no commitment, and a narrower gap.
+PATHS = {"paths-4": 4, "paths-16": 16, "paths-48": 48, "linear-16": 16, "linear-48": 48}
 
 
 @dataclass(frozen=True)
@@ -114,6 +117,23 @@ def time_builds(builds: dict[str, tuple[int, int]], scratch: Path) -> list[int]:
     return statuses
 
 
+def path_commands(paths: dict[str, int], scratch: Path) -> dict[str, str]:
+    """Nine nodes and a day, with noise on the loads: 1,800 entry-steps for each scenario."""
+    case = write_case(scratch / "paths", 9, 24)
+    noise = ", ".join(f"load_{region}: {{deviation: 0.1}}" for region in range(8))
+    commands = {}
+    for name, count in paths.items():
+        drawn = case.with_name(f"{name}.yaml")
+        sample = f"{{count: {count}, noise: {{{noise}}}}}"
+        drawn.write_text(f"extends: {case.name}\nscenarios: {{sample: {sample}}}\n", "utf-8")
+        for choice in ("never", "always"):
+            flags = f"--decompose {choice} --time-limit 60 --gap 0.01"
+            if name.startswith("linear"):
+                flags = flags.replace("0.01", "0.001 --set templates.thermal.commitment=null")
+            commands[f"{name}-{choice}"] = f"solve {shlex.quote(str(drawn))} {flags}"
+    return commands
+
+
 def _print_header(words: list[str], numbers: list[str]) -> None:
     print()
     _print_row([*words, *numbers])
@@ -126,7 +146,7 @@ def _print_row(cells: list[str]) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     commands = COMMANDS | LONG_COMMANDS
-    known = [*commands, *BUILDS]
+    known = [*commands, *BUILDS, *PATHS]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"run only these: {', '.join(known)}")
     parser.add_argument("--long", action="store_true", help="also the runs that take minutes")
@@ -143,6 +163,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             statuses += time_commands(chosen, given.keep or Path(scratch))
         if sizes := {name: BUILDS[name] for name in names if name in BUILDS}:
             statuses += time_builds(sizes, Path(scratch))
+        if paths := {name: PATHS[name] for name in names if name in PATHS}:
+            runs = path_commands(paths, Path(scratch))
+            # Running out of time is one of the things that these runs measure.
+            statuses += [each for each in time_commands(runs, Path(scratch)) if each != 4]
     return int(any(statuses))
 
 

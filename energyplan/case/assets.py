@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from energyplan.case.asset_schema import Converter, Line
@@ -29,7 +30,11 @@ def asset_table(document: Document, nodes: Nodes, values: Values) -> xr.Dataset:
     by_section = {section: document.entries(section) for section in ASSET_SECTIONS}
     entries = [entry for found in by_section.values() for entry in found]
     columns = Columns("asset", entries, values)
-    return capacity_table(columns).assign(
+    table = capacity_table(columns)
+    for entry, most in zip(entries, table.most.values, strict=True):
+        if entry.spec.harden and np.isinf(most).any():
+            entry.refuse("harden", "needs a bound on capacity: give capacity or max_capacity")
+    return table.assign(
         section=columns.of((section for section, found in by_section.items() for _ in found), str),
         zone=columns.of((each.spec.zone or nodes.zone(_home(each)) for each in entries), str),
         tags=columns.of(("\n".join(entry.spec.tags) for entry in entries), str),

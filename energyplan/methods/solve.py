@@ -20,7 +20,7 @@ from energyplan.solver.control import Control, available_cores
 from energyplan.solver.problem import SolverError
 
 # In entry-steps; docs/performance.md has the measurements.
-_DECOMPOSE_FROM = 60_000
+_DECOMPOSE_FROM = 25_000
 _DECOMPOSE_FEW_BLOCKS_FROM = 2_000_000
 
 

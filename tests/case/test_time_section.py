@@ -3,6 +3,8 @@
 import pytest
 from case_folder import GRID
 
+import energyplan
+
 SEASONS = GRID + "time: {periods: {winter: 2, summer: 1}}\n"
 
 
@@ -59,6 +61,14 @@ def test_investing_on_less_than_a_year_is_warned_of(folder):
 
 @pytest.mark.parametrize("key", ["invest={capex: 1}", "harden={cost: 1}"])
 def test_a_one_off_cost_against_one_year_is_warned_of(folder, key):
-    year = GRID + "time: {step_hours: 8760}"
-    assert "one-off costs of grid" in folder.warning(year, f"sources.grid.{key}")
-    assert not folder.load(year, f"sources.grid.{key}", "time.end_year=20").warnings
+    year, keys = (
+        GRID + "time: {step_hours: 8760}",
+        ("sources.grid.capacity=5", f"sources.grid.{key}"),
+    )
+    assert "one-off costs of grid" in folder.warning(year, *keys)
+    assert not folder.load(year, *keys, "time.end_year=20").warnings
+
+
+def test_hardening_needs_a_bounded_capacity(folder):
+    with pytest.raises(energyplan.InputError, match="give capacity or max_capacity"):
+        folder.load(GRID, "sources.grid.harden={cost: 1}")
