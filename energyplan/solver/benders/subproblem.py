@@ -152,7 +152,8 @@ class Subproblem:
         if answer.x is None:
             raise _NoAnswerError(Outcome("limit" if control.stopped else "infeasible"))
         priced = None if duals is None else duals[self.block.priced_rows]
-        return Dispatch(float(self._cost(member) @ answer.x), answer.x, priced)
+        x = np.where(whole.integer, np.round(answer.x), answer.x)  # a fixed column may be basic
+        return Dispatch(float(self._cost(member) @ x), x, priced)
 
     def _cost(self, member: int) -> np.ndarray:
         block = self.block
