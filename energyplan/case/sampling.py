@@ -108,7 +108,7 @@ def _factor(spec: Factor, stream: np.random.RandomState, count: int, place: Plac
         return low + share * (high - low)
     rising = low + np.sqrt(share * (high - low) * (peak - low))
     falling = high - np.sqrt((1 - share) * (high - low) * (high - peak))
-    return np.where(rising <= peak, rising, falling)
+    return np.where(share * (high - low) < peak - low, rising, falling)
 
 
 def _noise(

@@ -21,7 +21,7 @@ from energyplan.solver.benders.state import State
 from energyplan.solver.benders.workers import ClusterError, ThreadWorkers, Workers
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
-from energyplan.solver.problem import Answer, Status
+from energyplan.solver.problem import Answer, SolverError, Status
 
 _DIAGNOSED_WHOLE = 150_000  # entry-steps
 _MOST_SUSPECTS = 4
@@ -60,6 +60,11 @@ def solve_decomposed(
         failure.rounds = len(state.history)
         raise failure
     best = benders.best
+    exact = not any(len(block.problem.curves) for block in decomposition.blocks)
+    if exact and state.bound - best.cost > 1e-5 * max(1, abs(best.cost)):
+        raise SolverError(
+            "the bound is above the cost of a plan, so it is withheld; try --decompose never"
+        )
     control.report("collecting", state.bound, best.cost)
     costs = benders.evaluator.scenario_costs(
         {key: each.cost for key, each in best.dispatches.items()}
@@ -114,6 +119,8 @@ def _without_plan(
             found = solve_direct(
                 odds_of(case).weigh(model.problem, model.scenario), control.silent()
             )
+            if found.x is not None:
+                return NoPlanError("limit", ["the decomposition stalled; try --decompose never"])
             status = "infeasible" if found.status == "infeasible" else status
         return without_plan(Answer(status), model, control)
     # Too large to examine as a whole: look at single years and scenarios that failed.

@@ -124,6 +124,17 @@ def test_an_unbounded_case_names_what_runs_away(seller):
         )
 
 
+def test_a_case_that_is_unbounded_only_through_investment():
+    spring, market = (
+        "{node: power, invest: {capex: 1}}",
+        "{node: power, price: 500, invest: {capex: 1}}",
+    )
+    assert (
+        optimum(MUST_RUN, ALWAYS, f"sources.spring={spring}", f"sinks.market={market}")
+        == "unbounded"
+    )
+
+
 def test_auto_goes_by_size(monkeypatch):
     assert not solve_case(ISLAND).decomposed
     monkeypatch.setattr(solve, "_DECOMPOSE_FROM", 100)

@@ -84,6 +84,24 @@ def test_a_checkpoint_of_another_case_is_refused_and_kept(checkpoint, change):
     assert checkpoint.path.read_bytes() == before
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        [f"sources.old={{node: power, capacity: 1, fixed_cost: {cost}}}" for cost in (1e6, 0)],
+        [
+            f"sources.wind.availability={{scenario: {{calm: 0.1, usual: 0.6, windy: {last}}}}}"
+            for last in (0.1, 0.6)
+        ],
+    ],
+    ids=["a constant cost", "which scenarios are alike"],
+)
+def test_a_checkpoint_with_the_same_blocks_but_another_meaning_is_refused(checkpoint, settings):
+    case = load_case(ISLAND, ALWAYS, "solver.gap=0.5", settings[0])
+    solve_under(control_for(case), case, checkpoint=checkpoint)
+    with pytest.raises(energyplan.InputError, match="another case"):
+        resumed(checkpoint, settings[1])
+
+
 def test_a_damaged_checkpoint_is_refused(checkpoint):
     stopped_in_round(2, checkpoint)
     checkpoint.path.write_bytes(checkpoint.path.read_bytes()[:-200])

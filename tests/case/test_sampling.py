@@ -32,6 +32,7 @@ def noisy(noise, count=4000, steps=6):
         ("normal: [1, 0.2]", stats.norm(1, 0.2)),
         ("lognormal: [2, 1]", stats.lognorm(np.sqrt(np.log(1.25)), scale=2 / np.sqrt(1.25))),
         ("triangular: [1, 2, 5]", stats.triang(0.25, 1, 4)),
+        ("triangular: [1, 1, 3]", stats.triang(0, 1, 2)),
     ],
 )
 def test_each_equally_likely_slice_holds_one_draw(factor, law):

@@ -83,10 +83,13 @@ class Decomposition:
         changes = (array for block in self.blocks for pair in block.cost_changes for array in pair)
         problems = [self.master, *(block.problem for block in self.blocks)]
         costs = (problem.cost for problem in problems)
-        links = (block.link.data for block in self.blocks)
-        return digest(
-            *(array for each in problems for array in _rules(each)), *costs, *changes, *links
+        links = (
+            array
+            for block in self.blocks
+            for array in (*_arrays(block.link), block.links, np.array(block.scenarios))
         )
+        rules = (array for each in problems for array in _rules(each))
+        return digest(*rules, *costs, *changes, *links, np.array([self.master.offset]))
 
 
 def decompose(parts: Iterable[Labelled], probability: np.ndarray) -> Decomposition:

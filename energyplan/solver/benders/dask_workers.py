@@ -16,6 +16,7 @@ from contextlib import suppress
 from typing import Any
 
 from distributed import Client, Future, KilledWorker, wait
+from distributed.comm import get_address_host_port
 
 import energyplan
 from energyplan.solver.benders.blocks import Block
@@ -36,6 +37,7 @@ _heard: dict[str, float] = {}
 def connect(address: str) -> Client:
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
+        get_address_host_port(address)  # a Client that fails on this hangs at exit
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         reason = "is not an address" if not isinstance(error, OSError) else "cannot be reached"

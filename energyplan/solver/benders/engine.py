@@ -184,6 +184,7 @@ class Benders:
     def _propose(self, whole: bool, gap: float) -> Answer:
         """The master's plan, once it passes the blocks' quick tests."""
         self._report("choosing a plan")
+        screened: set[bytes] = set()
         with ThreadPoolExecutor(min(2, self.control.workers)) as threads:
             while True:
                 proposing = threads.submit(self._planner.propose, self._pooled, whole, gap)
@@ -197,8 +198,10 @@ class Benders:
                         answer.status == "infeasible" and not self.best
                     )
                     raise _Ended(answer.status if settled else "limit")
-                if not self._evaluate("screen", answer.x).cuts:
+                # A cut that is broken by less than the master's tolerance does not move the plan.
+                if answer.x.tobytes() in screened or not self._evaluate("screen", answer.x).cuts:
                     return answer
+                screened.add(answer.x.tobytes())
 
     def _dispatch(self, plan: np.ndarray, question: Question = "dispatch") -> None:
         key = (plan.tobytes(), question, self._pooled, len(self.state.absorbed))

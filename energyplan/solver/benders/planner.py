@@ -15,7 +15,7 @@ from energyplan.solver.highs import Highs
 from energyplan.solver.problem import Answer, Problem, entries
 from energyplan.solver.risk import Odds
 
-_WIDEST_BOX = 1e13
+_WIDEST_BOX = 1e6  # times the largest right-hand side; HiGHS fails on much more
 # On master problems these cost more than they find.
 _MIP_OPTIONS = {
     "mip_allow_restart": False,
@@ -32,7 +32,7 @@ class Planner:
         self._first = decomposition.master
         self._control = control.silent(workers=1, options={**_MIP_OPTIONS, **control.options})
         self._bases: dict[tuple[int, bool], Any] = {}  # by the number of columns, and `guide`
-        self._box = 0.0
+        self._box, self._boxed_around = 0.0, b""
 
     def propose(self, pooled: bool, whole: bool, gap: float) -> Answer:
         """In a pooled search, the bound is on the cost at mean costs and not on the true one."""
@@ -128,12 +128,15 @@ class Planner:
         centre = np.clip(0, first.lower, first.upper) if centre is None else centre
         columns = np.flatnonzero(np.isinf(first.upper))
         self._box = self._box or self._largest_right_side() / 2
-        while self._box < _WIDEST_BOX:
-            self._box *= 2
+        # Only a step that has paid off is a reason for a longer one.
+        self._box *= 2 if centre.tobytes() != self._boxed_around else 1
+        self._boxed_around = centre.tobytes()
+        while self._box < _WIDEST_BOX * max(1, self._largest_right_side()):
             boxed = problem.with_bounds(columns, first.lower[columns], centre[columns] + self._box)
             answer = solve_direct(boxed, replace(self._control, gap=gap))
             if answer.status != "infeasible":
                 return answer
+            self._box *= 2
         return Answer("unbounded")
 
     def _largest_right_side(self) -> float:

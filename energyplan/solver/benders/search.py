@@ -68,8 +68,9 @@ class Search:
         nearer = progressed((self.bound, before), (self.bound, found.relaxed_cost))
         if progressed(self._before, after) or (nearer and found is self.centre):
             self.idle = 0
-        else:  # it may take many cuts to find a feasible plan
-            self.idle += 0.1 if found.status == "infeasible" and found.cuts else 1
+        else:  # it may take many cuts to find a feasible plan, or a first bound
+            early = found.status == "infeasible" or self.bound == -np.inf
+            self.idle += 0.1 if early and found.cuts else 1
         self._before = after
 
     def _settled(self, plan: np.ndarray) -> np.ndarray:
