@@ -90,7 +90,7 @@ def key(description: str, default: Any = None, **options: Any) -> Any:
 class Keys(BaseModel):
     """A map of fixed keys that refuses all others. A null counts as not given."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    model_config = ConfigDict(extra="forbid", frozen=True)
 
     @classmethod
     def names(cls) -> list[str]:
