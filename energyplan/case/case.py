@@ -25,6 +25,7 @@ TABLES = (
     "lines",
     "policies",
     "reserves",
+    "robust",
 )
 _PREFIX = "case"
 
@@ -64,6 +65,7 @@ class Case:
     lines: xr.Dataset
     policies: xr.Dataset
     reserves: xr.Dataset
+    robust: xr.Dataset = field(default_factory=xr.Dataset)  # empty for the other methods
     document: str = "{}"  # the merged files as JSON, for the record
     warnings: tuple[str, ...] = ()
 

@@ -18,7 +18,7 @@ FORMAT = 1
 ASSET_SECTIONS = ("sources", "sinks", "converters", "storages", "lines")
 TABLE_SECTIONS = ("nodes", "loads", *ASSET_SECTIONS)
 OVERRIDE = "--set"
-_ENTRY_SECTIONS = ("carriers", *TABLE_SECTIONS, "policies", "reserves")
+ENTRY_SECTIONS = ("carriers", *TABLE_SECTIONS, "policies", "reserves")
 _OPTIONS = (
     "invest",
     "retire",
@@ -37,7 +37,7 @@ def read_document(path: Path, overrides: Sequence[str], findings: Findings) -> M
     _apply_templates(document, findings)
     root = Place(findings, document, document.origin)
     _check_format(root)
-    for section in _ENTRY_SECTIONS:
+    for section in ENTRY_SECTIONS:
         for entry in _inner(root[section]):
             _check_idle_nulls(entry)
     return document
@@ -214,7 +214,7 @@ def _with_value(mapping: Map, path: str, value: Node, origin: Origin) -> Map:
 def _apply_templates(document: Map, findings: Findings) -> None:
     root = Place(findings, document, document.origin)
     templates, values = root["templates"], 0
-    for section in _ENTRY_SECTIONS:
+    for section in ENTRY_SECTIONS:
         entries = document.get(section)
         if not isinstance(entries, Map):
             continue

@@ -75,12 +75,12 @@ class Place:
 
     def __getitem__(self, key: str | int) -> Place:
         child: Node | None = None
+        if isinstance(self.node, Text | Map) and key == 0:
+            return self  # one word or map stands for a list of one
         if isinstance(self.node, Map):
             child = self.node.get(str(key))
         elif isinstance(self.node, Seq) and isinstance(key, int):
             child = self.node[key]
-        elif isinstance(self.node, Text) and key == 0:
-            return self  # one word stands for a list of one
         step = f"[{key + 1}]" if isinstance(key, int) else f".{key}"
         origin = self.origin if child is None else child.origin
         return Place(self.findings, child, origin, (self.key + step).removeprefix("."))

@@ -18,6 +18,7 @@ from energyplan.case.lines import line_table
 from energyplan.case.nodes import Nodes, load_table, node_table
 from energyplan.case.policies import Measurable, policy_table, reserve_table
 from energyplan.case.processes import process_table
+from energyplan.case.robust import robust_table
 from energyplan.case.selection import Selector
 from energyplan.case.solver_options import checked_options
 from energyplan.case.storages import check_storages, energy_table, storage_table
@@ -25,7 +26,7 @@ from energyplan.case.timeline import check_sample_is_used, read_timeline
 from energyplan.case.validation import Document, validate
 from energyplan.case.values import Values
 
-AVAILABLE_METHODS = ("deterministic", "stochastic")
+AVAILABLE_METHODS = ("deterministic", "stochastic", "robust")
 _METHOD_SECTIONS = ("robust", "resilience", "pricing")
 _YEAR_HOURS = 8760
 
@@ -88,7 +89,10 @@ def _tables(document: Document, settings: Settings, time: xr.Dataset, values: Va
     if not len(selector.names) and not document.root.findings.errors:
         document.root.error("the case has no loads and no assets")
     tables = (time, nodes, loads, assets, energy, processes, storages, lines, policies, reserves)
-    return Case(settings, *tables).map_tables(
+    case = Case(settings, *tables)
+    if settings.method == "robust":
+        case = replace(case, robust=robust_table(document, case, selector))
+    return case.map_tables(
         lambda table: table.assign_coords(
             {axis: time[axis] for axis in time.coords if axis in table.dims}
         )
@@ -126,7 +130,7 @@ def _method(document: Document) -> str:
     elif method not in AVAILABLE_METHODS:
         root["method" if spec.method else method].error(
             f"this version of energyplan has no method {method};"
-            f" use --method {' or '.join(AVAILABLE_METHODS)}"
+            f" use --method {', '.join(AVAILABLE_METHODS[:-1])} or {AVAILABLE_METHODS[-1]}"
         )
     return method
 

@@ -22,6 +22,7 @@ from energyplan.case.field_types import (
     Years,
     key,
 )
+from energyplan.case.robust_schema import Robust
 from energyplan.case.sampling_schema import Scenarios
 
 Method = Literal["deterministic", "stochastic", "robust", "resilience", "pricing"]
@@ -188,7 +189,7 @@ class CaseFile(Keys):
     lines: dict[Name, Line] = key("Assets that join two nodes.", {})
     policies: dict[Name, Policy] = key("Caps, shares, margins and budgets.", {})
     reserves: dict[Name, Reserve] = key("Headroom to be kept.", {})
-    robust: FreeMap | None = key("Section of a method that this version lacks.")
+    robust: Robust | None = key("Outages and deviations that the method `robust` plans against.")
     resilience: FreeMap | None = key("Section of a method that this version lacks.")
     pricing: FreeMap | None = key("Section of a method that this version lacks.")
     reliability: Reliability | None = key("Settings for simulating failures.")

@@ -39,14 +39,17 @@ class Selector:
             return applies.copy()
         chosen = np.zeros(len(self.names), bool)
         for position, word in enumerate(words):
-            rows = self._matches.get(word, [])
-            chosen[rows] = True
-            if not self._complete:
-                continue
-            if not rows:
-                place[position].error("matches nothing" + suggestion(word, self._matches))
-            elif not applies[rows].any():
-                place[position].error(f"matches no {what}")
+            chosen |= self.matching(word, place[position], applies, what)
+        return chosen
+
+    def matching(self, word: str, place: Place, applies: np.ndarray, what: str) -> np.ndarray:
+        """The same for one word."""
+        chosen, rows = np.zeros(len(self.names), bool), self._matches.get(word, [])
+        chosen[rows] = True
+        if self._complete and not rows:
+            place.error("matches nothing" + suggestion(word, self._matches))
+        elif self._complete and not applies[rows].any():
+            place.error(f"matches no {what}")
         return chosen & applies
 
     def require_any(self, chosen: np.ndarray, place: Place, message: str) -> None:

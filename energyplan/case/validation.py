@@ -6,10 +6,11 @@ The faulty keys are set aside so that later checks still run and all errors come
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar, get_args, get_origin
+from typing import Annotated, Any, Generic, TypeVar, get_args, get_origin
 
 from pydantic import ValidationError
 
+from energyplan.case.document import ENTRY_SECTIONS
 from energyplan.case.field_types import Keys
 from energyplan.case.findings import Place, suggestion
 from energyplan.case.schema import CaseFile
@@ -120,6 +121,8 @@ def _with_bare_carriers(document: Map) -> Map:
 def _without(mapping: Map, location: Location) -> Map:
     result, key = Map(mapping.origin, mapping), str(location[0])
     inner = result.get(key)
+    if isinstance(inner, Map) and list(location[1:2]) == [0]:  # a map that stands for a list of one
+        location = [key, *location[2:]]
     if len(location) > 1 and isinstance(inner, Map):
         result[key] = _without(inner, location[1:])
     else:
@@ -132,12 +135,13 @@ def _report(
 ) -> None:
     parent = place = root
     for key in location:
-        if kind == "missing" and isinstance(key, int):
+        if kind == "missing" and isinstance(key, int) and key == location[-1]:
             return place.error(_SHAPES["tuple_type"])
         parent, place = place, place[key]
     last = str(location[-1])
     if kind == "extra_forbidden":
-        valid = [*_keys_at(location[:-1]).names(), *(["template"] if len(location) == 3 else [])]
+        is_entry = len(location) == 3 and location[0] in ENTRY_SECTIONS
+        valid = [*_keys_at(location[:-1]).names(), *(["template"] if is_entry else [])]
         if last.isdigit() and isinstance(place.node, Null):
             return place.error("unknown key; write numbers with a decimal point and no commas")
         return place.error("unknown key" + suggestion(last, valid))
@@ -182,10 +186,12 @@ def _other_entry(root: Place, location: Location) -> str:
 def _keys_at(location: Location) -> type[Keys]:
     annotation: Any = CaseFile
     for key in location:
-        if get_origin(annotation) is dict:
-            annotation = get_args(annotation)[1]
+        if get_origin(annotation) in (dict, list):
+            annotation = get_args(annotation)[-1]
         else:
             annotation = annotation.model_fields[key].annotation
         if type(None) in get_args(annotation):
+            annotation = get_args(annotation)[0]
+        if get_origin(annotation) is Annotated:
             annotation = get_args(annotation)[0]
     return annotation

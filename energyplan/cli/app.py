@@ -50,7 +50,7 @@ ResultFile = Annotated[
     Path, typer.Argument(metavar="FILE.nc", help="A result of solve.", readable=False)
 ]
 Method = Annotated[
-    str | None, typer.Option("--method", metavar="M", help="deterministic or stochastic.")
+    str | None, typer.Option("--method", metavar="M", help="deterministic, stochastic or robust.")
 ]
 Overrides = Annotated[
     list[str] | None,
