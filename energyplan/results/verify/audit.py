@@ -29,7 +29,7 @@ class Audit:
     result: xr.Dataset
     faults: list[Fault] = field(default_factory=list)
     rules: set[str] = field(default_factory=set)
-    values_checked: int = 0
+    context: str = ""  # comes before the name of each rule
 
     def __post_init__(self) -> None:
         self.step_hours = float(self.result.case_time_step_hours)
@@ -48,6 +48,18 @@ class Audit:
         variable = self.result[name].variable
         entry = next((dim for dim in variable.dims if dim not in _TIME), "entry")
         return variable.set_dims([entry, *_TIME]).values
+
+    def derived(
+        self, arrays: dict[str, np.ndarray], result: xr.Dataset | None = None, context: str = ""
+    ) -> "Audit":
+        """Reads these arrays in place of the variables of their names, and adds to this record."""
+        result = self.result if result is None else result
+        variables = {}
+        for name, values in arrays.items():
+            absent = tuple(axis for axis in range(1, 5) if values.shape[axis] == 1)
+            dims = [dim for axis, dim in enumerate(_TIME, 1) if axis not in absent]
+            variables[name] = ([result[name].dims[0], *dims], values.squeeze(absent))
+        return Audit(result.assign(variables), self.faults, self.rules, context or self.context)
 
     def flat(self, name: str) -> np.ndarray:
         return self.result[name].values
@@ -71,6 +83,13 @@ class Audit:
             axis=3, keepdims=True
         ) * self.step_hours
 
+    def recent(self, events: np.ndarray, window: np.ndarray) -> np.ndarray:
+        """The sum over each entry's last `window` steps, the present one included."""
+        steps = self.shape[3]
+        totals = np.concatenate([events * self.wrap, events], axis=4).cumsum(axis=4)
+        before = np.broadcast_to(np.arange(steps, 2 * steps) - window.astype(int), events.shape)
+        return totals[..., steps:] - np.take_along_axis(totals, before, axis=4)
+
     def at_most(
         self,
         rule: str,
@@ -86,7 +105,7 @@ class Audit:
             nearer = np.nan_to_num(np.minimum(np.abs(value), np.abs(limit)), posinf=0)
             allowed = self.floor + _RELATIVE * (nearer + np.nan_to_num(size, posinf=0))
             broken = ~(excess <= allowed) & where
-        self.values_checked += broken.size
+        rule = self.context + rule
         if broken.size and np.any(where):
             self.rules.add(rule)
         if broken.any():

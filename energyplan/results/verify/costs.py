@@ -8,7 +8,8 @@ from energyplan.results.verify.audit import Audit, serving
 from energyplan.results.verify.spending import hardening_outlay, outlays
 
 
-def check_costs(audit: Audit, violations: np.ndarray) -> None:
+def check_costs(audit: Audit, violations: np.ndarray, emergency: np.ndarray | None) -> None:
+    """`emergency` is a robust result's yearly cost of that name, and None for other methods."""
     result, rate = audit.result, float(audit.result.case_time_discount_rate)
     ends = [*audit.years[1:], int(result.case_time_end_year) + 1]
     spans = [
@@ -31,6 +32,11 @@ def check_costs(audit: Audit, violations: np.ndarray) -> None:
         part: [each * yearly for each in costs] for part, costs in _operating_costs(audit).items()
     }
     operation["penalties"] = [penalties * operating * yearly]
+    if emergency is not None:
+        # Only the solver's proof vouches for the margin, as for the lower bound.
+        margin = audit["operating_cost"][audit.flat("part") == "margin"]
+        audit.at_most("the margin is not negative", "", 0, margin)
+        operation |= {"emergency": [emergency * yearly], "margin": [margin]}
 
     by_plan, by_scenario = _by_part(audit, plan, 1), _by_part(audit, operation, audit.shape[1])
     size = 0.1 * (abs(by_plan).sum() + abs(by_scenario).sum() / audit.shape[1])
@@ -39,7 +45,8 @@ def check_costs(audit: Audit, violations: np.ndarray) -> None:
 
     probability = audit["case_time_probability"]
     audit.equal("the probabilities sum to 1", "", probability.sum(), 1)
-    totals = (by_plan + (by_scenario * probability).sum(axis=2, keepdims=True)).sum(
+    weights = probability if emergency is None else _worst_scenarios(audit, by_scenario, size)
+    totals = (by_plan + (by_scenario * weights).sum(axis=2, keepdims=True)).sum(
         axis=1, keepdims=True
     )
     totals[audit.flat("part") == "risk"] = _risk_premium(audit, by_scenario.sum(axis=(0, 1, 3, 4)))
@@ -57,6 +64,15 @@ def check_costs(audit: Audit, violations: np.ndarray) -> None:
             1e6 * json.loads(result.solver)["gap"],
             size=1e4,
         )
+
+
+def _worst_scenarios(audit: Audit, by_scenario: np.ndarray, size: float) -> np.ndarray:
+    weights, costs = audit["scenario_weight"], by_scenario.sum(axis=0, keepdims=True)
+    rule = "each year counts its dearest scenario alone"
+    audit.equal(rule, "", weights, 1, weights != 0)
+    audit.equal(rule, "", weights.sum(axis=2, keepdims=True), 1)
+    audit.at_most(rule, "", costs.max(axis=2, keepdims=True), costs, weights != 0, size)
+    return weights
 
 
 def _by_part(audit: Audit, costs: dict[str, list[np.ndarray]], scenarios: int) -> np.ndarray:

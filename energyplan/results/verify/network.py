@@ -37,7 +37,10 @@ def check_balance(audit: Audit) -> None:
     audit.equal("balance", "node", net, 0, size=gross)
 
 
-def check_lines(audit: Audit) -> None:
+def check_lines(
+    audit: Audit, undamaged: np.ndarray | None = None, connected: np.ndarray | None = None
+) -> None:
+    """With damage, by asset: the capacity without it, and the share of circuits that are left."""
     rows = audit.rows("asset", "line")
     capacity, closed = audit["capacity"][rows], ~audit["case_lines_open"] * 1.0
     forward, backward, flow = audit["flow_forward"], audit["flow_backward"], audit["flow"]
@@ -52,8 +55,11 @@ def check_lines(audit: Audit) -> None:
     audit.equal("net flow", "line", flow, forward - backward, size=forward)
 
     size = audit["case_assets_unit_size"][rows]
-    units = np.round(np.where(size > 0, capacity, 0) / np.where(size > 0, size, 1))
-    parallel = np.where(size > 0, units, capacity > 0) * closed
+    rated = capacity if undamaged is None else undamaged[rows]
+    units = np.round(np.where(size > 0, rated, 0) / np.where(size > 0, size, 1))
+    parallel = np.where(size > 0, units, rated > 0) * closed
+    if connected is not None:
+        parallel = parallel * connected[rows]
     ends = [audit.rows("node", f"case_lines_{end}_node") for end in ("from", "to")]
     if (reactance := audit["case_lines_reactance"]).any():
         tail, head = (audit["angle"][end] for end in ends)
@@ -62,7 +68,7 @@ def check_lines(audit: Audit) -> None:
         largest = np.abs(flow).max(axis=0, keepdims=True)
         audit.equal("DC power flow", "line", flow, (tail - head) * susceptance, tied, largest)
     if audit["case_lines_weymouth"].any():
-        _check_gas(audit, ends, parallel, capacity)
+        _check_gas(audit, ends, parallel, rated)
 
 
 def _check_gas(
@@ -85,4 +91,4 @@ def _check_gas(
     reference = np.where(np.isfinite(capacity), capacity, np.abs(flow * is_pipe).max())
     audit.at_most("Weymouth's equation, to 1%", "line", error, _GAS_ACCURACY * reference)
     largest = (error / np.where(reference > 0, reference, 1)).max()
-    audit.at_most("gas_flow_error", "", largest, float(audit.result.gas_flow_error), size=1)
+    audit.at_most("gas_flow_error", "", largest, audit.flat("gas_flow_error").max(), size=1)

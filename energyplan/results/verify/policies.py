@@ -6,14 +6,17 @@ from energyplan.results.verify.audit import Audit
 from energyplan.results.verify.spending import hardening_outlay, outlays
 
 
-def check_policies(audit: Audit) -> np.ndarray:
-    """By how much each policy is broken, in each year and scenario."""
+def check_policies(audit: Audit, given_demand: np.ndarray) -> np.ndarray:
+    """By how much each policy is broken, in each year and scenario.
+
+    `given_demand` is that of the case, without any deviations.
+    """
     count = audit.result.sizes["policy"]
     sides = np.ones((2, count, *audit.shape[:2], 1, 1))
     for policy, side in np.ndindex(count, 2):
         if audit.flat("case_policies_measure")[policy, side]:
             lag = int(audit.flat("case_policies_lag")[policy, side])
-            found = np.broadcast_to(_measure(audit, policy, side), sides.shape[2:])
+            found = np.broadcast_to(_measure(audit, policy, side, given_demand), sides.shape[2:])
             earlier = np.concatenate([np.zeros((min(lag, len(found)), *found.shape[1:])), found])
             sides[side, policy] = earlier[: len(found)]
     value, per = sides
@@ -37,7 +40,7 @@ def check_policies(audit: Audit) -> np.ndarray:
     return np.clip(low - value, 0, None) + np.clip(value - high, 0, None)
 
 
-def _measure(audit: Audit, policy: int, side: int) -> np.ndarray:
+def _measure(audit: Audit, policy: int, side: int, given_demand: np.ndarray) -> np.ndarray:
     measure, carrier = (
         audit.flat(f"case_policies_{key}")[policy, side] for key in ("measure", "carrier")
     )
@@ -46,7 +49,7 @@ def _measure(audit: Audit, policy: int, side: int) -> np.ndarray:
     )
     processes, storages = (assets[audit.rows("asset", dim)] for dim in ("process", "storage"))
     if measure == "peak_demand":
-        return audit["case_loads_demand"][loads].sum(axis=0).max(axis=(1, 2, 3), keepdims=True)
+        return given_demand[loads].sum(axis=0).max(axis=(1, 2, 3), keepdims=True)
     if measure in ("demand", "shed"):
         terms = audit.yearly(audit["shed" if measure == "shed" else "case_loads_demand"][loads])
     elif measure == "output" and carrier:

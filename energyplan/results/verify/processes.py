@@ -5,7 +5,8 @@ import numpy as np
 from energyplan.results.verify.audit import Audit, times
 
 
-def check_processes(audit: Audit) -> None:
+def check_activity(audit: Audit) -> None:
+    """The rules that hold in an emergency too."""
     activity, capacity = audit["activity"], audit["capacity"][audit.rows("asset", "process")]
     low, high = (
         times(audit[f"case_processes_{key}"], capacity) for key in ("min_output", "availability")
@@ -19,6 +20,11 @@ def check_processes(audit: Audit) -> None:
     coefficient = audit["case_processes_port_coefficient"] * audit["case_processes_port_sign"]
     flows = by_mode[audit.rows("mode", "case_processes_port_mode")] * coefficient
     audit.equal("each flow is coefficient × activity", "port", audit["port_flow"], flows)
+
+
+def check_processes(audit: Audit) -> None:
+    check_activity(audit)
+    activity, capacity = audit["activity"], audit["capacity"][audit.rows("asset", "process")]
     emitted = activity * audit["case_processes_emissions"]
     audit.equal(
         "emissions",
@@ -64,11 +70,7 @@ def _check_commitment(audit: Audit, activity: np.ndarray, capacity: np.ndarray) 
 def _recent(audit: Audit, events: np.ndarray, key: str) -> np.ndarray:
     steps = audit.shape[3]
     window = np.clip(np.ceil(audit[f"case_processes_{key}"] / audit.step_hours - 1e-9), 1, steps)
-    recent = np.zeros(events.shape)
-    for lag in range(int(window.max())):
-        reaches = (np.arange(steps) >= lag) | audit.wrap
-        recent += np.roll(events, lag, axis=4) * (reaches & (lag < window))
-    return recent
+    return audit.recent(events, window)
 
 
 def _check_ramps(audit: Audit, activity: np.ndarray, capacity: np.ndarray) -> None:

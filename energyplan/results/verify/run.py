@@ -10,6 +10,7 @@ from energyplan.results.verify.network import check_balance, check_lines
 from energyplan.results.verify.policies import check_policies
 from energyplan.results.verify.processes import check_processes
 from energyplan.results.verify.reserves import check_reserves
+from energyplan.results.verify.robust import check_outages, with_deviations
 from energyplan.results.verify.storage import check_storages
 
 
@@ -18,18 +19,25 @@ def verify(result: xr.Dataset) -> Audit:
     audit = Audit(result)
     try:
         with np.errstate(all="ignore"):  # a NaN or an infinity fails the rule that it enters
-            for check in (
-                check_capacity,
-                check_processes,
-                check_storages,
-                check_lines,
-                check_balance,
-                check_reserves,
-            ):
-                check(audit)
-            check_costs(audit, check_policies(audit))
+            _check_all(audit)
     except (AttributeError, KeyError, IndexError, TypeError, ValueError) as error:
         audit.faults.append(
             Fault(f"the result is incomplete or misshapen ({error})"[:200], "", np.inf, 1)
         )
     return audit
+
+
+def _check_all(given: Audit) -> None:
+    robust = given.result.method == "robust"
+    audit = with_deviations(given) if robust else given
+    for check in (
+        check_capacity,
+        check_processes,
+        check_storages,
+        check_lines,
+        check_balance,
+        check_reserves,
+    ):
+        check(audit)
+    violations = check_policies(audit, given["case_loads_demand"])
+    check_costs(audit, violations, check_outages(audit) if robust else None)
