@@ -10,6 +10,7 @@ from energyplan.case.case import Case
 from energyplan.case.document import ASSET_SECTIONS
 from energyplan.case.findings import listed
 from energyplan.views.figures import amount, counted, figure
+from energyplan.views.robust_tables import uncertainty_table
 from energyplan.views.text import plain, section
 
 
@@ -63,6 +64,8 @@ def case_summary(case: Case) -> RenderableType:
     names["may be retired"] = assets.asset.values[assets.can_retire]
     rows += [(kind, listed(found, 6)) for kind, found in names.items() if len(found)]
     parts = [plain(f"{settings.name}: valid", "bold green"), section("Case", [], rows, "ll")]
+    if settings.method == "robust":
+        parts.append(uncertainty_table(case))
     if case.loads.sizes["load"]:
         title = "Demand" + (
             f" in {case.time.year.values[0]}" if case.time.sizes["year"] > 1 else ""

@@ -26,7 +26,7 @@ def operation_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]
 
 
 def _yearly(rate: xr.DataArray, case: Case) -> xr.DataArray:
-    """The expected sum over each year."""
+    """The sum over each year, expected or in the worst case."""
     time = case.time
     return (rate.sum("step") * (time.probability * time.weight * time.step_hours)).sum(
         ["scenario", "period"]
@@ -82,8 +82,9 @@ def _shedding(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
     )
     peaks = result.shed.max(["year", *_WITHIN_YEAR]).values
     shedding = np.flatnonzero(peaks > 1e-7 * max(float(case.loads.demand.max()), 1e-2))
+    when = " in normal operation" * ("emergency_shed" in result)
     if not shedding.size:
-        yield Group(Text(), plain("All demand is served."))
+        yield Group(Text(), plain(f"All demand is served{when}."))
         return
     rows = []
     for row in sorted(shedding, key=lambda each: -shed.values[each].max()):
@@ -98,20 +99,20 @@ def _shedding(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
             [shed["load"].values[row], *cells, shed.year.values[year] if shed.year.size > 1 else ""]
         )
     header = ["load", "a year", "of demand", "peak", "worst year" * (shed.year.size > 1)]
-    yield section("Demand not served", header, rows[:_MOST_ROWS], "lrrrr")
+    yield section(f"Demand not served{when}", header, rows[:_MOST_ROWS], "lrrrr")
     if len(rows) > _MOST_ROWS:
         yield plain(f"  and {counted(len(rows) - _MOST_ROWS, 'more load')}", "dim")
 
 
 def _policies(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
     """Each in the year that it weighs most, and in the scenario nearest its bound."""
-    rows, probability = [], case.time.probability.values
+    rows, probability = [], case.time.probability.values  # by year too, if robust
     for row, name in enumerate(result.policy.values):
         active = np.flatnonzero(case.policies.active.values[row])
         if not active.size:
             continue
         values, slacks = result.policy_value.values[row], result.policy_slack.values[row]
-        prices = result.policy_price.values[row] @ probability
+        prices = (result.policy_price.values[row] * probability).sum(axis=1)
         slacks = np.where(np.abs(slacks) <= 1e-6 * (np.abs(values) + 1e-3), 0, slacks)
         year = min(
             active[::-1],

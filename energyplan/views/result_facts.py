@@ -8,10 +8,12 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.views.shown_case import shown_case
+from energyplan.views.worst_case import worst_case_facts
 
 
 def result_facts(result: xr.Dataset) -> dict[str, Any]:
-    case = Case.from_dataset(result)
+    case = shown_case(result)
     time, settings = case.time, case.settings
     hours = time.probability * time.weight * time.step_hours
     shed = (result.shed * hours).sum(["scenario", "period", "step"])
@@ -44,6 +46,8 @@ def result_facts(result: xr.Dataset) -> dict[str, Any]:
     }
     if "gas_flow_error" in result:
         facts["gas_flow_error"] = float(result.gas_flow_error)
+    if settings.method == "robust":
+        facts["worst_case"] = worst_case_facts(result, case)
     return facts
 
 

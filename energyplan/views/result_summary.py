@@ -12,6 +12,8 @@ from energyplan.case.case import Case
 from energyplan.views.case_summary import describe_time
 from energyplan.views.figures import amount, counted, figure, percent, scale_for
 from energyplan.views.operation_tables import operation_tables
+from energyplan.views.robust_tables import worst_case_table
+from energyplan.views.shown_case import shown_case
 from energyplan.views.text import plain, section
 
 _MOST_PLAN_ROWS = 40
@@ -23,11 +25,13 @@ _STOPS = {
 
 
 def result_summary(result: xr.Dataset) -> RenderableType:
-    case = Case.from_dataset(result)
+    case = shown_case(result)
+    is_robust = case.settings.method == "robust"
     return Group(
         *_headline(result, case),
         _plan(result, case),
         _costs(result, case),
+        *([worst_case_table(result, case)] if is_robust else []),
         *operation_tables(result, case),
     )
 
@@ -35,9 +39,8 @@ def result_summary(result: xr.Dataset) -> RenderableType:
 def _headline(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
     currency, gap = case.settings.currency, float(result.gap)
     yield plain(case.settings.name, "bold")
-    how = result.method + (
-        f" in {counted(int(result.iterations), 'round')}" if result.decomposed else ""
-    )
+    in_rounds = result.decomposed or result.method == "robust"
+    how = result.method + (f" in {counted(int(result.iterations), 'round')}" if in_rounds else "")
     if result.scenario.values.tolist() == ["mean"]:
         how += " on the mean of the scenarios"
     yield plain(f"{how}; {describe_time(case)}; {figure(float(result.seconds), 2)} s", "dim")
@@ -121,8 +124,8 @@ def _costs(result: xr.Dataset, case: Case) -> RenderableType:
         for part, cost in costs.items()
     ]
     several = int(case.time.end_year) > case.time.year.values[0]
-    kinds = ["expected"] * (case.time.sizes["scenario"] > 1) + ["discounted"] * bool(
-        several and case.time.discount_rate
-    )
+    expected = ["expected"] * (case.time.sizes["scenario"] > 1)
+    kinds = ["worst case"] if result.method == "robust" else expected
+    kinds += ["discounted"] * bool(several and case.time.discount_rate)
     title = f"Cost ({', '.join([*kinds, scale.unit])})"
     return section(title, [], [*rows, ["total", scale(objective), ""]], "lrr", last_bold=True)
