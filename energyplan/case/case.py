@@ -26,6 +26,7 @@ TABLES = (
     "policies",
     "reserves",
     "robust",
+    "reliability",
 )
 _PREFIX = "case"
 
@@ -66,6 +67,7 @@ class Case:
     policies: xr.Dataset
     reserves: xr.Dataset
     robust: xr.Dataset = field(default_factory=xr.Dataset)  # empty for the other methods
+    reliability: xr.Dataset = field(default_factory=xr.Dataset)  # empty in older results
     document: str = "{}"  # the merged files as JSON, for the record
     warnings: tuple[str, ...] = ()
 

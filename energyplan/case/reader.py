@@ -18,6 +18,7 @@ from energyplan.case.lines import line_table
 from energyplan.case.nodes import Nodes, load_table, node_table
 from energyplan.case.policies import Measurable, policy_table, reserve_table
 from energyplan.case.processes import process_table
+from energyplan.case.reliability import reliability_table
 from energyplan.case.robust import robust_table
 from energyplan.case.selection import Selector
 from energyplan.case.solver_options import checked_options
@@ -89,7 +90,7 @@ def _tables(document: Document, settings: Settings, time: xr.Dataset, values: Va
     if not len(selector.names) and not document.root.findings.errors:
         document.root.error("the case has no loads and no assets")
     tables = (time, nodes, loads, assets, energy, processes, storages, lines, policies, reserves)
-    case = Case(settings, *tables)
+    case = Case(settings, *tables, reliability=reliability_table(document, loads, selector))
     if settings.method == "robust":
         case = replace(case, robust=robust_table(document, case, selector))
     return case.map_tables(

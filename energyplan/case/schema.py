@@ -155,7 +155,9 @@ class Reserve(Keys):
 class Reliability(Keys):
     """Settings for simulating failures. Planning does not use them."""
 
-    load_noise: dict[Name, Amount] = key("Selection word to a relative standard deviation.", {})
+    load_noise: dict[Name, Amount] = key(
+        "Selection word to a relative standard deviation. The first word that matches counts.", {}
+    )
 
 
 class CaseFile(Keys):
