@@ -52,15 +52,17 @@ class Programme:
 
     def minimum(self, objective):
         """The least value, or `infeasible` or `unbounded`."""
-        matrix = sparse.dok_array((len(self.rows) + 1, len(self.columns)))
-        constants = np.zeros(len(self.rows) + 1)
-        for row, total in enumerate([*(row for row, _ in self.rows), Sum({}) + objective]):
-            for column, factor in total.terms.items():
-                if column is None:
-                    constants[row] = factor
-                else:
-                    matrix[row, column] = factor
-        matrix, floors = matrix.tocsr(), np.array([floor for _, floor in self.rows])
+        totals = [*(row for row, _ in self.rows), Sum({0: 0}) + objective]
+        constants = np.array([total.terms.get(None, 0) for total in totals])
+        entries = [
+            (factor, row, column)
+            for row, total in enumerate(totals)
+            for column, factor in total.terms.items()
+            if column is not None
+        ]
+        factors, *places = zip(*entries, strict=True)
+        matrix = sparse.csr_array((factors, places), (len(totals), len(self.columns)), float)
+        floors = np.array([floor for _, floor in self.rows])
         low, high, whole = zip(*self.columns, strict=True)
 
         def solved(cost):
@@ -74,5 +76,15 @@ class Programme:
 
         found = solved(matrix[[-1]].toarray()[0])
         if found.success:
+            self.values = np.where(whole, found.x.round(), found.x)
             return found.fun + constants[-1]
         return "unbounded" if solved(np.zeros(len(low))).success else "infeasible"
+
+    def value(self, total):
+        """What a sum came to at the last minimum."""
+        if not isinstance(total, Sum):
+            return total
+        return sum(
+            factor * (1 if column is None else float(self.values[column]))
+            for column, factor in total.terms.items()
+        )

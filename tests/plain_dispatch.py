@@ -18,9 +18,9 @@ def modes_of(section, keys):
 class Dispatch:
     """`cost` and `totals` are for one year, undiscounted."""
 
-    def __init__(self, plan, year, scenario):
+    def __init__(self, plan, year, scenario, times=None):
         self.plan, self.lp, self.year, self.scenario = plan, plan.lp, year, scenario
-        self.times = list(product(plan.periods, plan.steps))
+        self.times = times or list(product(plan.periods, plan.steps))
         self.cost, self.totals = 0, defaultdict(int)
         self.inflow, self.headroom = defaultdict(int), {}
         for section in PROCESSES:
@@ -173,17 +173,30 @@ class Dispatch:
             if cycle != "none":
                 lp.equal(level, first)
 
+    def capacity(self, name, time):
+        return self.plan.yearly["capacity", name, self.year]
+
+    def circuits(self, keys, capacity):
+        """For each number of circuits that may tie the angles, whether that many do."""
+        if "reactance" not in keys or "unit_size" not in keys:
+            return {} if capacity == 0 or self.year > keys.get("last_year", math.inf) else {1: 1}
+        if isinstance(capacity, int | float):
+            return {round(capacity / keys["unit_size"]): 1}
+        circuits = {count: self.lp.new(0, 1, whole=True) for count in range(5)}
+        self.lp.equal(sum(circuits.values()), 1)
+        count = sum(count * chosen for count, chosen in circuits.items())
+        self.lp.equal(count * keys["unit_size"], capacity)
+        return circuits
+
     def add_line(self, name, keys):
         if keys.get("open"):
             return
-        lp, capacity = self.lp, self.plan.yearly["capacity", name, self.year]
-        circuits = {1: 1} if self.year <= keys.get("last_year", math.inf) else {}
-        if "reactance" in keys and "unit_size" in keys:
-            circuits = {count: lp.new(0, 1, whole=True) for count in range(5)}
-            lp.equal(sum(circuits.values()), 1)
-            count = sum(count * chosen for count, chosen in circuits.items())
-            lp.equal(count * keys["unit_size"], capacity)
+        lp, choices = self.lp, {}
         for time in self.times:
+            capacity = self.capacity(name, time)
+            if capacity not in choices:
+                choices[capacity] = self.circuits(keys, capacity)
+            circuits = choices[capacity]
             ahead, back = self.up_to(1, capacity), self.up_to(keys.get("reverse", 1), capacity)
             self.inflow[keys["from"], time] += back * (1 - keys.get("loss", 0)) - ahead
             self.inflow[keys["to"], time] += ahead * (1 - keys.get("loss", 0)) - back

@@ -17,9 +17,10 @@ def plain_optimum(case, fixed=None):
     plan = Plan(case, fixed)
     runs = {at: Dispatch(plan, *at) for at in product(plan.years, plan.odds)}
     for run, (_, keys) in product(runs.values(), plan.entries("reserves")):
-        _add_reserve(plan, run, keys)
+        add_reserve(plan, run, keys)
     for _, keys in plan.entries("policies"):
-        _add_policy(plan, runs, keys)
+        for at in product(plan.years, plan.odds if is_operating(keys) else [None]):
+            add_policy(plan, runs, keys, *at)
     costs = {
         scenario: sum(runs[year, scenario].cost * plan.weight[year] for year in plan.years)
         for scenario in plan.odds
@@ -35,7 +36,7 @@ def plain_optimum(case, fixed=None):
     return plan.lp.minimum(plan.cost + operating)
 
 
-def _selected(plan, choice, sections):
+def selected(plan, choice, sections):
     words = choice.get("of", sections)
     words = {words} if isinstance(words, str) else set(words)
     for section in sections:
@@ -47,11 +48,11 @@ def _selected(plan, choice, sections):
                 yield section, name, keys
 
 
-def _add_reserve(plan, run, keys):
+def add_reserve(plan, run, keys):
     for time in run.times:
         held = plan.lp.new() if "shortfall_cost" in keys else 0
         run.pay(held, keys, "shortfall_cost", time)
-        for _, name, _ in _selected(plan, keys, (*PROCESSES, "storages")):
+        for _, name, _ in selected(plan, keys, (*PROCESSES, "storages")):
             offer = plan.lp.new()
             for limit in run.headroom[name, keys.get("direction", "up"), time]:
                 plan.lp.at_most(offer, limit)
@@ -59,21 +60,23 @@ def _add_reserve(plan, run, keys):
         plan.lp.at_most(run.get(keys, "requirement", time), held)
 
 
-def _add_policy(plan, runs, keys):
-    operating = {keys["measure"], keys.get("per", {}).get("measure")} & OPERATING
-    for year, scenario in product(plan.years, plan.odds if operating else [None]):
-        if not keys.get("from_year", year) <= year <= keys.get("to_year", year):
-            continue
-        value = _measure(plan, runs, keys, year, scenario)
-        per = _measure(plan, runs, keys["per"], year, scenario) if "per" in keys else 1
-        for key in {"min", "max"} & set(keys):
-            bound = per * plan.value(keys[key], year, scenario)
-            beyond = plan.lp.new() if "penalty" in keys else 0
-            plan.lp.at_most(bound - value if key == "min" else value - bound, beyond)
-            if operating:
-                runs[year, scenario].cost += beyond * keys.get("penalty", 0)
-            else:
-                plan.cost += beyond * keys.get("penalty", 0) * plan.weight[year]
+def is_operating(policy):
+    return bool({policy["measure"], policy.get("per", {}).get("measure")} & OPERATING)
+
+
+def add_policy(plan, runs, keys, year, scenario):
+    if not keys.get("from_year", year) <= year <= keys.get("to_year", year):
+        return
+    value = _measure(plan, runs, keys, year, scenario)
+    per = _measure(plan, runs, keys["per"], year, scenario) if "per" in keys else 1
+    for key in {"min", "max"} & set(keys):
+        bound = per * plan.value(keys[key], year, scenario)
+        beyond = plan.lp.new() if "penalty" in keys else 0
+        plan.lp.at_most(bound - value if key == "min" else value - bound, beyond)
+        if is_operating(keys):
+            runs[year, scenario].cost += beyond * keys.get("penalty", 0)
+        else:
+            plan.cost += beyond * keys.get("penalty", 0) * plan.weight[year]
 
 
 def _measure(plan, runs, choice, year, scenario):
@@ -83,7 +86,7 @@ def _measure(plan, runs, choice, year, scenario):
     year, measure, carrier = plan.years[position], choice["measure"], choice.get("carrier")
     moments = list(product([year], plan.odds, plan.periods, plan.steps))
     on_loads = measure in ("demand", "shed", "peak_demand")
-    chosen = list(_selected(plan, choice, ["loads"] if on_loads else ASSETS))
+    chosen = list(selected(plan, choice, ["loads"] if on_loads else ASSETS))
     if measure == "peak_demand":
         return max(sum(plan.value(keys["demand"], *at) for *_, keys in chosen) for at in moments)
     total = 0

@@ -33,10 +33,10 @@ def random_case(seed, share=0.55, steps=None, **switches):
     assert set(switches) <= set(FEATURES)
     dice = random.Random(seed)
     on = {name for name in FEATURES if switches.get(name, dice.random() < share)}
-    return _Draw(dice, on, steps).case()
+    return Draw(dice, on, steps).case()
 
 
-class _Draw:
+class Draw:
     def __init__(self, dice, on, steps):
         self.dice, self.on, self.pick = dice, on, dice.choice
         years = self.pick([[2030, 2031], [2030, 2035], [2030, 2032, 2037]])
