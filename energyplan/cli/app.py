@@ -1,6 +1,7 @@
 """The commands and their flags. What they need is imported only once one of them runs."""
 
 import json
+import os
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -56,6 +57,9 @@ Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in sources.grid.cost=90."),
 ]
+Workers = Annotated[
+    str | None, typer.Option("--workers", metavar="N", help="Threads. Default: one for each core.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
@@ -98,9 +102,7 @@ def solve(
     decompose: Annotated[
         Decompose | None, typer.Option(help="Whether to use Benders' method.")
     ] = None,
-    workers: Annotated[
-        str | None, typer.Option(metavar="N", help="Threads. Default: one for each core.")
-    ] = None,
+    workers: Workers = None,
     scheduler: Annotated[
         str | None,
         typer.Option(metavar="ADDRESS", help="Decompose on the workers of this Dask scheduler."),
@@ -171,6 +173,36 @@ def verify(result: ResultFile, as_json: AsJson = False) -> None:
         run_verify(result, as_json)
 
 
+@app.command()
+def reliability(
+    case: CaseFile,
+    plan: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.nc",
+            readable=False,
+            help="Simulate this result's plan. Without it, a case with choices is solved first.",
+        ),
+    ] = None,
+    years: Annotated[
+        int, typer.Option(metavar="N", min=1, help="Years to simulate for each modelled year.")
+    ] = 1000,
+    seed: Annotated[int, typer.Option(metavar="S", min=0, help="Fixes the random draws.")] = 0,
+    workers: Workers = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="No progress.")] = False,
+) -> None:
+    """Simulate random failures, and report what a plan then fails to serve."""
+    from energyplan.cli.outcome import reporting
+
+    with reporting(as_json):
+        from energyplan.cli.simulating import run_reliability
+
+        changes = _with_flags(overrides, {"solver.workers": workers})
+        run_reliability(case, changes, plan, years, seed, as_json, quiet)
+
+
 def _with_flags(overrides: list[str] | None, flags: dict[str, str | None]) -> list[str]:
     """Flags are overrides too, so the case's schema checks them."""
     return [
@@ -180,4 +212,6 @@ def _with_flags(overrides: list[str] | None, flags: dict[str, str | None]) -> li
 
 
 def main() -> None:
+    # The workers are the parallelism. On small matrices, numpy's own threads only get in their way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     app(prog_name="energyplan")

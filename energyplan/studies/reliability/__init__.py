@@ -1,0 +1,1 @@
+"""Sequential Monte Carlo simulation of a plan under random failures."""
