@@ -66,7 +66,7 @@ def run_solve(
                 replace(control, on_progress=follow), case, earlier, checkpoint, scheduler
             )
             write_result(result, output)
-        if result.decomposed and result.status == "optimal":
+        if result.sizes["round"] and result.status == "optimal":
             checkpoint.remove()
     except NoPlanError as failure:
         if failure.rounds and failure.status != "limit":
@@ -104,7 +104,7 @@ def run_solve(
         tell("", "", [f"Written to {output}" if as_json else f"\nWritten to {output}"])
     elif result.status != "optimal":
         warn([f"stopped short of the gap, at {float(result.gap):.3%}"])
-    if result.decomposed and result.stopped_by in ("time_limit", "interrupt") and not quiet:
+    if result.sizes["round"] and result.stopped_by in ("time_limit", "interrupt") and not quiet:
         tell("", "", ["Add --resume to go on from here."])
     raise _exit(result.status, control.interrupt.is_set())
 

@@ -13,6 +13,8 @@ from energyplan.methods.checkpoint import Checkpoint
 from energyplan.methods.decomposed import solve_decomposed
 from energyplan.methods.extensive import solve_extensive
 from energyplan.methods.fixed_plan import plan_for
+from energyplan.methods.robust import solve_robust
+from energyplan.methods.rounds import Job
 from energyplan.results.assembly import assemble
 from energyplan.results.files import read_result
 from energyplan.results.verify.run import verify
@@ -22,6 +24,7 @@ from energyplan.solver.problem import SolverError
 # In entry-steps; docs/performance.md has the measurements.
 _DECOMPOSE_FROM = 25_000
 _DECOMPOSE_FEW_BLOCKS_FROM = 2_000_000
+_CUT_CASES_FROM = 2_000
 
 
 def solve(
@@ -60,8 +63,13 @@ def solve_under(
         case = case.mean()
     plan, warnings = (None, []) if earlier is None else plan_for(case, earlier)
     control.report("building")
-    if _decomposes(case, scheduler is not None or bool(checkpoint and checkpoint.resumable)):
-        solved, run = solve_decomposed(case, plan, control, checkpoint, scheduler)
+    job = Job(case, plan, control, checkpoint, scheduler)
+    if case.settings.method == "robust":
+        choice = case.settings.decompose
+        large = case.entry_steps >= _CUT_CASES_FROM
+        solved, run = solve_robust(job, large if choice == "auto" else choice == "always")
+    elif _decomposes(case, scheduler is not None or bool(checkpoint and checkpoint.resumable)):
+        solved, run = solve_decomposed(job)
     else:
         solved, run = solve_extensive(case, plan, control)
     control.report("checking", run.lower_bound, run.objective)

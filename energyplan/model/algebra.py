@@ -61,6 +61,16 @@ def total_by(
     return expression.groupby(groups).sum().reindex({new: target.get_index(new)}).fillna(0)
 
 
+def total_by_label(
+    values: xr.DataArray, owners: xr.DataArray, target: xr.DataArray
+) -> xr.DataArray:
+    """As `total_by`, for numbers whose first dimension is that of the owners."""
+    (new,) = target.dims
+    sums = np.zeros((target.size, *values.shape[1:]))
+    np.add.at(sums, target.get_index(new).get_indexer(owners.values), values.values)
+    return xr.DataArray(sums, [target.get_index(new), *map(values.get_index, values.dims[1:])])
+
+
 def total(expressions: list[LinearExpression]) -> LinearExpression:
     if len(expressions) == 1:
         return expressions[0]

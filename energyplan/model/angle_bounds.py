@@ -14,12 +14,15 @@ def angle_reach(case: Case, table: xr.Dataset) -> xr.DataArray:
     fewest, most = (table[key].transpose("line", "year").values for key in ("fewest", "most"))
     rating = np.maximum(table.rating, table.back_rating).transpose("line", "year").values
     reach = np.zeros(fewest.shape)
-    optional = (fewest == 0) & (most > 0)
-    if optional.any() and np.isinf(rating).any():
+    sure = (fewest > 0) & ~table.loose.values[:, None]
+    optional = ~sure & (most > 0)
+    needed = optional & ((fewest < most) | table.needs_reach.values[:, None])
+    if needed.any() and np.isinf(rating).any():
         rating = np.minimum(rating, _most_flow(case, table, graph)[:, None])
-    for year in np.flatnonzero(optional.any(axis=0)):
+    for year in np.flatnonzero(needed.any(axis=0)):
         spans = rating[:, year] * table.reactance.values
-        reach[:, year] = _reach(graph, spans, fewest[:, year] > 0, optional[:, year])
+        reach[:, year] = _reach(graph, spans, sure[:, year], optional[:, year])
+    reach[~needed] = 0
     if np.isinf(reach).any():
         unlimited = listed(table.line.values[np.isinf(rating).any(axis=1)])
         raise InputError(
@@ -89,4 +92,8 @@ def _most_flow(case: Case, table: xr.Dataset, graph: Graph) -> np.ndarray:
         for end in (others.from_node, others.to_node):
             add(total, end, np.maximum(others.reverse, 1), most[others.line.values].to_numpy())
     add(outlet, table.from_node, table.loss, np.full(1, np.inf))
-    return np.minimum(intake, outlet)[islands[graph.tails]]
+    shares = [
+        case.robust.get(f"{dim}_share", xr.DataArray(0)).values for dim in ("load", "process")
+    ]
+    widest = 1 + max(each.max(initial=0) for each in shares)
+    return widest * np.minimum(intake, outlet)[islands[graph.tails]]

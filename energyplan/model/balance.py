@@ -4,16 +4,22 @@ from linopy import LinearExpression
 
 from energyplan.model.algebra import total
 from energyplan.model.builder import Builder
+from energyplan.model.swings import highest, swing
 
 
-def add_loads(builder: Builder) -> LinearExpression:
-    """What is shed."""
+def add_loads(builder: Builder) -> tuple[LinearExpression, LinearExpression | None]:
+    """What is shed, and what deviations add to the demand."""
     table = builder.case.loads
-    most = table.demand.clip(min=0) * (1 - table.critical) * table.can_shed
+    share = (1 - table.critical) * table.can_shed
+    most = highest(builder, table.demand).clip(min=0) * share
     shed = builder.variable("shed", [table["load"], *builder.steps], 0, most, most > 0)
     builder.pay("shedding", table.shed_cost * builder.hours, shed)
     builder.inject(shed - table.demand, table.node)
-    return shed
+    if (extra := swing(builder, "extra_demand", table["load"])) is not None:
+        builder.inject(-extra, table.node)
+        swings = table["load"].isin(builder.swings["load"]["load"]) & (most > 0)
+        builder.require("max_shed", shed - (extra + table.demand) * share, "<=", swings)
+    return shed, extra
 
 
 def add_balance(builder: Builder) -> None:

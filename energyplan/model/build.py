@@ -1,8 +1,10 @@
 """Puts the families of rules together."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import linopy
+import numpy as np
 import xarray as xr
 
 from energyplan.case import limits
@@ -12,10 +14,12 @@ from energyplan.model.balance import add_balance, add_loads
 from energyplan.model.builder import Builder
 from energyplan.model.capacity import add_capacities
 from energyplan.model.commitment import add_commitment
+from energyplan.model.emergency import emergency_case
 from energyplan.model.gas_flow import add_gas_flow
 from energyplan.model.hardening import add_hardening
 from energyplan.model.lines import add_lines
 from energyplan.model.matrices import Model, to_matrices
+from energyplan.model.outages import Outages, component_table
 from energyplan.model.parts import Parts
 from energyplan.model.policies import add_policies
 from energyplan.model.power_flow import add_power_flow
@@ -30,6 +34,28 @@ def build(
 ) -> Model:
     """The model of a case, or of some of its scenarios. A plan fixes all investment."""
     part = case if scenarios is None else case.with_scenarios(scenarios)
+    with building(part, case) as builder:
+        add_operation(builder, add_plan(builder, plan))
+        return to_matrices(builder)
+
+
+def build_emergency(case: Case, plan: xr.Dataset | None, failing: xr.DataArray) -> Model:
+    """An emergency dispatch alone, with a switch `out` for each component of the failing assets.
+
+    Components are numbered asset by asset, and unit by unit.
+    """
+    case = emergency_case(case)
+    with building(case, case) as builder:
+        parts, builder.vents = add_plan(builder, plan), True
+        components = component_table(case.assets, xr.where(failing, np.inf, 0))
+        if components.sizes["component"]:
+            builder.damage = Outages(builder, parts.sizes, components)
+        add_dispatch(builder, parts)
+        return to_matrices(builder)
+
+
+@contextmanager
+def building(part: Case, whole: Case) -> Iterator[Builder]:
     if part.entry_steps > limits.MODEL_ENTRY_STEPS:
         raise InputError(
             f"the model is too large: {part.entry_steps:,} entry-steps, over the limit of"
@@ -38,19 +64,15 @@ def build(
         )
     with linopy.options as options:  # a caller's own models keep their settings
         options(semantics="v1", warn_on_densify=False)
-        builder = Builder(part, case)
-        parts = _add_plan(builder, plan)
-        _add_dispatch(builder, parts)
-        if part.policies.sizes["policy"]:
-            add_policies(builder, parts)
-        return to_matrices(builder)
+        yield Builder(part, whole)
 
 
-def _add_plan(builder: Builder, plan: xr.Dataset | None) -> Parts:
+def add_plan(builder: Builder, plan: xr.Dataset | None) -> Parts:
     case = builder.case
     parts = Parts(
         add_capacities(builder, case.assets, "", plan), hardening=add_hardening(builder, plan)
     )
+    builder.sizes = parts.sizes
     if case.storages.sizes["storage"]:
         own = (
             add_capacities(builder, case.energy, "energy_", plan)
@@ -61,7 +83,13 @@ def _add_plan(builder: Builder, plan: xr.Dataset | None) -> Parts:
     return parts
 
 
-def _add_dispatch(builder: Builder, parts: Parts) -> None:
+def add_operation(builder: Builder, parts: Parts) -> None:
+    add_dispatch(builder, parts)
+    if builder.case.policies.sizes["policy"]:
+        add_policies(builder, parts)
+
+
+def add_dispatch(builder: Builder, parts: Parts) -> None:
     case, sizes = builder.case, parts.sizes
     if case.processes.sizes["process"]:
         parts.activity, parts.port_flows = add_processes(builder, sizes)
@@ -76,7 +104,7 @@ def _add_dispatch(builder: Builder, parts: Parts) -> None:
         if case.lines.weymouth.any():
             add_gas_flow(builder, sizes, net)
     if case.loads.sizes["load"]:
-        parts.shed = add_loads(builder)
+        parts.shed, parts.extra_demand = add_loads(builder)
     add_balance(builder)
     if case.reserves.sizes["reserve"]:
         add_reserves(builder, parts)

@@ -1,7 +1,9 @@
 """The linopy model under construction, with each variable's block and each cost's part."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
 
 import linopy
 import numpy as np
@@ -11,16 +13,22 @@ from linopy import LinearExpression
 from energyplan.case.axes import AXES
 from energyplan.case.case import Case
 from energyplan.model.algebra import total_by
+from energyplan.model.damage import Damage
+
+if TYPE_CHECKING:
+    from energyplan.model.capacity import Sizes
 
 Sign = Literal["<=", ">=", "=="]
 Bound = xr.DataArray | float
 Mask = xr.DataArray | None
+When = tuple[xr.DataArray, bool]  # switches, and the value at which a rule holds
 
 
 @dataclass
 class CurveVariables:
     """Variables tied by y = x·|x|, and the entries of others that may move to meet that."""
 
+    prefix: str
     x: str
     y: str
     unit: xr.DataArray
@@ -34,7 +42,15 @@ class Builder:
     model: linopy.Model = field(default_factory=lambda: linopy.Model(sparse=True))
     costs: list[tuple[str, LinearExpression]] = field(default_factory=list)
     injections: list[LinearExpression] = field(default_factory=list)
-    curves: CurveVariables | None = None
+    curves: list[CurveVariables] = field(default_factory=list)
+    switches: dict[str, xr.DataArray] = field(default_factory=dict)
+    conditions: dict[str, When] = field(default_factory=dict)  # by rule
+    swings: dict[str, xr.Dataset] = field(default_factory=dict)  # see swings.py
+    # A further dispatch in the same model has a prefix to its names, and a part of the costs.
+    prefix: str = ""
+    cost_part: str = ""
+    vents: bool = False
+    damage: Damage = field(default_factory=Damage)
 
     def __post_init__(self) -> None:
         time = self.case.time
@@ -46,7 +62,26 @@ class Builder:
         self.occurrences = time.year_weight * time.weight
         self.hours = self.occurrences * self.step_hours
         # Rows without variables would be dropped. Those that are broken are kept with this one.
-        self._nothing = self.model.add_variables(0, 0, name="nothing")
+        self._nothing = self.model.add_variables(0, 0, name=f"{self.prefix}nothing")
+        self.sizes: Sizes  # once the plan is added
+
+    def in_emergency(self, case: Case, part: str) -> Builder:
+        """For a further dispatch under the same plan."""
+        other = replace(
+            self, case=case, injections=[], prefix=f"{part}/", cost_part=part, vents=True
+        )
+        other.sizes = self.sizes
+        return other
+
+    def switch(self, name: str, axes: list[xr.DataArray], where: xr.DataArray) -> xr.DataArray:
+        """The numbers of new switches for an adversary; -1 outside `where`."""
+        coords = [axis.get_index(axis.dims[0]) for axis in axes]
+        exists = where.variable.set_dims({index.name: len(index) for index in coords})
+        exists = exists.transpose(*(index.name for index in coords)).values
+        first = sum(int((each >= 0).sum()) for each in self.switches.values())
+        numbers = np.where(exists, first + np.cumsum(exists).reshape(exists.shape) - 1, -1)
+        self.switches[name] = xr.DataArray(numbers, coords)
+        return self.switches[name]
 
     def variable(
         self,
@@ -70,7 +105,7 @@ class Builder:
 
         mask = None if where is None or where.all() else laid_out(where)
         variable = self.model.add_variables(
-            laid_out(lower), laid_out(upper), coords, name, mask, integer=integer
+            laid_out(lower), laid_out(upper), coords, self.prefix + name, mask, integer=integer
         )
         expression = variable.to_linexpr()
         return expression if mask is None else expression.fillna(0)
@@ -85,8 +120,20 @@ class Builder:
         counted = self.variable(f"whole_{name}", axes, 0, upper, inside & whole, integer=True)
         return counted + self.variable(name, axes, 0, upper, inside & ~whole)
 
-    def require(self, name: str, excess: LinearExpression, sign: Sign, where: Mask = None) -> None:
-        """excess <=, >= or == 0, wherever `where` holds."""
+    def require(
+        self,
+        name: str,
+        excess: LinearExpression,
+        sign: Sign,
+        where: Mask = None,
+        when: When | None = None,
+    ) -> None:
+        """excess <=, >= or == 0, wherever `where` holds. A switch that does not exist is off."""
+        name = self.prefix + name
+        if when is not None:
+            self.conditions[name] = when
+            if when[1]:
+                where = when[0] >= 0 if where is None else where & (when[0] >= 0)
         if where is not None and not where.any():
             return
         constant = excess.const
@@ -106,7 +153,7 @@ class Builder:
     def pay(self, part: str, price: xr.DataArray, amount: LinearExpression) -> None:
         """`price` holds all discounting and weights but the scenario's probability."""
         if price.any():
-            self.costs.append((part, amount * price))
+            self.costs.append((self.cost_part or part, amount * price))
 
     def inject(self, flow: LinearExpression, nodes: xr.DataArray) -> None:
         self.injections.append(total_by(flow, nodes, self.case.nodes.node))

@@ -37,7 +37,11 @@ class Circuits:
         where: Mask = None,
     ) -> None:
         """A rule for while a circuit is in service. `reach` bounds |excess| while none is."""
-        table, inside = self.table, True if where is None else where
+        table = self.table
+        inside = xr.ones_like(table.loose) if where is None else where
+        if (inside & table.loose).any():
+            self.builder.damage.tie(self, name, excess, sign, reach, inside & table.loose)
+        inside = inside & ~table.loose
         self.builder.require(name, excess, sign, inside & (table.fewest > 0))
         optional = inside & (table.fewest == 0) & (table.most > 0)
         if self.idle is None or not optional.any():
@@ -49,7 +53,7 @@ class Circuits:
             self.builder.require(f"{name}_below", excess + slack, ">=", optional)
 
 
-def circuit_table(lines: xr.Dataset, sizes: Sizes) -> xr.Dataset:
+def circuit_table(builder: Builder, lines: xr.Dataset, sizes: Sizes) -> xr.Dataset:
     keys = sizes.keys(lines.line)
     whole = keys.unit_size > 0
 
@@ -61,6 +65,8 @@ def circuit_table(lines: xr.Dataset, sizes: Sizes) -> xr.Dataset:
     return lines.assign(
         fewest=count(keys.least),
         most=count(keys.most),
+        loose=builder.damage.unties(lines.line),
+        needs_reach=builder.damage.needs_reach(lines.line),
         unit_size=keys.unit_size,
         rating=rating,
         back_rating=scaled(lines.reverse, rating),
@@ -70,7 +76,16 @@ def circuit_table(lines: xr.Dataset, sizes: Sizes) -> xr.Dataset:
 def add_circuits(
     builder: Builder, name: str, table: xr.Dataset, sizes: Sizes, net: LinearExpression
 ) -> Circuits:
-    net, varies = narrow(net, table, "line"), anywhere(table.fewest < table.most)
+    intact = builder.damage.intact_flow(builder, name, table, narrow(net, table, "line"))
+    circuits = _add_intact(builder, name, table, sizes, intact)
+    builder.damage.share_flow(circuits, name)
+    return circuits
+
+
+def _add_intact(
+    builder: Builder, name: str, table: xr.Dataset, sizes: Sizes, net: LinearExpression
+) -> Circuits:
+    varies = anywhere(table.fewest < table.most)
     flow = net * (~varies / table.fewest.clip(min=1))
     if not varies.any():
         return Circuits(builder, table, flow, None)

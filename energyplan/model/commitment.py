@@ -9,6 +9,7 @@ from linopy import LinearExpression
 from energyplan.model.algebra import narrow, pairs, pick, subset, total_by
 from energyplan.model.builder import Builder
 from energyplan.model.capacity import Sizes
+from energyplan.model.swings import available
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,9 @@ def add_commitment(builder: Builder, sizes: Sizes, activity: LinearExpression) -
     online = builder.variable("online", axes, 0, units, exists, integer=True)
     sizes.limit(builder, "max_online", online * size, names)
     own = narrow(activity, table, "process")
-    builder.require("max_load", own - online * (size * table.availability), "<=", exists)
+    builder.require(
+        "max_load", own - available(builder, "running", table, online * size), "<=", exists
+    )
     least = size * table.min_load
     builder.require("min_load", own - online * least, ">=", exists & (least > 0))
 

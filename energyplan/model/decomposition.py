@@ -1,33 +1,50 @@
 """A case as labelled problems for decomposition, built a few scenarios at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.model.build import build
-from energyplan.model.matrices import Labels, Model
+from energyplan.model.matrices import Labels, Model, year_and_scenario
 from energyplan.model.readout import Reading, read_out
-from energyplan.solver.benders.blocks import Decomposition, Labelled, decompose, digest
+from energyplan.solver.benders.blocks import Decomposition, Labelled, Seat, decompose, digest
 from energyplan.solver.benders.evaluation import Evaluation
 from energyplan.solver.benders.messages import Member
 from energyplan.solver.control import Control
+from energyplan.solver.risk import Odds
 
 _ENTRY_STEPS_AT_A_TIME = 2_000_000  # about 1 GB while it is built
 _YEARLY_RULES = "operating_policy"
 _PRICED_RULES = ("balance", "reserve", f"{_YEARLY_RULES}_min", f"{_YEARLY_RULES}_max")
 
 
+Build = Callable[[Case, xr.Dataset | None, Sequence[int]], Model]
+
+
+@dataclass(frozen=True)
+class _Part:
+    labels: Labels
+    columns: int
+    rows: int
+    picks: int
+    scenarios: np.ndarray
+    block_of: np.ndarray  # by the label that it is cut by
+
+
 @dataclass
 class Decomposed:
     decomposition: Decomposition
-    parts: list[tuple[Labels, int, int]] = field(default_factory=list)  # with columns and rows
+    parts: list[_Part] = field(default_factory=list)
 
     @classmethod
-    def build(cls, case: Case, plan: xr.Dataset | None, control: Control) -> "Decomposed":
+    def build(
+        cls, build: Build, case: Case, plan: xr.Dataset | None, control: Control, odds: Odds
+    ) -> "Decomposed":
+        """Odds that have an entry for each year and scenario treat each pair as a scenario."""
         count, parts = case.time.sizes["scenario"], []
+        by_year = len(odds.probability) > count
         builds = min(count, -(-case.entry_steps // _ENTRY_STEPS_AT_A_TIME))
         shared: dict[str, np.ndarray] = {}  # the positions are mostly the same in every part
 
@@ -50,48 +67,62 @@ class Decomposed:
                     rows for name, rows in labels.rows.items() if name.startswith(_YEARLY_RULES)
                 ]
                 kept = replace(labels, columns=sharing(labels.columns), rows=sharing(priced))
-                parts.append((kept, problem.columns, problem.rows))
-                marks = (_marked(each, problem.rows) for each in (list(priced.values()), yearly))
+                label = model.block if model.group is None else model.group
+                block_of = np.zeros(label.max() + 2, int)
+                block_of[label] = model.block
+                picks = model.choices.picks if model.choices else 0
+                parts.append(_Part(kept, problem.columns, problem.rows, picks, scenarios, block_of))
+                scenario = np.append(scenarios, -1)[model.scenario]
+                if by_year:
+                    scenario += count * year_and_scenario(model.block.clip(min=0), labels.case)[0]
+                marks = [_marked(each, problem.rows) for each in (list(priced.values()), yearly)]
                 yield Labelled(
-                    problem, model.block, np.append(scenarios, -1)[model.scenario], *marks
+                    problem, label, scenario, marks[0], marks[1], model.choices, model.stage
                 )
 
-        return cls(decompose(labelled(), case.time.probability.values), parts)
+        return cls(decompose(labelled(), odds.probability), parts)
 
     def year_and_scenario(self, member: Member) -> tuple[int, int]:
         """Their positions in the case."""
-        for (labels, _, _), seats in zip(self.parts, self.decomposition.seats, strict=True):
+        part, seat = self.seat_of(member)
+        year, scenario = year_and_scenario(part.block_of[seat.label], part.labels.case)
+        return int(year), int(part.scenarios[scenario])
+
+    def seat_of(self, member: Member) -> tuple[_Part, Seat]:
+        for part, seats in zip(self.parts, self.decomposition.seats, strict=True):
             for seat in seats:
                 if (seat.block, seat.member) == member:
-                    scenario = self.decomposition.blocks[seat.block].scenarios[seat.member]
-                    return int(_year_of(np.array(seat.label), labels.case)), scenario
+                    return part, seat
         raise KeyError(member)
 
     def read_out(self, best: Evaluation) -> xr.Dataset:
         """The plan and every member's dispatch, as the arrays of a result."""
         found = []
-        for part, (labels, columns, rows) in enumerate(self.parts):
-            x, duals = np.zeros(columns), np.zeros(rows)
-            x[self.decomposition.first_stage[part]] = best.plan
-            for seat in self.decomposition.seats[part]:
+        for number, part in enumerate(self.parts):
+            x, duals, picks = np.zeros(part.columns), np.zeros(part.rows), np.zeros(part.picks)
+            x[self.decomposition.first_stage[number]] = best.plan
+            for seat in self.decomposition.seats[number]:
                 dispatch = best.dispatches[seat.block, seat.member]
                 x[seat.columns] = dispatch.x
+                picks[seat.picks[list(dispatch.case)]] = 1
                 duals[seat.priced_rows] = np.nan if dispatch.duals is None else dispatch.duals
-            found.append(read_out(Reading(labels, x, duals)))
+            found.append((part.labels.reader or read_out)(Reading(part.labels, x, duals, picks)))
         solved = found[0].drop_dims("scenario")
         for name in [name for name in found[0] if name not in solved]:
             # One array at a time, so that the whole is never in memory twice.
             solved[name] = xr.concat([each[name] for each in found], "scenario")
             found = [each.drop_vars([name]) for each in found]
         # With the plan fixed, the duals of its own rules are not known.
-        solved["policy_price"] = solved.policy_price.where(self.parts[0][0].case.policies.operating)
+        solved["policy_price"] = solved.policy_price.where(
+            self.parts[0].labels.case.policies.operating
+        )
         return solved
 
 
 def one_year(model: Model, year: int) -> Model:
     """With the operation of all other years switched off, and this one's integers relaxed."""
     problem, operating = model.problem, model.block >= 0
-    others = operating & (_year_of(model.block, model.labels.case) != year)
+    others = operating & (year_and_scenario(model.block, model.labels.case)[0] != year)
     idle = (abs(problem.matrix) @ others.astype(float)) > 0
     problem = replace(
         problem.with_bounds(others, 0, 0),
@@ -101,10 +132,6 @@ def one_year(model: Model, year: int) -> Model:
         curves=problem.curves.none(),
     )
     return replace(model, problem=problem)
-
-
-def _year_of(block: np.ndarray, case: Case) -> np.ndarray:
-    return block // (case.time.sizes["scenario"] * (case.time.sizes["period"] + 1))
 
 
 def _marked(positions: list[xr.DataArray], count: int) -> np.ndarray:

@@ -16,7 +16,7 @@ from energyplan.model.circuits import add_circuits, circuit_table
 
 def add_gas_flow(builder: Builder, sizes: Sizes, net: LinearExpression) -> None:
     lines, nodes = builder.case.lines, builder.case.nodes
-    table = circuit_table(subset(lines, lines.weymouth > 0), sizes)
+    table = circuit_table(builder, subset(lines, lines.weymouth > 0), sizes)
     if not table.sizes["line"]:
         return
     nodes = subset(nodes, nodes.node.isin(table.from_node) | nodes.node.isin(table.to_node))
@@ -55,7 +55,8 @@ def add_gas_flow(builder: Builder, sizes: Sizes, net: LinearExpression) -> None:
         name: {}
         for name in ("squared_pressure", "pipe_share", "pipe_drop", "pipe_each", "pipe_carried")
     }
-    builder.curves = CurveVariables("pipe_share", "pipe_drop", unit, flexible)
+    flexible["pipe_dropped"] = {}
+    builder.curves.append(CurveVariables(builder.prefix, "pipe_share", "pipe_drop", unit, flexible))
 
 
 def top_pressure(nodes: xr.Dataset) -> float:

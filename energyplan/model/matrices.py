@@ -1,14 +1,18 @@
 """A finished linopy model as a solver's problem, with the labels needed to read its answer."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from scipy import sparse
 
 from energyplan.case.case import Case
-from energyplan.model.builder import Builder
+from energyplan.model.builder import Builder, CurveVariables
 from energyplan.results.layout import COST_PARTS
+from energyplan.solver.choices import Choices
+from energyplan.solver.conditions import Conditions
 from energyplan.solver.curves import Curves
 from energyplan.solver.problem import Problem
 
@@ -23,6 +27,20 @@ class Labels:
     # Costs by part, year and scenario. After the last scenario come the costs of the plan.
     ledger: sparse.csr_array
     ledger_constants: np.ndarray
+    switches: dict[str, xr.DataArray]
+    reader: Callable[[Any], xr.Dataset] | None = None  # in place of `read_out`
+
+    def of_dispatch(self, part: str, case: Case) -> "Labels":
+        """The plan and a further dispatch, under the names that the first dispatch has."""
+
+        def own(arrays: dict[str, xr.DataArray]) -> dict[str, xr.DataArray]:
+            return {
+                name.removeprefix(f"{part}/"): each
+                for name, each in arrays.items()
+                if name.startswith(f"{part}/") or "scenario" not in each.dims
+            }
+
+        return replace(self, case=case, columns=own(self.columns), rows=own(self.rows))
 
 
 @dataclass(frozen=True)
@@ -31,6 +49,14 @@ class Model:
     scenario: np.ndarray  # of each column; -1 for the plan
     block: np.ndarray  # one number for each year, scenario and period; -1 for the plan
     labels: Labels
+    group: np.ndarray | None = None  # to be cut by, where that is finer than `block`
+    choices: Choices | None = None  # of an adversary
+    stage: np.ndarray | None = None  # of each column, with an adversary
+
+
+def year_and_scenario(block: np.ndarray, case: Case) -> tuple[np.ndarray, np.ndarray]:
+    """Their positions in the case."""
+    return np.divmod(block // (case.time.sizes["period"] + 1), case.time.sizes["scenario"])
 
 
 def to_matrices(builder: Builder) -> Model:
@@ -50,7 +76,8 @@ def to_matrices(builder: Builder) -> Model:
         upper=matrices.ub,
         integer=matrices.vtypes != "C",
         offset=float(constants.sum()),
-        curves=_curves(builder, columns),
+        curves=Curves.joined([_curves(each, columns) for each in builder.curves]),
+        conditions=_conditions(builder, rows),
     )
     scenario, block = np.full(width, -1, np.int32), np.full(width, -1, np.int32)
     scenarios, periods = time.sizes["scenario"], time.sizes["period"] + 1
@@ -64,7 +91,19 @@ def to_matrices(builder: Builder) -> Model:
             block[placed.values[used]] = (year[used] * scenarios + own[used]) * periods + period[
                 used
             ]
-    return Model(problem, scenario, block, Labels(builder.case, columns, rows, ledger, constants))
+    labels = Labels(builder.case, columns, rows, ledger, constants, builder.switches)
+    return Model(problem, scenario, block, labels)
+
+
+def _conditions(builder: Builder, rows: dict[str, xr.DataArray]) -> Conditions:
+    found = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0, bool))]
+    for name, (switch, value) in builder.conditions.items():
+        if name in rows:
+            placed = rows[name].values
+            numbers = switch.broadcast_like(rows[name]).transpose(*rows[name].dims).values
+            used = (placed >= 0) & (numbers >= 0)
+            found.append((placed[used], numbers[used], np.full(used.sum(), value)))
+    return Conditions(*map(np.concatenate, zip(*found, strict=True)))
 
 
 def _positions(labels: np.ndarray) -> np.ndarray:
@@ -108,17 +147,16 @@ def _ledger(
     return ledger, constants
 
 
-def _curves(builder: Builder, columns: dict[str, xr.DataArray]) -> Curves:
-    if builder.curves is None:
-        return Curves.none()
-    x, y = columns[builder.curves.x], columns[builder.curves.y]
+def _curves(variables: CurveVariables, columns: dict[str, xr.DataArray]) -> Curves:
+    prefix = variables.prefix
+    x, y = columns[prefix + variables.x], columns[prefix + variables.y]
     used = x.values >= 0
-    unit = builder.curves.unit.broadcast_like(x).transpose(*x.dims).values
+    unit = variables.unit.broadcast_like(x).transpose(*x.dims).values
     step = np.broadcast_to(np.arange(x[0].size).reshape(x.shape[1:]), x.shape)
     moving = [
-        columns[name].sel(own).values.ravel()
-        for name, own in builder.curves.flexible.items()
-        if name in columns
+        columns[prefix + name].sel(own).values.ravel()
+        for name, own in variables.flexible.items()
+        if prefix + name in columns
     ]
     flexible = np.sort(np.concatenate(moving))
     return Curves(x.values[used], y.values[used], unit[used], step[used], flexible[flexible >= 0])

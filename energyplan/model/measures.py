@@ -102,6 +102,8 @@ def _terms(
         )
     elif measure == "shed":
         yield from over(parts.shed, "load")
+    elif measure == "demand":
+        yield from over(parts.extra_demand, "load")
 
 
 def _delivers(builder: Builder, ports: xr.Dataset, carrier: str) -> xr.DataArray:

@@ -22,3 +22,4 @@ class Parts:
     commitment: Commitment | None = None
     storage: Storage | None = None
     shed: LinearExpression | None = None
+    extra_demand: LinearExpression | None = None

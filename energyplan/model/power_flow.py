@@ -14,12 +14,12 @@ from energyplan.model.topology import Graph
 
 def add_power_flow(builder: Builder, sizes: Sizes, net: LinearExpression) -> None:
     lines = builder.case.lines
-    table = circuit_table(subset(lines, lines.reactance > 0), sizes)
+    table = circuit_table(builder, subset(lines, lines.reactance > 0), sizes)
     table = subset(table, anywhere(table.most > 0))
     if not table.sizes["line"]:
         return
     graph = Graph.of(builder.case.nodes, table)
-    changes = (table.fewest.min("year") < table.most.max("year")).values
+    changes = ((table.fewest.min("year") < table.most.max("year")) | table.loose).values
     island = graph.islands()[graph.tails]
     by_angles = table.line.copy(data=np.isin(island, island[changes]))
     if not by_angles.all():

@@ -1,10 +1,13 @@
 """Sources, sinks and converters: their activity, its limits and costs, and the flows it makes."""
 
+import numpy as np
+import xarray as xr
 from linopy import LinearExpression
 
-from energyplan.model.algebra import anywhere, finite, narrow, pick, subset, total_by
+from energyplan.model.algebra import anywhere, narrow, pick, subset, total_by
 from energyplan.model.builder import Builder
 from energyplan.model.capacity import Sizes
+from energyplan.model.swings import available, highest
 
 
 def add_processes(
@@ -13,18 +16,21 @@ def add_processes(
     """The activity of each process, and the signed flows of all ports."""
     table, hours = builder.case.processes, builder.hours
     names = table.process
-    ceiling = sizes.ceiling(names, table.availability)
+    most_available = highest(builder, table.availability)
+    ceiling = sizes.ceiling(names, most_available)
     activity = builder.variable("activity", [names, *builder.steps], 0, ceiling, ceiling > 0)
 
     curtailing = anywhere(table.curtailment_cost != 0)
     # Commitment has a tighter limit of its own, and curtailment an equation.
-    plain = table.availability.where(~(table.committed | curtailing), 0)
-    sizes.limit(builder, "max_activity", activity, names, plain)
+    plain = ~(table.committed | curtailing)
+    sizes.limit(builder, "max_activity", activity, names, most_available.where(plain, 0))
+    if "process" in builder.swings:
+        _limit_swinging(builder, sizes, activity, plain)
     if curtailing.any():
         some = subset(table, curtailing)
         unused = builder.variable("unused", [some.process, *builder.steps])
-        available = sizes.of(some.process) * finite(some.availability)
-        builder.require("curtailment", narrow(activity, some, "process") + unused - available, "==")
+        offered = available(builder, "offered", some, sizes.of(some.process))
+        builder.require("curtailment", narrow(activity, some, "process") + unused - offered, "==")
         builder.pay("curtailment", some.curtailment_cost * hours, unused)
     if (must_run := anywhere(table.min_output > 0)).any():
         some = subset(table, must_run)
@@ -37,6 +43,22 @@ def add_processes(
     builder.pay("sales", -table.price * hours, activity)
     builder.pay("emissions", table.emissions * builder.case.time.emission_price * hours, activity)
     return activity, _add_ports(builder, activity)
+
+
+def _limit_swinging(
+    builder: Builder, sizes: Sizes, activity: LinearExpression, plain: xr.DataArray
+) -> None:
+    table, swings = builder.case.processes, builder.swings["process"]
+    endless = anywhere(np.isinf(sizes.keys(table.process).existing))
+    swinging = table.process.isin(swings.process)
+    if (some := subset(table, swinging & plain & ~endless)).sizes["process"]:
+        most = available(builder, "available", some, builder.damage.usable(sizes, some.process))
+        builder.require("available", narrow(activity, some, "process") - most, "<=")
+    if (some := subset(table, swinging & endless)).sizes["process"]:
+        own = narrow(swings, some, "process")
+        gone = some.availability + own.down_by <= 0
+        # With `last_year`, it is unlimited in some years and absent in the others.
+        builder.require("gone", narrow(activity, some, "process"), "<=", gone, (own.down, True))
 
 
 def _add_ports(builder: Builder, activity: LinearExpression) -> list[LinearExpression]:
@@ -57,4 +79,18 @@ def _add_ports(builder: Builder, activity: LinearExpression) -> list[LinearExpre
         ports = table.sel(port=flow.indexes["port"])
         flows[position] = flow * (ports.port_coefficient * ports.port_sign)
         builder.inject(flows[position], ports.port_node)
+        if builder.vents:
+            _add_vents(builder, f"vented_{position}", flows[position], ports)
     return flows
+
+
+def _add_vents(builder: Builder, name: str, flow: LinearExpression, ports: xr.Dataset) -> None:
+    """A node that can dump has no use for them."""
+    case = builder.case
+    converts = pick(case.assets.section, "asset", ports.port_process) == "converters"
+    useful = converts & (ports.port_sign > 0) & ~pick(case.nodes.can_dump, "node", ports.port_node)
+    if useful.any():
+        some = subset(ports, useful)
+        vented = builder.variable(name, [some.port, *builder.steps])
+        builder.require(name, vented - narrow(flow, some, "port"), "<=")
+        builder.inject(-vented, some.port_node)

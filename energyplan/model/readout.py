@@ -1,6 +1,6 @@
 """Turns a solver's answer into the labelled arrays of a result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import xarray as xr
@@ -22,6 +22,7 @@ class Reading:
     labels: Labels
     x: np.ndarray
     duals: np.ndarray | None  # as if every scenario had the weight 1
+    picks: np.ndarray = field(default_factory=lambda: np.zeros(0))  # 1 for an adversary's picks
 
     def value(self, name: str, *axes: xr.DataArray) -> xr.DataArray:
         """A variable on all these axes; 0 wherever it does not exist."""
@@ -61,6 +62,20 @@ def read_out(reading: Reading) -> xr.Dataset:
     }
     # Adding 0.0 turns the solver's -0.0 into 0.0.
     return xr.Dataset({name: array.copy(data=array.values + 0.0) for name, array in arrays.items()})
+
+
+def read_emergency(reading: Reading, capacity: xr.DataArray, untied: xr.DataArray) -> Arrays:
+    """`untied` counts, by asset and step, the circuits that tie no angles or pressures."""
+    case = reading.labels.case
+    processes, ports = _processes(reading), case.processes.port
+    arrays = {key: processes[key] for key in ("activity", "mode_activity", "port_flow")}
+    arrays |= _storages(reading) | _network(reading, capacity, untied)
+    arrays |= {
+        "vented": reading.by_step("vented_0", ports) + reading.by_step("vented_1", ports),
+        "shed": reading.by_step("shed", case.loads["load"]),
+        "surplus": reading.by_step("surplus", case.nodes.node),
+    }
+    return {name: array.copy(data=array.values + 0.0) for name, array in arrays.items()}
 
 
 def _spread(
@@ -169,7 +184,9 @@ def _storages(reading: Reading) -> Arrays:
     }
 
 
-def _network(reading: Reading, capacity: xr.DataArray) -> Arrays:
+def _network(
+    reading: Reading, capacity: xr.DataArray, untied: xr.DataArray | None = None
+) -> Arrays:
     case = reading.labels.case
     lines, nodes = case.lines, case.nodes
     signed, backward = (reading.by_step(key, lines.line) for key in ("forward", "backward"))
@@ -186,6 +203,8 @@ def _network(reading: Reading, capacity: xr.DataArray) -> Arrays:
         size.where(keys.unit_size > 0, 0) / keys.unit_size.where(keys.unit_size > 0, 1)
     )
     count = units.where(keys.unit_size > 0, keys.existing > 0) * ~lines.open
+    if untied is not None:
+        count = (count - pick(untied, "asset", lines.line)).clip(min=0)
     if lines.reactance.any():
         arrays["angle"] = _angles(reading, flow * lines.reactance / count.clip(min=1), count)
     if lines.weymouth.any():
@@ -211,14 +230,18 @@ def _angles(reading: Reading, drop: xr.DataArray, count: xr.DataArray) -> xr.Dat
     graph, grid = Graph.of(case.nodes, case.lines), case.lines.reactance.values > 0
     angle = _spread(reading.x, None, (case.nodes.node, *reading.steps), np.nan)
     on_grid = np.unique([graph.tails[grid], graph.heads[grid]])
-    layouts, years = np.unique(grid[:, None] & (count.values > 0), axis=1, return_inverse=True)
-    for number, live in enumerate(layouts.T):
-        own = np.flatnonzero(years.ravel() == number)
-        drops = drop.values[np.ix_(live, own)]
-        summed = graph.only(live).paths()[on_grid] @ drops.reshape(
-            len(drops), int(np.prod(drops.shape[1:]))
-        )
-        angle.values[np.ix_(on_grid, own)] = summed.reshape(len(on_grid), *drops.shape[1:])
+    # One layout for each year, or with damage for each step.
+    count, drop = (each.transpose("line", *AXES, missing_dims="ignore") for each in (count, drop))
+    in_service = grid[:, None] & (count.values.reshape(len(grid), -1) > 0)
+    packed = np.ascontiguousarray(np.packbits(in_service, axis=0).T)
+    _, firsts, layout = np.unique(packed.view(f"V{packed.shape[1]}"), True, True)
+    drops = drop.values.reshape(*in_service.shape, -1)
+    angles = angle.values.reshape(len(angle), *drops.shape[1:])
+    for number, live in enumerate(in_service[:, firsts].T):
+        own = np.flatnonzero(layout.ravel() == number)
+        some = drops[np.ix_(live, own)].reshape(live.sum(), len(own) * drops.shape[2])
+        summed = graph.only(live).paths()[on_grid] @ some
+        angles[np.ix_(on_grid, own)] = summed.reshape(len(on_grid), len(own), -1)
     return angle
 
 

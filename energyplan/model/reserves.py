@@ -9,6 +9,7 @@ from linopy import LinearExpression
 from energyplan.model.algebra import anywhere, members, narrow, pick, subset, total, total_by, widen
 from energyplan.model.builder import Builder
 from energyplan.model.parts import Parts
+from energyplan.model.swings import available
 
 
 def add_reserves(builder: Builder, parts: Parts) -> None:
@@ -45,7 +46,7 @@ def _of_processes(
     activity, capacity = narrow(parts.activity, table, "process"), parts.sizes.of(table.process)
     if direction == "down":
         return activity - capacity * table.min_output
-    headroom = capacity * table.availability - activity
+    headroom = available(builder, "headroom", table, capacity) - activity
     endless = np.isinf(parts.sizes.keys(table.process).most) & (table.availability > 0)
     if endless.any():
         headroom = headroom + builder.variable(
@@ -61,7 +62,7 @@ def _of_units(
     activity = narrow(parts.activity, table, "process")
     running = narrow(parts.commitment.online * parts.commitment.size, table, "process")
     if direction == "up":
-        return running * table.availability - activity
+        return available(builder, "unit_headroom", table, running) - activity
     above_min_load = activity - running * table.min_load
     if not (two_floors := anywhere(table.min_output > 0)).any():
         return above_min_load

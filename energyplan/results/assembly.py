@@ -11,7 +11,7 @@ import xarray as xr
 
 import energyplan
 from energyplan.case.case import Case
-from energyplan.results.layout import FORMAT_VERSION, VARIABLES
+from energyplan.results.layout import FORMAT_VERSION, described
 
 _LIBRARIES = ("linopy", "highspy", "xarray", "numpy")
 
@@ -34,7 +34,9 @@ class Run:
 
 def assemble(case: Case, solved: xr.Dataset, run: Run) -> xr.Dataset:
     settings = case.settings
-    expected = (solved.operating_cost * case.time.probability).sum("scenario")
+    expected = (solved.operating_cost * solved.get("scenario_weight", case.time.probability)).sum(
+        "scenario"
+    )
     total = (solved.plan_cost + expected).sum("year")
     total.loc["risk"] = run.risk_premium
     history = np.array(run.history, dtype=float).reshape(-1, 3)
@@ -47,15 +49,15 @@ def assemble(case: Case, solved: xr.Dataset, run: Run) -> xr.Dataset:
         history_lower_bound=("round", history[:, 1]),
         history_objective=("round", history[:, 2]),
     ).assign_coords(round=np.arange(1, len(history) + 1))
-    if "gas_flow_error" in result:
-        result["gas_flow_error"] = result.gas_flow_error.max()
+    for name in [name for name in result if str(name).endswith("gas_flow_error")]:
+        result[name] = result[name].max()
     units = {
         "power": settings.power_unit,
         "energy": settings.energy_unit,
         "currency": settings.currency,
     }
     for name, variable in result.data_vars.items():
-        unit, meaning = VARIABLES[str(name)]
+        unit, meaning = described(str(name))
         variable.attrs = {"units": unit.format(**units), "description": meaning}
     stored = case.to_dataset()
     result = result.assign_coords(stored.coords).assign(stored.data_vars)

@@ -18,6 +18,8 @@ COST_PARTS = (
     "reserve_shortfall",
     "penalties",
     "risk",
+    "emergency",
+    "margin",
 )
 
 # Units are patterns on the case's own: {power}, {energy} and {currency}.
@@ -64,6 +66,13 @@ VARIABLES = {
     "policy_per": ("of the measure", "The measure under `per`, or 1."),
     "policy_slack": ("of the measure", "Distance to the nearer bound; negative if it is broken."),
     "policy_price": ("{currency} per unit", "Yearly cost of tightening the bound by one unit."),
+    "scenario_weight": ("1", "Robust: 1 for each year's dearest scenario, which alone counts."),
+    "demand_factor": ("1", "Robust: on the demand, in the worst case found."),
+    "availability_factor": ("1", "Robust: on the availability, in the worst case found."),
+    "outage_starts": ("1", "Robust: 1 where an outage of a component begins, in that case."),
+    "component_asset": ("name", "Robust: the asset that each component is, or is a unit of."),
+    "units_out": ("1", "Robust: components that are out, in that case."),
+    "vented": ("{power}", "Only in an emergency or a recovery: output that is let go."),
     "history_seconds": ("s", "Time at the end of each round of a decomposed run."),
     "history_lower_bound": ("{currency}", "Proven bound after each round."),
     "history_objective": (
@@ -71,3 +80,12 @@ VARIABLES = {
         "Cost of the best plan after each round; infinite if none.",
     ),
 }
+
+
+def described(name: str) -> tuple[str, str]:
+    """The unit and meaning of a variable, which may be that of a further dispatch."""
+    if name in VARIABLES:
+        return VARIABLES[name]
+    dispatch, _, plain = name.partition("_")
+    unit, meaning = VARIABLES[plain]
+    return unit, f"In the {dispatch} dispatch. {meaning}"

@@ -69,6 +69,19 @@ def repaired(problem: Problem, x: np.ndarray, control: Control) -> Answer:
     return best
 
 
+def held_near(problem: Problem, x: np.ndarray) -> Problem:
+    """A linear problem with x among its solutions, which all meet the curves about as well."""
+    curves, each = problem.curves, np.arange(len(problem.curves))
+    if not len(curves):
+        return problem
+    at, band, shape = x[curves.x], _band(curves, x), (len(curves), problem.columns)
+    slope = np.maximum(2 * np.abs(at), curves.tolerance(x))
+    height = x[curves.y] - slope * at
+    tangent = entries(shape, (each, curves.y, 1), (each, curves.x, -slope))
+    near = problem.with_rows(entries(shape, (each, curves.x, 1)), at - band, at + band)
+    return replace(near.with_rows(tangent, height, height), curves=curves.none())
+
+
 def _band(curves: Curves, values: np.ndarray) -> np.ndarray:
     """How far x may move before its tangent is off by half the tolerance."""
     tolerance = curves.tolerance(values)

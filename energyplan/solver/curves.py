@@ -23,6 +23,22 @@ class Curves:
         nothing = np.zeros(0, int)
         return cls(nothing, nothing, np.zeros(0), nothing, nothing)
 
+    @classmethod
+    def joined(cls, parts: list[Curves]) -> Curves:
+        whole = cls.none()
+        for part in parts:
+            whole = cls(
+                np.append(whole.x, part.x),
+                np.append(whole.y, part.y),
+                np.append(whole.unit, part.unit),
+                np.append(whole.group, part.group + whole.group.max(initial=-1) + 1),
+                np.sort(np.append(whole.flexible, part.flexible)),
+            )
+        return whole
+
+    def shifted(self, by: int) -> Curves:
+        return Curves(self.x + by, self.y + by, self.unit, self.group, self.flexible + by)
+
     def __len__(self) -> int:
         return len(self.x)
 

@@ -17,8 +17,10 @@ _STOPPED = (
     _Status.kIterationLimit,
     _Status.kSolutionLimit,
     _Status.kHighsInterrupt,
+    _Status.kObjectiveTarget,
 )
 _NO_SOLUTION = (_Status.kInfeasible, _Status.kUnbounded, _Status.kUnboundedOrInfeasible)
+_QUICK_ROWS = 1000  # an LP this small ends at once, and callbacks would only slow it
 _FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 # Tried in turn, from a cold start, when HiGHS ends without a verdict.
 _RETRIES: tuple[dict[str, Any], ...] = (
@@ -195,7 +197,7 @@ class Highs:
             highs.cbMipImprovingSolution.subscribe(keep)
             # A MIP's clock starts anew with each run; an LP's does not, so it goes by callbacks.
             self.set_options({"time_limit": max(control.time_limit - control.seconds, 0.01)})
-        else:
+        elif len(self.row_scale) > _QUICK_ROWS:
             highs.cbSimplexInterrupt.subscribe(heed_stop)
             highs.cbIpmInterrupt.subscribe(heed_stop)
         try:

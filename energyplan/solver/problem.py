@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
+from energyplan.solver.conditions import Conditions
 from energyplan.solver.curves import Curves
 
 Status = Literal["optimal", "limit", "infeasible", "unbounded"]
@@ -30,6 +31,7 @@ class Problem:
     integer: np.ndarray
     offset: float = 0.0
     curves: Curves = field(default_factory=Curves.none)
+    conditions: Conditions = field(default_factory=Conditions.none)
 
     @property
     def rows(self) -> int:
@@ -50,6 +52,17 @@ class Problem:
 
     def relaxed(self) -> Problem:
         return replace(self, integer=np.zeros(self.columns, bool))
+
+    def without_rows(self, rows: np.ndarray) -> Problem:
+        """They keep their places, but bound nothing."""
+        lower, upper = self.row_lower.copy(), self.row_upper.copy()
+        lower[rows], upper[rows] = -np.inf, np.inf
+        return replace(self, row_lower=lower, row_upper=upper)
+
+    def under(self, switches: np.ndarray) -> Problem:
+        """The plain problem that these values of the switches leave."""
+        plain = replace(self, conditions=Conditions.none())
+        return plain.without_rows(self.conditions.released(switches))
 
     def with_bounds(
         self, columns: np.ndarray, lower: np.ndarray | float, upper: np.ndarray | float
@@ -108,6 +121,7 @@ class Problem:
             self.upper[columns],
             self.integer[columns],
             curves=self.curves.within(columns, self.columns),
+            conditions=self.conditions.within(rows),
         )
 
 

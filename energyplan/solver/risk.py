@@ -1,4 +1,4 @@
-"""How the costs of scenarios add up to one: their mean, blended with their CVaR."""
+"""How the costs of scenarios add up to one: their mean, blended with their CVaR, or the worst."""
 
 from dataclasses import dataclass, replace
 
@@ -12,6 +12,10 @@ class Odds:
     probability: np.ndarray
     risk_level: float = 0.0
     risk_weight: float = 0.0
+
+    @property
+    def is_mean(self) -> bool:
+        return not self.risk_weight
 
     def weights(self, costs: np.ndarray) -> np.ndarray:
         """What each scenario counts for at these costs."""
@@ -50,5 +54,35 @@ class Odds:
             (scenario[paying], paying, -problem.cost[paying] / unit),
             (each, threshold, 1),
             (each, threshold + 1 + each, 1),
+        )
+        return wider.with_rows(excess, 0, np.inf)
+
+
+@dataclass(frozen=True)
+class Worst(Odds):
+    """The scenarios come in sets of `rivals`, and the dearest of each set counts."""
+
+    rivals: int = 1
+
+    @property
+    def is_mean(self) -> bool:
+        return False
+
+    def weights(self, costs: np.ndarray) -> np.ndarray:
+        dearest = costs.reshape(-1, self.rivals).argmax(axis=1)
+        return (np.arange(self.rivals) == dearest[:, None]).ravel().astype(float)
+
+    def weigh(self, problem: Problem, scenario: np.ndarray) -> Problem:
+        if self.rivals == 1:
+            return problem
+        each = np.arange(len(self.probability))
+        paying = np.flatnonzero((scenario >= 0) & (problem.cost != 0))
+        unit = float(np.median(np.abs(problem.cost[paying]))) if paying.size else 1.0
+        wider = replace(problem, cost=problem.cost * (scenario < 0))
+        wider = wider.with_columns(np.full(len(each) // self.rivals, unit), -np.inf)
+        excess = entries(
+            (len(each), wider.columns),
+            (scenario[paying], paying, -problem.cost[paying] / unit),
+            (each, problem.columns + each // self.rivals, 1),
         )
         return wider.with_rows(excess, 0, np.inf)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from energyplan.solver.choices import Choices, Picks
 from energyplan.solver.problem import Problem
 
 
@@ -21,6 +22,8 @@ class Labelled:
     scenario: np.ndarray  # of each column
     priced_rows: np.ndarray  # whose duals are wanted with a dispatch
     screen_rows: np.ndarray  # few rows that, with the column bounds alone, often rule a plan out
+    choices: Choices | None = None  # of an adversary; no pick acts on two blocks
+    stage: np.ndarray | None = None  # of each column, with an adversary
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class Block:
     link_upper: np.ndarray
     priced_rows: np.ndarray
     screen_rows: np.ndarray
+    choices: Choices | None = None
+    stage: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
     scenarios: list[int] = field(default_factory=list)
     probabilities: list[float] = field(default_factory=list)
     cost_changes: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)
@@ -46,6 +51,9 @@ class Block:
         cost, (columns, values) = self.problem.cost.copy(), self.cost_changes[member]
         cost[columns] = values
         return cost
+
+    def in_case(self, picks: Picks) -> Problem:
+        return self.problem.under(self.choices.switched(picks)) if self.choices else self.problem
 
     def at(self, x: np.ndarray, member: int = 0) -> Problem:
         """The member's problem with the linked columns at x."""
@@ -63,6 +71,7 @@ class Seat:
     label: int  # one of those that it joins
     columns: np.ndarray
     priced_rows: np.ndarray
+    picks: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -89,7 +98,8 @@ class Decomposition:
             for array in (*_arrays(block.link), block.links, np.array(block.scenarios))
         )
         rules = (array for each in problems for array in _rules(each))
-        return digest(*rules, *costs, *changes, *links, np.array([self.master.offset]))
+        sets = (array for block in self.blocks for array in _uncertainty(block))
+        return digest(*rules, *sets, *costs, *changes, *links, np.array([self.master.offset]))
 
 
 def decompose(parts: Iterable[Labelled], probability: np.ndarray) -> Decomposition:
@@ -117,8 +127,9 @@ def decompose(parts: Iterable[Labelled], probability: np.ndarray) -> Decompositi
         seats.append([])
         for own_columns, own_rows in zip(columns, rows, strict=True):
             block = _cut_out(part, own_rows, own_columns, first_stage)
+            block, picks = _with_adversary(block, part, own_columns)
             key = "block" + digest(*_rules(block.problem), *_arrays(block.link), block.links)
-            if key not in known:
+            if key not in known or block.choices:
                 known[key] = len(blocks)
                 blocks.append(block)
             family, cost = blocks[known[key]], block.problem.cost
@@ -129,7 +140,12 @@ def decompose(parts: Iterable[Labelled], probability: np.ndarray) -> Decompositi
             )
             seats[-1].append(
                 Seat(
-                    known[key], family.members, int(part.label[own_columns[0]]), own_columns, priced
+                    known[key],
+                    family.members,
+                    int(part.label[own_columns[0]]),
+                    own_columns,
+                    priced,
+                    picks,
                 )
             )
             family.scenarios.append(int(part.scenario[own_columns[0]]))
@@ -155,6 +171,29 @@ def _arrays(matrix: sparse.csr_array) -> list[np.ndarray]:
 def _rules(problem: Problem) -> list[np.ndarray]:
     bounds = (problem.row_lower, problem.row_upper, problem.lower, problem.upper)
     return [*_arrays(problem.matrix), *(each + 0.0 for each in bounds), problem.integer]
+
+
+def _uncertainty(block: Block) -> list[np.ndarray]:
+    choices, conditions = block.choices, block.problem.conditions
+    if choices is None:
+        return []
+    sets = (*_arrays(choices.turns_on), *_arrays(choices.rules), choices.limits)
+    return [*sets, conditions.rows, conditions.switch, conditions.value]
+
+
+def _with_adversary(block: Block, part: Labelled, columns: np.ndarray) -> tuple[Block, np.ndarray]:
+    """With the choices that act on it, and the numbers that its picks have in the part."""
+    conditions = block.problem.conditions
+    if part.choices is None or part.stage is None or not len(conditions):
+        return block, np.zeros(0, int)
+    picks = part.choices.picks_of(conditions.switch)
+    switches = np.union1d(np.flatnonzero(part.choices.switched(picks)), conditions.switch)
+    conditions = replace(conditions, switch=np.searchsorted(switches, conditions.switch))
+    problem, choices = (
+        replace(block.problem, conditions=conditions),
+        part.choices.only(switches, picks),
+    )
+    return replace(block, problem=problem, choices=choices, stage=part.stage[columns]), picks
 
 
 def _groups(part: Labelled) -> tuple[np.ndarray, np.ndarray]:
@@ -203,6 +242,7 @@ def _cut_out(
         problem.upper[columns],
         problem.integer[columns],
         curves=problem.curves.within(columns, problem.columns),
+        conditions=problem.conditions.within(rows),
     )
     return Block(
         own,

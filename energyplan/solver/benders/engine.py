@@ -5,15 +5,19 @@
 3. Absorbing: the members whose relaxations are furthest off move into the master, whole.
 
 The first two search with the master's integers relaxed, and then with them restored.
+
+A block with an adversary is cut, or absorbed, in the worst case found for it. Absorbing alone, with
+no cuts, is column-and-constraint generation as Zeng and Zhao state it.
 """
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
 from energyplan.solver.benders.evaluation import Evaluation, Evaluator, Question
-from energyplan.solver.benders.messages import FEASIBILITY, Member
+from energyplan.solver.benders.messages import FEASIBILITY, Copy, Member
 from energyplan.solver.benders.planner import Planner
 from energyplan.solver.benders.search import Search, progressed
 from energyplan.solver.benders.state import State
@@ -23,6 +27,12 @@ from energyplan.solver.problem import Answer, Status, relative_gap
 _PATIENCE = 10  # rounds that may pass without progress
 _ROUNDS_BETWEEN_PLANS = 12
 _MOST_ABSORBED_COLUMNS = 60_000
+_PHASES = {  # by whether it is a relaxation, and whether there is an adversary
+    (True, False): "making cuts",
+    (False, False): "costing a plan",
+    (True, True): "finding bad cases",
+    (False, True): "proving the worst case",
+}
 
 
 class _Ended(Exception):
@@ -37,7 +47,9 @@ class Benders:
         control: Control,
         state: State,
         on_round: Callable[[State], None],
+        cutting: bool = True,
     ) -> None:
+        self.cutting = cutting
         self.evaluator, self.control, self.state, self.on_round = (
             evaluator,
             control,
@@ -46,11 +58,13 @@ class Benders:
         )
         self.first, self.blocks = evaluator.decomposition.master, evaluator.decomposition.blocks
         self.best: Evaluation | None = None
-        self._last_failure: Evaluation | None = None
+        self.last_failure: Evaluation | None = None
         self._planner = Planner(evaluator.decomposition, evaluator.odds, control, state)
-        self._pooled = False
+        self._pooled, self._opposed = False, any(block.choices for block in self.blocks)
+        self.failures: list[Copy] = []  # in the order in which plans failed in them
         self._latest: Evaluation | None = None  # of those with a dispatch
-        self._costed: set[tuple[bytes, Question, bool, int]] = set()
+        self._costed: dict[tuple[bytes, Question, bool, int], Evaluation | None] = {}
+        self._relaxed_cost = np.inf  # the least of any plan
         self._next_plan_round = 0
         self._seconds_before = state.history[-1][0] if state.history else 0.0
 
@@ -62,12 +76,17 @@ class Benders:
         """`limit` means stopped, or stalled."""
         state = self.state
         status: Status = "limit"
-        can_pool = (
-            any(each.members > 1 for each in self.blocks) and not self.evaluator.odds.risk_weight
-        )
+        can_pool = any(each.members > 1 for each in self.blocks) and self.evaluator.odds.is_mean
         stages = [
             (pooled, whole) for pooled in (True, False)[not can_pool :] for whole in (False, True)
         ]
+        if not self.cutting and not state.absorbed:
+            state.stage = len(stages)
+            state.absorbed = [
+                ((number, member), ())
+                for number, block in enumerate(self.blocks)
+                for member in range(block.members)
+            ]
         try:
             self._pooled = can_pool and state.stage < 2
             if state.plan is not None:
@@ -86,7 +105,7 @@ class Benders:
 
     def suspects(self) -> list[Member]:
         """The members that could not run the last plan to fail, the worst first."""
-        failure = self._last_failure
+        failure = self.last_failure
         if failure is None:
             return []
         violations = {
@@ -107,7 +126,12 @@ class Benders:
                 proposal = self._propose(whole or not state.history, 0.15 * tolerance)
                 plan = search.next_plan(proposal)
                 if search.leader and search.gap <= tolerance + 1e-10:
-                    if not whole or not self._may_close(search, tolerance):
+                    if not whole:
+                        return
+                    if self._is_surprised(search.leader, "dispatch"):
+                        plan = None
+                        continue
+                    if not self._may_close(search, tolerance):
                         return
                     tolerance /= 3
             search.record(self._evaluate("relax", plan))
@@ -119,11 +143,20 @@ class Benders:
             self._dispatch(search.leader.plan)
 
     def _may_close(self, search: Search, tolerance: float) -> bool:
-        """Costs the search's best plan. Whether searching on could then close the gap."""
-        assert search.leader
-        self._dispatch(search.leader.plan)
+        """Whether searching on could close the gap."""
         excess = relative_gap(self.objective, self.state.bound) - self.control.gap
         return search.gap > excess and tolerance > self.control.gap / 30
+
+    def _is_surprised(self, leader: Evaluation, question: Question) -> bool:
+        """Costs the plan. An adversary's proof may turn up a case that its hunt had missed."""
+        if not self._dispatch(leader.plan, question) or not self._opposed:
+            return False
+        assert self._latest
+        worse = self._latest.relaxed_cost
+        if relative_gap(worse, leader.relaxed_cost) < 1e-9:
+            return False
+        leader.relaxed_cost = worse
+        return True
 
     def _keep_a_plan(self, leader: Evaluation, whole: bool) -> None:
         """Costs the best plan so far if it may end the run, and now and then in case of a stop."""
@@ -137,14 +170,16 @@ class Benders:
             and relative_gap(leader.relaxed_cost, self.state.bound) < room
             and gain > 0.1 * gap
         ):
-            self._dispatch(leader.plan)
+            self._is_surprised(leader, "dispatch")
         elif rounds >= self._next_plan_round and gain > 10 * gap:
             is_whole = not (leader.plan[self.first.integer] % 1).any()
             plan = leader.plan if is_whole else self._planner.nearest(leader.plan, generous=True)
             if plan is not None:
                 # Far from the bound, a plan is only a fallback, and not worth each member's time.
                 far = relative_gap(leader.relaxed_cost, self.state.bound) > 2 * gap
-                self._dispatch(plan, "sketch" if far and self._pooled else "dispatch")
+                self._dispatch(
+                    plan, "sketch" if far and (self._pooled or self._opposed) else "dispatch"
+                )
             self._next_plan_round = rounds + (_ROUNDS_BETWEEN_PLANS if self.best else 3)
 
     def _absorb(self) -> None:
@@ -152,32 +187,41 @@ class Benders:
         while idle < _PATIENCE:
             before = (state.bound, self.objective)
             widest = self._widest()
-            size = sum(
-                self.blocks[block].problem.columns for block, _ in [*state.absorbed, *widest]
-            )
-            if size > _MOST_ABSORBED_COLUMNS or not (widest or state.absorbed):
+            copies = [*state.absorbed, *widest]
+            size = sum(self.blocks[block].problem.columns for (block, _), _ in copies)
+            if not copies or (self.cutting and size > _MOST_ABSORBED_COLUMNS):
                 return
             state.absorbed += widest
             plan = self._propose(True, self.control.gap / 4).x
             assert plan is not None
-            self._evaluate("relax", plan)
-            self._dispatch(plan)
+            self._latest = hunted = self._evaluate("relax", plan)
+            far = relative_gap(hunted.relaxed_cost, state.bound) > self.control.gap
+            if self.cutting or not far or not self._widest():
+                self._dispatch(plan)
+            elif not self.best and hunted.status == "optimal":
+                self._dispatch(plan, "sketch")
+                self._latest = hunted
             self._end_round()
             idle = 0 if widest or progressed(before, (state.bound, self.objective)) else idle + 3
 
-    def _widest(self) -> list[Member]:
+    def _widest(self) -> list[Copy]:
         """Members with no dispatch, or else those that hold most of the gap between them."""
         latest, absorbed = self._latest, set(self.state.absorbed)
-        if latest is None or latest.status != "optimal":
-            return [each for each in (latest.failed if latest else []) if each not in absorbed]
-        gaps = {
-            each: gap for each, gap in self.evaluator.gaps(latest).items() if each not in absorbed
+        if latest is None:
+            return []
+        new = {
+            member: case for member, case in latest.cases.items() if (member, case) not in absorbed
         }
+        if latest.status != "optimal":
+            return [(each, new[each]) for each in latest.failed if each in new]
+        if not self.cutting:
+            return [(each, new[each]) for each in self.evaluator.counting(latest) if each in new]
+        gaps = {each: gap for each, gap in self.evaluator.gaps(latest).items() if each in new}
         allowed = max(self.control.gap / 2, 1e-10) * max(1, abs(latest.cost))
         widest, remaining = [], sum(gaps.values())
         for member in sorted(gaps, key=lambda each: -gaps[each]):
             if remaining > allowed:
-                widest.append(member)
+                widest.append((member, new[member]))
                 remaining -= gaps[member]
         return widest
 
@@ -203,33 +247,47 @@ class Benders:
                     return answer
                 screened.add(answer.x.tobytes())
 
-    def _dispatch(self, plan: np.ndarray, question: Question = "dispatch") -> None:
+    def _dispatch(self, plan: np.ndarray, question: Question = "dispatch") -> bool:
+        """False if that has been done before."""
         key = (plan.tobytes(), question, self._pooled, len(self.state.absorbed))
         if key in self._costed:
-            return
-        self._costed.add(key)
+            self._latest = self._costed[key] or self._latest
+            return False
         self._latest = self._evaluate(question, self._planner.cheapest_like(plan))
         # A sketch has no prices, so it gives way to a dispatch that is about as cheap.
         edge = 1e-9 * abs(self.best.cost) if self.best and self.best.is_sketch else 0
         if self._latest.cost < self.objective + edge:
             self.best, self.state.plan = self._latest, self._latest.plan
+        self._costed[key] = replace(self._latest, cuts=[]) if self._opposed else None
         self._raise_bound(-np.inf)
+        return True
 
     def _evaluate(self, question: Question, plan: np.ndarray) -> Evaluation:
         if question != "screen":
-            self._report("making cuts" if question == "relax" else "costing a plan")
-        found = self.evaluator.evaluate(question, plan, self._pooled, self.state.absorbed)
-        self.state.cuts += found.cuts
+            self._report(_PHASES[question == "relax", self._opposed])
+        state, allowance = self.state, self._allowance(question)
+        found = self.evaluator.evaluate(question, plan, self._pooled, state.absorbed, allowance)
+        state.cuts += found.cuts if self.cutting else []
+        self._relaxed_cost = min(self._relaxed_cost, found.relaxed_cost)
         if found.failed:
-            self._last_failure = found
+            self.last_failure = found
+            self.failures += [(member, found.cases[member]) for member in found.failed]
         if found.status in ("limit", "unbounded"):
             raise _Ended(found.status)
         return found
 
+    def _allowance(self, question: Question) -> float:
+        """A plan that is only a fallback needs no tight bound on its worst case."""
+        ends = [each for each in (self.state.bound, self._relaxed_cost) if np.isfinite(each)]
+        sizes = np.abs(ends or [1.0])
+        if question == "sketch":
+            return float(max(0.05, self.control.gap) * sizes.max())
+        return float(0.3 * self.control.gap * max(1, sizes.min()))
+
     def _raise_bound(self, bound: float) -> None:
         self.state.bound = max(self.state.bound, bound)
         if self.best and relative_gap(self.objective, self.state.bound) <= self.control.gap + 1e-9:
-            if self.best.is_sketch:
+            if self.best.is_sketch and not self._opposed:
                 self._dispatch(self.best.plan)
             raise _Ended("optimal")
 

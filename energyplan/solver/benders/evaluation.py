@@ -1,14 +1,15 @@
 """Asks the workers about one plan, and adds up their answers."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from energyplan.solver.benders.blocks import Decomposition
-from energyplan.solver.benders.messages import Cut, Dispatch, Member, Task
+from energyplan.solver.benders.messages import Copy, Cut, Dispatch, Member, Task
 from energyplan.solver.benders.workers import Workers
+from energyplan.solver.choices import Picks
 from energyplan.solver.problem import Status
 from energyplan.solver.risk import Odds
 
@@ -28,6 +29,7 @@ class Evaluation:
     relaxed_costs: dict[Member, float] = field(default_factory=dict)
     dispatches: dict[Member, Dispatch] = field(default_factory=dict)
     failed: list[Member] = field(default_factory=list)
+    cases: dict[Member, Picks] = field(default_factory=dict)  # the worst found
 
 
 @dataclass(frozen=True)
@@ -41,15 +43,23 @@ class Evaluator:
         kind: Question,
         plan: np.ndarray,
         pooled: bool,
-        absorbed: Collection[Member] = (),
+        absorbed: Collection[Copy] = (),
+        allowance: float = 0.0,
     ) -> Evaluation:
-        tasks = list(self._tasks(kind, plan, pooled, absorbed))
+        """`allowance` is what the bounds on adversaries' cases may add to the cost, in all."""
+        blocks = self.decomposition.blocks
+        opposed = [block.scenarios[0] for block in blocks if block.choices]
+        counts = np.bincount(opposed, minlength=len(self.odds.probability)).astype(float)
+        each = allowance / (self.odds.blend(counts) or 1)
+        whole = {member for member, _ in absorbed}
+        tasks = [replace(task, allowance=each) for task in self._tasks(kind, plan, pooled, whole)]
         found = Evaluation(plan, kind == "sketch")
         statuses = set()
         for task, outcome in zip(tasks, self.workers.perform(tasks), strict=True):
             members = [(task.block, member) for member in task.members]
             statuses.add(outcome.status)
             found.cuts += outcome.cuts
+            found.cases.update(dict.fromkeys(members, outcome.case))
             found.relaxed_costs.update(zip(members, outcome.costs, strict=False))
             found.dispatches.update(zip(members, outcome.dispatches, strict=False))
             found.failed += members if outcome.status in ("infeasible", "unbounded") else []
@@ -73,6 +83,12 @@ class Evaluator:
             for (block, member), cost in costs.items()
         }
 
+    def counting(self, found: Evaluation) -> list[Member]:
+        """The members whose costs enter the objective."""
+        costs = {key: each.cost for key, each in found.dispatches.items()} or found.relaxed_costs
+        weights, blocks = self.odds.weights(self.scenario_costs(costs)), self.decomposition.blocks
+        return [each for each in costs if weights[blocks[each[0]].scenarios[each[1]]]]
+
     def scenario_costs(self, costs: dict[Member, float]) -> np.ndarray:
         blocks, totals = self.decomposition.blocks, np.zeros(len(self.odds.probability))
         for (block, member), cost in costs.items():
@@ -94,7 +110,7 @@ class Evaluator:
         for number, block in enumerate(self.decomposition.blocks):
             x, members = plan[block.links], range(block.members)
             if kind == "screen":
-                if block.screen_rows.size:
+                if block.screen_rows.size and not block.choices:
                     yield Task(kind, number, 0, (0,), x)
             elif pooled:
                 yield Task(kind, number, 0, tuple(members), x, pooled=True)

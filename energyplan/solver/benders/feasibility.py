@@ -10,6 +10,8 @@ from energyplan.solver.control import Control
 from energyplan.solver.highs import Highs, scale_of_rows
 from energyplan.solver.problem import Answer
 
+NEARLY_FEASIBLE = 1e-6
+
 
 def least_violation(
     block: Block, x: np.ndarray, control: Control, rows: np.ndarray | None = None

@@ -38,22 +38,31 @@ class LeanBlock:
             row_lower=whole.row_lower[self.core_rows],
             row_upper=whole.row_upper[self.core_rows],
         )
-        self.linked_rows = np.flatnonzero(np.diff(block.link.indptr)[self.core_rows])
+        varies = np.diff(block.link.indptr) > 0
+        varies[whole.conditions.rows] = True
+        self.linked_rows = np.flatnonzero(varies[self.core_rows])
 
-    def bounds(self, x: np.ndarray) -> Bounds | None:
+    def bounds(self, x: np.ndarray, switches: np.ndarray | None = None) -> Bounds | None:
         """None if they contradict each other."""
-        whole, shift = self.block.problem, self.block.link @ x
-        row_lower, row_upper = whole.row_lower - shift, whole.row_upper - shift
-        ends = [each[self.single_rows] / self.coefficient for each in (row_lower, row_upper)]
-        lower, lower_from = self._tightest(whole.lower, np.minimum(*ends))
-        upper, upper_from = self._tightest(-whole.upper, -np.maximum(*ends))
-        upper = -upper
+        bounds = self.crossing_bounds(x, switches)
+        lower, upper = bounds.lower, bounds.upper
         crossed = lower > upper
         if (lower[crossed] - upper[crossed] > 1e-7 + _NOISE * np.abs(upper[crossed])).any():
             return None
         upper[crossed] = lower[crossed]
+        return bounds
+
+    def crossing_bounds(self, x: np.ndarray, switches: np.ndarray | None) -> Bounds:
+        whole, shift = self.block.problem, self.block.link @ x
+        row_lower, row_upper = whole.row_lower - shift, whole.row_upper - shift
+        if switches is not None:
+            released = whole.conditions.released(switches)
+            row_lower[released], row_upper[released] = -np.inf, np.inf
+        ends = [each[self.single_rows] / self.coefficient for each in (row_lower, row_upper)]
+        lower, lower_from = self._tightest(whole.lower, np.minimum(*ends))
+        upper, upper_from = self._tightest(-whole.upper, -np.maximum(*ends))
         core = self.core_rows
-        return Bounds(row_lower[core], row_upper[core], lower, upper, lower_from, upper_from)
+        return Bounds(row_lower[core], row_upper[core], lower, -upper, lower_from, upper_from)
 
     def all_duals(
         self, core_duals: np.ndarray, cost: np.ndarray, bounds: Bounds
@@ -61,7 +70,7 @@ class LeanBlock:
         """The duals of all the block's rows, each of a sign that its row allows, and what remains
         of the reduced costs."""
         problem = self.problem
-        held = np.where(core_duals > 0, problem.row_lower, problem.row_upper)
+        held = np.where(core_duals > 0, bounds.row_lower, bounds.row_upper)
         core_duals = np.where(np.isfinite(held), core_duals, 0)
         reduced = cost - core_duals @ problem.matrix
         source = np.where(reduced > 0, bounds.lower_from, bounds.upper_from)
@@ -96,8 +105,9 @@ class LeanBlock:
 
     @cached_property
     def _implied_bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        """That hold under every plan."""
+        """That hold under every plan, and in every case."""
         block, whole = self.block, self.block.problem
+        whole = whole.without_rows(whole.conditions.rows)
         lower, upper = implied_bounds(
             sparse.hstack([whole.matrix, block.link], format="csr"),
             whole.row_lower,

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from energyplan.solver.benders.blocks import Block, Decomposition
-from energyplan.solver.benders.messages import ALL_MEMBERS, FEASIBILITY, GUIDE, Cut, Member
+from energyplan.solver.benders.messages import ALL_MEMBERS, FEASIBILITY, GUIDE, Copy, Cut
 from energyplan.solver.curves import Curves
 from energyplan.solver.problem import Problem, entries
 from energyplan.solver.risk import Odds
@@ -22,7 +22,7 @@ class Master:
     pooled: bool
 
     def problem(
-        self, cuts: Sequence[Cut], guide: bool = False, absorbed: Sequence[Member] = ()
+        self, cuts: Sequence[Cut], guide: bool = False, absorbed: Sequence[Copy] = ()
     ) -> tuple[Problem, bool]:
         """The problem, with the cuts as its last rows, and whether it is complete.
 
@@ -39,19 +39,26 @@ class Master:
         own = (
             cut for cut in cuts if cut.target >= 0 or (self.pooled and cut.target != FEASIBILITY)
         )
-        bounded = {*((cut.block, max(cut.target, 0)) for cut in own), *absorbed}
+        bounded = {
+            *((cut.block, max(cut.target, 0)) for cut in own),
+            *(each for each, _ in absorbed),
+        }
         estimates = int(starts[-1] - first.columns)
         if len(bounded) < estimates:
             return self._with_cuts(
                 first, [cut for cut in cuts if cut.target == FEASIBILITY], starts, 1
             ), False
-        unit = _money_unit(cuts, first.cost)
+        copied = {block for (block, _), _ in absorbed} if not cuts else ()
+        unit = _money_unit(
+            cuts, np.concatenate([first.cost, *(blocks[each].problem.cost for each in copied)])
+        )
         problem = first.with_columns(np.full(estimates, unit), -np.inf)
         if not self.pooled:
             scenarios = [scenario for block in blocks for scenario in block.scenarios]
             problem = self.odds.weigh(problem, np.array([-1] * first.columns + scenarios, int))
-        for block, member in absorbed:
-            problem = _with_member(problem, blocks[block], member, starts[block] + member, unit)
+        for (block, member), case in absorbed:
+            copy = replace(blocks[block], problem=blocks[block].in_case(case))
+            problem = _with_member(problem, copy, member, starts[block] + member, unit)
         return self._with_cuts(problem, cuts, starts, unit), True
 
     def _with_cuts(
@@ -93,24 +100,15 @@ def _with_member(
         (row, np.array([estimate]), 1.0),
     )
     return replace(
-        wider.with_rows(paid, 0, np.inf), curves=_joined(problem.curves, own.curves, start)
+        wider.with_rows(paid, 0, np.inf),
+        curves=Curves.joined([problem.curves, own.curves.shifted(start)]),
     )
 
 
-def _money_unit(cuts: Sequence[Cut], first_costs: np.ndarray) -> float:
+def _money_unit(cuts: Sequence[Cut], prices: np.ndarray) -> float:
     """Estimates count money in a unit that makes the slopes of their cuts about 1."""
     recent = [cut for cut in cuts if cut.target != FEASIBILITY][-200:]
-    slopes = np.abs(np.concatenate([first_costs, *(cut.slope for cut in recent)]))
+    slopes = np.abs(np.concatenate([prices, *(cut.slope for cut in recent)]))
     usual = float(np.median(slopes[slopes > 0])) if slopes.any() else 1.0
     heights = [abs(cut.constant) for cut in recent] or [0.0]
     return float(2 ** np.round(np.log2(max(usual, 1e-6 * np.median(heights)))))
-
-
-def _joined(first: Curves, second: Curves, shift: int) -> Curves:
-    return Curves(
-        np.append(first.x, second.x + shift),
-        np.append(first.y, second.y + shift),
-        np.append(first.unit, second.unit),
-        np.append(first.group, second.group + first.group.max(initial=-1) + 1),
-        np.append(first.flexible, second.flexible + shift),
-    )

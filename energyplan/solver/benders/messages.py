@@ -5,9 +5,11 @@ from typing import Literal
 
 import numpy as np
 
+from energyplan.solver.choices import Picks
 from energyplan.solver.problem import Status
 
 Member = tuple[int, int]  # its block, and its number there
+Copy = tuple[Member, Picks]  # a member in one of its adversary's cases, if it has any
 
 ALL_MEMBERS = -1  # a cut on the probability-weighted sum of a block's members
 GUIDE = -2  # a cut on the block at its members' mean costs, which bounds nothing
@@ -33,6 +35,8 @@ class Task:
     dispatch  a solution that meets every rule, by diving
     sketch    the same, with one solution for all pooled members, and no duals
     prove     the same, by branch and bound
+
+    Against an adversary, `relax` hunts for bad cases, and the last three also bound all cases.
     """
 
     kind: Literal["screen", "relax", "sketch", "dispatch", "prove"]
@@ -41,13 +45,15 @@ class Task:
     members: tuple[int, ...]
     x: np.ndarray  # the linked columns
     pooled: bool = False  # solve once, at the members' mean costs
+    allowance: float = 0.0  # by which the bound on all cases may exceed the worst
 
 
 @dataclass(frozen=True)
 class Dispatch:
-    cost: float
+    cost: float  # against an adversary, of any case at most
     x: np.ndarray
     duals: np.ndarray | None  # of the block's priced rows
+    case: Picks = ()
 
 
 @dataclass(frozen=True)
@@ -56,3 +62,4 @@ class Outcome:
     costs: list[float] = field(default_factory=list)  # of the relaxation, by member
     cuts: list[Cut] = field(default_factory=list)
     dispatches: list[Dispatch] = field(default_factory=list)
+    case: Picks = ()  # the worst found

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from energyplan.solver.benders.messages import Cut, Member
+from energyplan.solver.benders.messages import Copy, Cut
 
-_VERSION = 1
+_VERSION = 2
 
 
 class CheckpointError(Exception):
@@ -19,7 +19,7 @@ class CheckpointError(Exception):
 class State:
     stage: int = 0
     cuts: list[Cut] = field(default_factory=list)
-    absorbed: list[Member] = field(default_factory=list)
+    absorbed: list[Copy] = field(default_factory=list)
     bound: float = -np.inf
     centre: np.ndarray | None = None  # the best plan by its relaxed cost; it may be fractional
     plan: np.ndarray | None = None  # the best plan by its true cost
@@ -36,7 +36,8 @@ class State:
             cuts=np.array([(cut.block, cut.target, len(cut.slope)) for cut in self.cuts], int),
             constants=np.array([cut.constant for cut in self.cuts], float),
             slopes=np.concatenate([nothing, *(cut.slope for cut in self.cuts)]),
-            absorbed=np.array(self.absorbed, int),
+            absorbed=np.array([(*member, len(case)) for member, case in self.absorbed], int),
+            picks=np.array([pick for _, case in self.absorbed for pick in case], int),
             bound=self.bound,
             centre=nothing if self.centre is None else self.centre,
             plan=nothing if self.plan is None else self.plan,
@@ -56,13 +57,18 @@ class State:
             heads = stored["cuts"].reshape(-1, 3)
             slopes = np.split(stored["slopes"], np.cumsum(heads[:, 2]))[:-1]
             parts = zip(heads.tolist(), stored["constants"].tolist(), slopes, strict=True)
+            copies = stored["absorbed"].reshape(-1, 3)
+            cases = np.split(stored["picks"], np.cumsum(copies[:, 2]))
             return cls(
                 int(stored["stage"]),
                 [
                     Cut(block, target, constant, slope)
                     for (block, target, _), constant, slope in parts
                 ],
-                [(block, member) for block, member in stored["absorbed"].tolist()],
+                [
+                    ((block, member), tuple(case.tolist()))
+                    for (block, member, _), case in zip(copies.tolist(), cases, strict=False)
+                ],
                 float(stored["bound"]),
                 stored["centre"] if stored["centre"].size else None,
                 stored["plan"] if stored["plan"].size else None,

@@ -7,7 +7,7 @@ import numpy as np
 
 from energyplan.solver.benders.blocks import Block
 from energyplan.solver.benders.dive import dive
-from energyplan.solver.benders.feasibility import least_violation
+from energyplan.solver.benders.feasibility import NEARLY_FEASIBLE, least_violation
 from energyplan.solver.benders.lean import Bounds, LeanBlock
 from energyplan.solver.benders.messages import (
     ALL_MEMBERS,
@@ -25,7 +25,6 @@ from energyplan.solver.problem import Answer
 
 _MEAN = -1  # stands for a member: the one with the mean costs
 _DUAL, _PRIMAL = 1, 4
-_NEARLY_FEASIBLE = 1e-6
 # After the plan has moved by this share, a large block is solved sooner from scratch.
 _FAR, _SMALL_ROWS = 0.25, 2000
 
@@ -198,7 +197,7 @@ class Subproblem:
         if answer.status in ("infeasible", "unbounded"):
             self._refuse_if_infeasible(task, control)
             # The plan is feasible but for rounding, or the warm start has misled HiGHS.
-            answer = highs.run_leniently(control, _NEARLY_FEASIBLE)
+            answer = highs.run_leniently(control, NEARLY_FEASIBLE)
         if answer.x is None:
             raise _NoAnswerError(Outcome(answer.status))
         self._bases[member], self._loaded = highs.basis, member
@@ -216,7 +215,7 @@ class Subproblem:
         answer, constant, slope = least_violation(self.block, task.x, control, rows)
         if answer.status == "limit":
             raise _NoAnswerError(Outcome("limit"))
-        if answer.objective > _NEARLY_FEASIBLE:
+        if answer.objective > NEARLY_FEASIBLE:
             raise _NoAnswerError(
                 Outcome("infeasible", cuts=[Cut(task.block, FEASIBILITY, constant, slope)])
             )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
+from energyplan.solver.adversary.opponent import Opponent
 from energyplan.solver.benders.blocks import Block
 from energyplan.solver.benders.messages import Outcome, Task
 from energyplan.solver.benders.subproblem import Subproblem
@@ -35,7 +36,7 @@ class Subproblems:
 
     def __init__(self, warm_bytes: int = WARM_BYTES) -> None:
         self.blocks: dict[int, Block] = {}
-        self._subproblems: dict[tuple[int, int], Subproblem] = {}
+        self._subproblems: dict[tuple[int, int], Subproblem | Opponent] = {}
         self._kept: set[tuple[int, int]] = set()
         self._room, self._lock = warm_bytes, threading.Lock()
 
@@ -49,7 +50,9 @@ class Subproblems:
         key, block = (task.block, task.lane), self.blocks[task.block]
         size = _BYTES_PER_SOLVER + _BYTES_PER_ENTRY * block.problem.matrix.nnz
         with self._lock:
-            subproblem = self._subproblems.setdefault(key, Subproblem(block))
+            subproblem = self._subproblems.setdefault(
+                key, (Opponent if block.choices else Subproblem)(block)
+            )
             if key not in self._kept and size <= self._room:
                 self._kept.add(key)
                 self._room -= size

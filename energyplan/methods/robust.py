@@ -1,0 +1,59 @@
+"""Plans against the worst case, by nested column-and-constraint generation."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from energyplan.methods.extensive import UNEXPLAINED, without_plan
+from energyplan.methods.no_plan import NoPlanError
+from energyplan.methods.rounds import Job, Rounds, run_rounds
+from energyplan.model.robust import build_robust
+from energyplan.model.survival import explain_case
+from energyplan.results.assembly import Run
+from energyplan.solver.problem import Answer
+from energyplan.solver.risk import Worst
+
+_MOST_SUSPECTS = 4
+
+
+def solve_robust(job: Job, cutting: bool) -> tuple[xr.Dataset, Run]:
+    years, scenarios = (job.case.time.sizes[axis] for axis in ("year", "scenario"))
+    worst = Worst(np.ones(years * scenarios), rivals=scenarios)
+    rounds = run_rounds(job, build_robust, worst, cutting)
+    best = rounds.best(lambda: _without_plan(job, rounds))
+    run, solved = rounds.run(best), rounds.decomposed.read_out(best)
+    evaluator, blocks = rounds.engine.evaluator, rounds.decomposed.decomposition.blocks
+    proven = evaluator.scenario_costs({key: each.cost for key, each in best.dispatches.items()})
+    margins = {
+        (block, member): max(0, each.cost - float(blocks[block].cost(member) @ each.x))
+        for (block, member), each in best.dispatches.items()
+    }
+    solved.operating_cost.loc["margin"] = evaluator.scenario_costs(margins).reshape(years, -1)
+    weight = worst.weights(proven).reshape(years, -1)
+    return solved.assign(scenario_weight=(("year", "scenario"), weight)), run
+
+
+def _without_plan(job: Job, rounds: Rounds) -> NoPlanError:
+    control, decomposed = job.control, rounds.decomposed
+    control.report("finding the cause")
+    failures = list(dict.fromkeys(reversed(rounds.engine.failures)))[:_MOST_SUSPECTS]
+    if rounds.status == "infeasible":
+        last = rounds.engine.last_failure
+        # If each case can be survived by some plan, show how the last plan tried falls short.
+        for tried in (None, last.plan) if last else ():
+            for member, picks in failures:
+                part, seat = decomposed.seat_of(member)
+                model = build_robust(job.case, job.plan, part.scenarios.tolist())
+                if reasons := explain_case(
+                    model, seat.label, seat.picks[list(picks)], tried, control
+                ):
+                    return NoPlanError("infeasible", reasons)
+    for scenario in range(job.case.time.sizes["scenario"]):
+        model = build_robust(job.case, job.plan, [scenario])
+        assert model.choices
+        nominal = replace(model, problem=model.problem.under(model.choices.switched(())))
+        failure = without_plan(Answer(rounds.status), nominal, control)
+        if not failure.reasons[0].startswith(UNEXPLAINED) or control.stopped:
+            break
+    return failure

@@ -1,0 +1,124 @@
+"""Runs the engine's rounds on a decomposed case, with its workers and its checkpoint."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.case import Case
+from energyplan.case.findings import InputError
+from energyplan.methods.checkpoint import Checkpoint
+from energyplan.methods.no_plan import NoPlanError
+from energyplan.model.decomposition import Build, Decomposed
+from energyplan.results.assembly import Run
+from energyplan.solver.benders.blocks import Block, digest
+from energyplan.solver.benders.engine import Benders
+from energyplan.solver.benders.evaluation import Evaluation, Evaluator
+from energyplan.solver.benders.state import State
+from energyplan.solver.benders.workers import ClusterError, ThreadWorkers, Workers
+from energyplan.solver.control import Control
+from energyplan.solver.problem import SolverError, Status
+from energyplan.solver.risk import Odds
+
+
+@dataclass(frozen=True)
+class Job:
+    case: Case
+    plan: xr.Dataset | None
+    control: Control
+    checkpoint: Checkpoint | None = None
+    scheduler: str | None = None
+
+
+@dataclass(frozen=True)
+class Rounds:
+    decomposed: Decomposed
+    engine: Benders
+    status: Status
+    warnings: list[str]
+
+    def best(self, explain: Callable[[], NoPlanError]) -> Evaluation:
+        """`explain` says why a case is infeasible or unbounded."""
+        engine = self.engine
+        if engine.best is not None and self.status not in ("infeasible", "unbounded"):
+            return engine.best
+        if self.status == "limit":
+            other = "never" if engine.cutting else "always"
+            stalled = [f"the decomposition stalled; try --decompose {other}"]
+            failure = NoPlanError(
+                "limit", [] if engine.control.stopped else stalled, engine.state.bound
+            )
+        else:
+            failure = explain()
+        failure.rounds = len(engine.state.history)
+        raise failure
+
+    def run(self, best: Evaluation) -> Run:
+        state, evaluator = self.engine.state, self.engine.evaluator
+        exact = not any(len(block.problem.curves) for block in self.decomposed.decomposition.blocks)
+        if exact and state.bound - best.cost > 1e-5 * max(1, abs(best.cost)):
+            raise SolverError(
+                "the bound is above the cost of a plan, so it is withheld; try --decompose never"
+            )
+        self.engine.control.report("collecting", state.bound, best.cost)
+        costs = evaluator.scenario_costs({key: each.cost for key, each in best.dispatches.items()})
+        return Run(
+            self.status,
+            best.cost,
+            min(state.bound, best.cost),
+            risk_premium=evaluator.odds.premium(costs),
+            decomposed=self.engine.cutting,
+            price_plan="fixed",
+            history=[(time, min(low, best.cost), high) for time, low, high in state.history],
+            warnings=list(dict.fromkeys(self.warnings)),
+        )
+
+
+def run_rounds(job: Job, build: Build, odds: Odds, cutting: bool = True) -> Rounds:
+    control, checkpoint, warnings = job.control, job.checkpoint, []
+    with _workers(job.scheduler, control) as start_workers:
+        try:
+            decomposed = Decomposed.build(build, job.case, job.plan, control, odds)
+        except TimeoutError:
+            raise NoPlanError("limit") from None
+        decomposition = decomposed.decomposition
+        settings = np.array([odds.risk_level, odds.risk_weight, odds.is_mean, cutting])
+        fingerprint = decomposition.fingerprint() + digest(odds.probability, settings)
+
+        def save(state: State) -> None:
+            try:
+                if checkpoint:
+                    checkpoint.save(state, fingerprint)
+            except OSError as error:  # no reason to lose the run as well
+                warnings.append(f"a checkpoint could not be written: {error.strerror}")
+
+        state = checkpoint.load(fingerprint) if checkpoint else State()
+        with closing(start_workers(decomposition.blocks)) as workers:
+            engine = Benders(Evaluator(decomposition, odds, workers), control, state, save, cutting)
+            return Rounds(decomposed, engine, engine.run(), warnings)
+
+
+@contextmanager
+def _workers(
+    scheduler: str | None, control: Control
+) -> Iterator[Callable[[Sequence[Block]], Workers]]:
+    """Connects at once, so that a wrong address fails before the model is built."""
+    if scheduler is None:
+        yield lambda blocks: ThreadWorkers(blocks, control)
+        return
+    try:
+        from energyplan.solver.benders.dask_workers import DaskWorkers, connect
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask: install energyplan with its extra [cluster]"
+        ) from None
+    try:
+        client = connect(scheduler)
+    except ClusterError as error:
+        raise InputError(str(error)) from None
+    try:
+        yield lambda blocks: DaskWorkers(client, blocks, control)
+    finally:
+        client.close(timeout=3)

@@ -1,0 +1,41 @@
+"""A case with the rules lifted that do not hold in an emergency."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.case import Case
+
+_LIFTED: dict[str, dict[str, float]] = {
+    "processes": {
+        **dict.fromkeys(("min_output", "cost", "price", "emissions", "curtailment_cost"), 0.0),
+        **dict.fromkeys(("ramp_up", "ramp_down"), np.inf),
+        "committed": False,
+    },
+    "storages": {
+        **dict.fromkeys(("min_level", "cost", "charge_cost"), 0.0),
+        "max_level": 1.0,
+        "max_cycles": np.inf,
+        "exclusive": False,
+    },
+    "lines": {"cost": 0.0},
+    "nodes": {"surplus_cost": 0.0},
+}
+
+
+def emergency_case(case: Case) -> Case:
+    """Only shedding costs anything in it. Its builder must be told that converters may vent."""
+    tables = {}
+    for name, values in _LIFTED.items():
+        table = getattr(case, name)
+        dim = table[next(iter(values))].dims[0]
+        tables[name] = table.assign(
+            {key: xr.Variable(dim, np.full(table.sizes[dim], to)) for key, to in values.items()}
+        )
+    return replace(
+        case,
+        **tables,
+        policies=case.policies.isel(policy=[]),
+        reserves=case.reserves.isel(reserve=[]),
+    )

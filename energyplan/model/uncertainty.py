@@ -1,0 +1,148 @@
+"""The uncertainty set of the robust method, as an adversary's choices."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+from scipy import sparse
+
+from energyplan.case.case import Case
+from energyplan.model.matrices import Labels
+from energyplan.solver.choices import Choices
+from energyplan.solver.problem import entries
+
+Terms = list[tuple[np.ndarray, np.ndarray, float]]
+
+
+@dataclass
+class _Rules:
+    terms: Terms = field(default_factory=list)
+    limits: list[np.ndarray] = field(default_factory=list)
+
+    def add(self, members: np.ndarray, limit: np.ndarray | float) -> None:
+        """A rule for each line of the last axis: at most `limit` of its members; -1 is none."""
+        shape, first = members.shape[:-1], sum(map(len, self.limits))
+        rows = first + np.arange(int(np.prod(shape))).reshape(*shape, 1)
+        self.terms.append(
+            (np.broadcast_to(rows, members.shape)[members >= 0], members[members >= 0], 1.0)
+        )
+        self.limits.append(np.broadcast_to(limit, shape).ravel().astype(float))
+
+    def matrix(self, width: int) -> tuple[sparse.csr_array, np.ndarray]:
+        limits = np.concatenate([np.zeros(0), *self.limits])
+        return entries((len(limits), width), _NO_TERMS, *self.terms), limits
+
+
+_NO_TERMS = (np.zeros(0, int), np.zeros(0, int), 1.0)
+
+
+class UncertaintySet:
+    """`picks` has the number of each pick, on the axes of the switches that it begins with."""
+
+    def __init__(
+        self,
+        case: Case,
+        switches: dict[str, xr.DataArray],
+        components: xr.Dataset,
+        swings: dict[str, xr.Dataset],
+    ) -> None:
+        self._case, self._steps = case, case.time.sizes["step"]
+        self.picks: dict[str, xr.DataArray] = {}
+        self._turns_on: Terms = [_NO_TERMS]
+        self._pick_rules, self._switch_rules = _Rules(), _Rules()
+        if "out" in switches:
+            self._add_outages(switches["out"], components)
+        for dim, table in swings.items():
+            self._add_deviations(dim, table)
+        self._add_group_limits(swings)
+        stage, moment = _stages(switches), _stages(self.picks)
+        families = [
+            np.broadcast_to(
+                1_000_000 * kind + np.arange(len(each))[:, None], (len(each), each[0].size)
+            )[each.values.reshape(len(each), -1) >= 0]
+            for kind, each in enumerate(self.picks.values())
+        ]
+        self.choices = Choices(
+            entries((len(stage), len(moment)), *self._turns_on).tocsc(),
+            *self._pick_rules.matrix(len(moment)),
+            *self._switch_rules.matrix(len(stage)),
+            stage,
+            np.concatenate([np.zeros(0, int), *families]),
+            moment,
+        )
+
+    def _numbered(self, name: str, like: xr.DataArray, exists: np.ndarray) -> np.ndarray:
+        first = sum(int((each >= 0).sum()) for each in self.picks.values())
+        numbers = np.where(exists, first + np.cumsum(exists).reshape(exists.shape) - 1, -1)
+        self.picks[name] = like.copy(data=numbers)
+        return numbers
+
+    def _add_outages(self, out: xr.DataArray, components: xr.Dataset) -> None:
+        robust, steps, wrap = self._case.robust, self._steps, bool(self._case.time.wrap)
+        own = robust.sel(asset=components.owner.values)
+        durations, spacings, step = (
+            own.outage_steps.values,
+            own.outage_spacing.values,
+            np.arange(steps),
+        )
+        # Round a whole period, it makes no difference where an outage begins.
+        distinct = ~((durations[:, None] == steps) & wrap & (step > 0))
+        starts = self._numbered("out", out, (out.values >= 0) & distinct[:, None, None, None, :])
+
+        def windows(numbers: np.ndarray, length: int) -> np.ndarray:
+            """With one more axis: each step and those after it."""
+            later = step[:, None] + np.arange(length)
+            return np.where((later < steps) | wrap, numbers[..., later % steps], -1)
+
+        for switches, picks, duration, spacing in zip(
+            out.values, starts, durations, spacings, strict=True
+        ):
+            covered = windows(switches, duration)
+            used = (covered >= 0) & (picks[..., None] >= 0)
+            self._turns_on.append(
+                (covered[used], np.broadcast_to(picks[..., None], covered.shape)[used], 1.0)
+            )
+            self._pick_rules.add(picks if spacing == steps else windows(picks, spacing), 1)
+        self._switch_rules.add(np.moveaxis(out.values, 0, -1), float(robust.simultaneous))
+
+    def _add_deviations(self, dim: str, table: xr.Dataset) -> None:
+        for direction in ("up", "down"):
+            switches = table[direction].values
+            picks = self._numbered(f"{dim}_{direction}", table[direction], switches >= 0)
+            self._turns_on.append((switches[switches >= 0], picks[switches >= 0], 1.0))
+        both = np.stack([table.up.values, table.down.values], axis=-1)
+        self._switch_rules.add(both, 1)
+        self._switch_rules.add(
+            both.reshape(*both.shape[:-2], -1), table.steps.values[:, None, None, None]
+        )
+
+    def _add_group_limits(self, swings: dict[str, xr.Dataset]) -> None:
+        for group, most in enumerate(self._case.robust.group_simultaneous.values):
+            members = [
+                table[direction].values[table.group.values == group]
+                for table in swings.values()
+                for direction in ("up", "down")
+            ]
+            if sum(map(len, members)):
+                self._switch_rules.add(np.moveaxis(np.concatenate(members), 0, -1), float(most))
+
+
+def column_stages(labels: Labels, columns: int) -> np.ndarray:
+    stage = np.full(columns + 1, -1, np.int32)
+    for placed in labels.columns.values():
+        stage[placed.values] = _stage_of(placed)
+    return stage[:-1]
+
+
+def _stage_of(array: xr.DataArray) -> np.ndarray:
+    """For each cell, a number for its period and step; -1 if it has no step."""
+    if "step" not in array.dims or "period" not in array.dims:
+        return np.full(array.shape, -1)
+    shape = (array.sizes["period"], array.sizes["step"])
+    numbers = xr.Variable(("period", "step"), np.arange(np.prod(shape)).reshape(shape))
+    return numbers.set_dims(dict(array.sizes)).transpose(*array.dims).values
+
+
+def _stages(numbered: dict[str, xr.DataArray]) -> np.ndarray:
+    parts = [_stage_of(each)[each.values >= 0] for each in numbered.values()]
+    return np.concatenate([np.zeros(0, int), *parts])

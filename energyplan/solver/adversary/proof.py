@@ -1,0 +1,134 @@
+"""Bounds the cost of every case under one plan: the inner loop of nested C&CG.
+
+A solution's integers, held fixed, leave a linear problem that can only cost more. So a bound for
+that pattern holds for the block, and patterns are added until no case beats them all.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from energyplan.solver.adversary.dual import Dual
+from energyplan.solver.adversary.hunt import Hunt
+from energyplan.solver.adversary.inequalities import Inequalities
+from energyplan.solver.adversary.recourse import UnsettledError
+from energyplan.solver.choices import Picks
+from energyplan.solver.curve_repair import held_near
+from energyplan.solver.highs import Highs
+from energyplan.solver.problem import Answer
+
+_VIOLATION = 1e-6  # of inequalities whose usual side is 10; less is the solver's rounding
+_SMALL = 30_000  # entries, up to which a search for the exact worst case is worth a try
+# In multiples of the allowance above the worst case found, and with how many nodes to try.
+_TARGETS = ((0, 200), (1, 5_000), (10, 5_000), (100, 5_000), (10_000, 10**9))
+_PATTERNS_WITH_RELAXATION = 3
+_MOST_CASES = 300
+_OPTIONS = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "objective_target": -10 * _VIOLATION,
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """No case costs more than `ceiling`. Without a solution in `answer`, the case is infeasible."""
+
+    picks: Picks
+    answer: Answer
+    ceiling: float = np.inf
+
+
+class Proof:
+    def __init__(self, hunt: Hunt, allowance: float, thorough: bool) -> None:
+        self.hunt, self.allowance, self.thorough = hunt, allowance, thorough
+        self.control = hunt.recourse.control
+        self._problem = hunt.recourse.block.at(hunt.recourse.x)
+        self._has_patterns = bool(self._problem.integer.any() or len(self._problem.curves))
+        self._patterns: dict[bytes, Inequalities] = {}
+        self._tried: list[Picks] = []
+        self._worst = Verdict((), Answer("limit", objective=-np.inf))
+        self._ceiling, self._relaxed_with, self._rung = np.inf, 0, 0 if thorough else 1
+
+    def verdict(self) -> Verdict:
+        picks: Picks | None = self.hunt.ranking[0]
+        while picks is not None:
+            if not self._survives(picks):
+                return Verdict(picks, Answer("infeasible"))
+            picks = self._next_case() if len(self._tried) < _MOST_CASES else None
+        worst = self._worst
+        return Verdict(worst.picks, worst.answer, max(self._ceiling, worst.answer.objective))
+
+    def _survives(self, picks: Picks) -> bool:
+        recourse, problem = self.hunt.recourse, self._problem
+        trial, answer = recourse.exact(self.hunt.choices.switched(picks), self.allowance / 2)
+        self.hunt.trials[picks] = trial
+        if answer.x is None:
+            return False
+        self._tried.append(picks)
+        if answer.objective > self._worst.answer.objective:
+            self._worst = Verdict(picks, answer)
+        key = np.append(answer.x[problem.integer], answer.x[problem.curves.x]).tobytes()
+        if key not in self._patterns:
+            linear = held_near(problem.with_integers_fixed(answer.x), answer.x)
+            self._patterns[key] = Inequalities.of(linear, recourse.block.stage)
+        return True
+
+    def _next_case(self) -> Picks | None:
+        """One that may be worse than all tried; None once the ceiling is as low as it will get."""
+        dual, found = (
+            Dual(list(self._patterns.values()), self.hunt.choices),
+            self._worst.answer.objective,
+        )
+        rounding = 1e-9 * abs(found) + 0.1 * _VIOLATION * dual.money
+        if not dual.picks.size:
+            self._ceiling = found
+            return None
+        if self._relaxed_with < len(self._patterns) <= _PATTERNS_WITH_RELAXATION:
+            self._relaxed_with = len(self._patterns)
+            guess = self._relax(dual)
+            if self._ceiling > found + max(self.allowance, rounding) and guess not in self._tried:
+                return self._improved(guess)
+        while self._rung < len(_TARGETS):
+            multiple, nodes = _TARGETS[self._rung]
+            target = found + multiple * self.allowance
+            if self._ceiling <= target + rounding:
+                break
+            problem = dual.problem(target + rounding, self._tried)
+            if multiple or problem.matrix.nnz <= _SMALL:
+                options = {**_OPTIONS, "mip_max_nodes": nodes, **self.control.options}
+                answer = Highs(problem, options, 1).run(self.control.silent(gap=_VIOLATION))
+                if self.control.stopped:
+                    raise UnsettledError("limit")
+                if answer.x is not None and answer.objective < -_VIOLATION:
+                    chosen = dual.picks[answer.x[: len(dual.picks)] > 0.5]
+                    return self._improved(tuple(chosen.tolist()))
+                if answer.status in ("optimal", "infeasible"):  # the latter: all cases are tried
+                    self._ceiling = target
+                    break
+            self._rung += 1
+        self._ceiling = found if self._ceiling <= found + rounding else self._ceiling
+        return None
+
+    def _relax(self, dual: Dual) -> Picks:
+        """Lowers the ceiling, and returns the case that the relaxation is nearest to."""
+        answer = Highs(dual.problem(None), self.control.options, 1).run(self.control)
+        if self.control.stopped:
+            raise UnsettledError("limit")
+        if answer.x is None:
+            return self._worst.picks
+        self._ceiling = min(self._ceiling, -answer.objective * dual.money)
+        shares = answer.x[: len(dual.picks)]
+        order = np.argsort(-shares, kind="stable")
+        return self.hunt.choices.greedy(dual.picks[order[shares[order] > 1e-6]])
+
+    def _improved(self, picks: Picks) -> Picks:
+        """With patterns, the case itself must be solved for the next search to differ."""
+        self.hunt.climb(picks)
+        worst = self.hunt.ranking[0]
+        return picks if self._has_patterns or worst in self._tried else worst
