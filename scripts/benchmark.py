@@ -27,6 +27,7 @@ COMMANDS = {
     "ieee24": "solve cases/ieee24/ieee24.yaml",
     "belgium-gas": "solve cases/belgium-gas/belgium-gas.yaml",
     "italy-small": "solve cases/italy/italy-small.yaml",
+    "park": "solve cases/park/park.yaml",
 }
 LONG_COMMANDS = {
     "campus-hourly": "solve cases/campus/campus-hourly.yaml",
@@ -158,6 +159,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     names = [*(given.names or (BUILDS if given.build else COMMANDS))]
     names += LONG_COMMANDS if given.long else []
     statuses = []
+    if given.keep:
+        given.keep.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         if chosen := {name: commands[name] for name in names if name in commands}:
             statuses += time_commands(chosen, given.keep or Path(scratch))
