@@ -1,7 +1,7 @@
 """Simulates one modelled year many times over, in batches that the workers share."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import islice
 
@@ -34,7 +34,7 @@ class Simulation:
             states = States.of(quiet.down, self.fleet, problem)
             self._initial = settled_levels(Dispatcher(problem, quiet, control), states)
 
-    def tallies(self, years: int, seed: tuple[int, ...]) -> Iterator[Tally]:
+    def tallies(self, years: int, seed: tuple[int, ...]) -> Generator[Tally, None, None]:
         """Batch by batch. Neither the batches nor their order depend on the workers."""
         size, workers = self._batch_years(), self._control.workers
         with ThreadPoolExecutor(workers) as pool:

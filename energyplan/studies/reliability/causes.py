@@ -20,10 +20,11 @@ def loss_by_cause(
     history, problem, assets = dispatcher.history, dispatcher.problem, len(fleet.names)
     loss = np.zeros((assets + 1, len(problem.carriers)))
     short = np.flatnonzero(operation.shed.any(axis=0))
-    failed = history.down.any(axis=0)[history.spell[short]]
+    assets_down = np.count_nonzero(history.down, axis=0)
+    failed = assets_down[history.spell[short]] > 0
     loss[-1] = operation.shed[:, short[~failed]] @ hours[short[~failed]]
     short = short[failed]
-    width = (assets + problem.parameters) * np.count_nonzero(history.down, axis=0).max()
+    width = (assets + problem.parameters) * assets_down.max()
     size = max(_CELLS // max(int(width), 1), 1)
     intact = States.of(np.zeros((assets, 1), history.down.dtype), fleet, problem)
     for some in (short[at : at + size] for at in range(0, len(short), size)):

@@ -15,7 +15,7 @@ _CHUNK_CELLS = 150_000  # of parameters at a time, which then stay in the proces
 _LEAST_CHUNK = 2_000
 _KEPT_CELLS = 20_000_000
 _KEPT_PROBLEMS = 10_000
-_KEPT_SOLVERS = 50
+_KEPT_SOLVERS = 8
 
 
 @dataclass(frozen=True)

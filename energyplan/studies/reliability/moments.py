@@ -58,7 +58,9 @@ def kinds_of_moment(case: Case) -> tuple[Case, np.ndarray]:
     single = replace(case, robust=xr.Dataset()).map_tables(
         lambda table: table.isel(dict.fromkeys(_WITHIN_YEAR, 0), drop=True, missing_dims="ignore")
     )
-    time = single.time.drop_dims("calendar").assign_coords(scenario=["any"], step=[1], **periods)
+    time = single.time.drop_dims("calendar").assign_coords(
+        {"scenario": ["any"], "step": [1], **periods}
+    )
     every_load, every_store = xr.ones_like(loads.critical), xr.ones_like(storages.hours)
     stepped = replace(
         single,

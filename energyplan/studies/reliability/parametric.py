@@ -17,6 +17,7 @@ from energyplan.solver.problem import Problem, SolverError
 
 _TOLERANCE = 1e-7  # HiGHS's own
 _MOST_REGIONS = 400  # beyond these, trying them all costs more than solving
+_FADING = 0.95  # of past use, each time a region has to go
 _REGION_CELLS = 4_000_000  # in all the regions of one problem
 
 
@@ -43,92 +44,91 @@ class Parametric:
 class _Region:
     checks: np.ndarray  # the basis is feasible where checks @ parameters >= 0
     readings: np.ndarray
-    hits: int = 0
+    use: float = 0
 
 
 class Regions:
-    """The bases found so far for one problem."""
+    """The bases found so far for one problem, the most used first."""
 
     def __init__(self, parametric: Parametric, control: Control) -> None:
         self._parametric, self._control = parametric, control
         self._regions: list[_Region] = []
-        self._highs: Highs | None = None
-        problem = parametric.problem
-        # With a column for each row's activity, all limits are bounds.
-        self._matrix = sparse.hstack([problem.matrix, -sparse.eye_array(problem.rows)], "csc")
+        self._solver: _Solver | None = None
         self.cells = 0
 
     def read(self, points: np.ndarray) -> np.ndarray:
         """The readings at the optimum, with one column for each column of parameters."""
         readings = np.empty((self._parametric.of_columns.shape[0], points.shape[1]))
-        left, regions, tried = np.arange(points.shape[1]), self._regions, 0
+        left, known = np.arange(points.shape[1]), iter(list(self._regions))
         while left.size:
-            if is_new := tried == len(regions):
-                regions.append(self._region_at(points[:, 0]))
-                self.cells += regions[-1].checks.size
-            region, tried = regions[tried], tried + 1
+            tried = next(known, None)
+            region = tried or self._add_region(points[:, 0])
             inside = (region.checks @ points).min(axis=0, initial=0) >= -_TOLERANCE
-            inside[0] |= is_new  # whatever rounding says
+            inside[0] |= tried is None  # whatever rounding says
             if hits := np.count_nonzero(inside):
-                region.hits += int(hits)
+                region.use += int(hits)
                 readings[:, left[inside]] = region.readings @ points.compress(inside, axis=1)
                 left, points = left[~inside], points.compress(~inside, axis=1)
-            if is_new and len(regions) > 1 and self._is_full:
-                tried -= 1
-                self._drop_least_used()
-        regions.sort(key=lambda region: -region.hits)
+        self._regions.sort(key=lambda region: -region.use)
         return readings
 
     def release_solver(self) -> None:
-        self._highs = None
+        self._solver = None
 
-    @property
-    def _is_full(self) -> bool:
-        return len(self._regions) > _MOST_REGIONS or self.cells > _REGION_CELLS
+    def _add_region(self, point: np.ndarray) -> _Region:
+        regions = self._regions
+        while len(regions) >= _MOST_REGIONS or self.cells > _REGION_CELLS:
+            self.cells -= regions.pop(int(np.argmin([each.use for each in regions]))).checks.size
+            for region in regions:
+                region.use *= _FADING
+        self._solver = self._solver or _Solver(self._parametric, len(point))
+        regions.append(self._solver.region_at(point, self._control))
+        self.cells += regions[-1].checks.size
+        return regions[-1]
 
-    def _drop_least_used(self) -> None:
-        least = int(np.argmin([region.hits for region in self._regions]))
-        self.cells -= self._regions.pop(least).checks.size
 
-    def _region_at(self, point: np.ndarray) -> _Region:
-        own, problem = self._parametric, self._parametric.problem
-        if self._highs is None:
-            self._highs = Highs(problem, {"presolve": "off", "solver": "simplex"})
-        highs, given = self._highs, point[own.parameter]
+class _Solver:
+    """With a further column for each row's activity, so that all limits are bounds."""
+
+    def __init__(self, parametric: Parametric, parameters: int) -> None:
+        self._parametric, problem = parametric, parametric.problem
+        self._highs = Highs(problem, {"presolve": "off", "solver": "simplex"})
+        self._matrix = sparse.hstack([problem.matrix, -sparse.eye_array(problem.rows)], "csc")
+        self._transposed = self._matrix.T
+        self._cost = np.concatenate([problem.cost, np.zeros(problem.rows)])
+
+        def on_parameters(fixed: np.ndarray, factors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            fixed[parametric.columns] = 0
+            exists, bounds = np.isfinite(fixed), np.zeros((len(fixed), parameters))
+            bounds[exists, -1] = fixed[exists]
+            bounds[parametric.columns, parametric.parameter] = factors
+            return bounds, exists
+
+        self._lower = on_parameters(np.append(problem.lower, problem.row_lower), parametric.lower)
+        self._upper = on_parameters(np.append(problem.upper, problem.row_upper), parametric.upper)
+
+    def region_at(self, point: np.ndarray, control: Control) -> _Region:
+        own, highs = self._parametric, self._highs
+        given = point[own.parameter]
         highs.set_bounds(own.columns, own.lower * given, own.upper * given)
-        answer = highs.run(self._control)
-        if self._control.stopped:
+        answer = highs.run(control)
+        if control.stopped:
             raise StoppedError
-        if answer.x is None or answer.duals is None:
+        if answer.duals is None:
             raise SolverError(f"a step of the simulation is {answer.status}, whatever is shed")
         basis = highs.basis
-        status = np.array([int(each) for each in basis.col_status + basis.row_status])
+        status = np.fromiter(map(int, basis.col_status + basis.row_status), int)
         basic = status == int(highspy.HighsBasisStatus.kBasic)
 
-        lower, has_lower = self._bounds(problem.lower, problem.row_lower, own.lower, len(point))
-        upper, has_upper = self._bounds(problem.upper, problem.row_upper, own.upper, len(point))
+        (lower, has_lower), (upper, has_upper) = self._lower, self._upper
         # Where both bounds meet at this point, only the reduced cost tells which one holds nearby.
-        reduced = np.concatenate([problem.cost - answer.duals @ problem.matrix, answer.duals])
-        tied = (np.abs(reduced) <= highs.dual_tolerance) | ((upper - lower) @ point > 0)
-        at_upper = has_upper & np.where(
-            tied, status == int(highspy.HighsBasisStatus.kUpper), reduced < 0
-        )
-        values = np.where((at_upper | ~has_lower)[:, None], upper, lower)
+        reduced = self._cost - self._transposed @ answer.duals
+        by_status = (np.abs(reduced) <= highs.dual_tolerance) | (upper @ point > lower @ point)
+        at_upper = np.where(by_status, status == int(highspy.HighsBasisStatus.kUpper), reduced < 0)
+        values = np.where((has_upper & (at_upper | ~has_lower))[:, None], upper, lower)
         values[basic] = 0
         values[basic] = splu(self._matrix[:, basic]).solve(-(self._matrix @ values))
-        checks = np.vstack(
-            [(values - lower)[basic & has_lower], (upper - values)[basic & has_upper]]
-        )
+        above, below = basic & has_lower, basic & has_upper
+        checks = np.vstack([values[above] - lower[above], upper[below] - values[below]])
         can_fail = (checks < -1e-12).any(axis=1)
-        return _Region(checks[can_fail], own.of_columns @ values[: problem.columns])
-
-    def _bounds(
-        self, of_columns: np.ndarray, of_rows: np.ndarray, factors: np.ndarray, width: int
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """One side's bounds as a matrix on the parameters, and where there is a bound."""
-        own, fixed = self._parametric, np.concatenate([of_columns, of_rows])
-        fixed[own.columns] = 0
-        exists, bounds = np.isfinite(fixed), np.zeros((len(fixed), width))
-        bounds[exists, -1] = fixed[exists]
-        bounds[own.columns, own.parameter] = factors
-        return bounds, exists
+        return _Region(checks[can_fail], own.of_columns @ values[: own.problem.columns])

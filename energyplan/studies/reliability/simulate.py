@@ -49,7 +49,8 @@ def simulate(
     control = replace(control or control_for(case), time_limit=math.inf)
     planned, warnings = as_planned(case, result)
     calendar, modelled = Calendar.of(case), case.time.year.values.tolist()
-    tallies, fleets = [], []
+    tallies: list[Tally] = []
+    fleets = []
     try:
         for position in range(len(modelled)):
             control.report("building")

@@ -82,7 +82,8 @@ class StepProblem:
         )
         availability = dict(zip(processes.process.values.tolist(), profiles, strict=True))
         node_of = dict(zip(processes.port_process.values, processes.port_node.values, strict=True))
-        failing, groups = set(fleet.names), {}
+        failing = set(fleet.names)
+        groups: dict[tuple[str, str], list[str]] = {}
         for name, section, is_switched in zip(
             capacity, assets.section.values, switched.values, strict=True
         ):
