@@ -36,7 +36,11 @@ def _outage_rules(case: Case) -> Iterator[Row]:
         by_timing[timing].append(table.asset.values[row])
     lines = []
     for (duration, spacing), names in by_timing.items():
-        again = "once a period" if spacing == steps else f"starts {_hours(spacing, case)} apart"
+        again = (
+            "once a period"
+            if spacing == steps
+            else f"starts at least {_hours(spacing, case)} apart"
+        )
         span = "the whole period" if duration == steps else f"{_hours(duration, case)}, {again}"
         lines.append(f"{listed(names, 4)}: for {span}")
     yield from _labelled("may fail", lines)
@@ -71,14 +75,14 @@ def worst_case_table(result: xr.Dataset, case: Case) -> RenderableType:
 
     when = [f"{ax} {facts[ax]}" for ax in ("year", "scenario", "period") if time.sizes[ax] > 1]
     rows = [("when", ", ".join(when))] if when else []
+    outages = [_outage(each, result, case) for each in facts["outages"]]
     if case.robust.fails.any():
-        outages = [_outage(each, result, case) for each in facts["outages"]]
-        rows += _labelled("fails", outages or ["nothing: no outage found adds to the cost"])
+        rows.append(("fails", outages[0] if outages else "nothing: no outage found adds any cost"))
     if case.robust.sizes["deviation"]:
         rows += _labelled("deviates", list(map(_deviation, facts["deviations"])) or ["nothing"])
     rows.append(("shed", amounts(facts["shed"]) or "nothing"))
     carried = [f"{carrier}: {amounts(extra)}" for carrier, extra in facts["carried_by"].items()]
-    rows += _labelled("carried by", carried)
+    rows += [*_labelled("carried by", carried), *_labelled("also fails", outages[1:])]
     if (margin := float(result.total_cost.sel(part="margin"))) > 1e-9 * abs(result.objective):
         most = amount(margin, case.settings.currency)
         rows.append(("margin", f"a case not found could cost up to {most} more"))

@@ -10,6 +10,7 @@ import xarray as xr
 from energyplan.case.case import Case
 
 _DEVIATING = {"demand_factor": "load", "availability_factor": "process"}
+_OUTPUTS = {"process": "activity", "storage": "discharge", "line": "flow"}
 
 
 def worst_case_facts(result: xr.Dataset, case: Case) -> dict[str, Any]:
@@ -19,12 +20,16 @@ def worst_case_facts(result: xr.Dataset, case: Case) -> dict[str, Any]:
     has_outages = bool(case.robust.fails.any())
     noise = 1e-6 * step_hours * max(float(abs(case.loads.demand.values).max(initial=0)), 1e-2)
     shed = (own.emergency_shed if has_outages else own.shed).sum("step").to_series() * step_hours
+    outages = list(_outages(own, case)) if has_outages else []
+    if outages:
+        gravest = max(outages, key=lambda outage: _harm(outage, own, case))
+        outages.sort(key=lambda outage: outage is not gravest)
     return {
         **{axis: own[axis].item() for axis in where},
-        "outages": list(_outages(own, case)) if has_outages else [],
+        "outages": outages,
         "deviations": list(_deviations(own)),
         "shed": shed[shed > noise].sort_values(ascending=False).to_dict(),
-        "carried_by": _carried_by(own, case, noise) if has_outages else {},
+        "carried_by": _carried_by(_during(outages[0], own, case), case, noise) if outages else {},
     }
 
 
@@ -34,7 +39,7 @@ def _worst_period(result: xr.Dataset, case: Case) -> dict[str, int]:
     shed = result.emergency_shed if has_outages else result.shed
     measures = [shed * loads.shed_cost * case.time.weight, shed]
     if has_outages:
-        for dim, used in (("process", "activity"), ("storage", "discharge"), ("line", "flow")):
+        for dim, used in _OUTPUTS.items():
             measures.append(abs(result[used]) * (result.units_out.sel(asset=result[dim]) > 0))
         measures.append(result.units_out)
     measures.append(abs(result.demand_factor - 1) * abs(loads.demand) * case.time.weight)
@@ -64,6 +69,19 @@ def _outages(own: xr.Dataset, case: Case) -> Iterator[dict[str, Any]]:
         }
 
 
+def _during(outage: dict[str, Any], own: xr.Dataset, case: Case) -> xr.Dataset:
+    steps = np.arange(round(outage["hours"] / float(case.time.step_hours)))
+    return own.isel(step=(outage["step"] - 1 + steps) % own.sizes["step"])
+
+
+def _harm(outage: dict[str, Any], own: xr.Dataset, case: Case) -> tuple[float, float]:
+    """What is shed while it lasts, and the output lost: a worst case may hold harmless outages."""
+    during, name = _during(outage, own, case), outage["asset"]
+    dim = next(dim for dim in _OUTPUTS if name in own[dim].values)
+    lost = abs(during[_OUTPUTS[dim]].sel({dim: name})).clip(max=outage["capacity"] or np.inf)
+    return round(float(during.emergency_shed.sum()), 5), float(lost.sum())
+
+
 def _deviations(own: xr.Dataset) -> Iterator[dict[str, Any]]:
     for variable, dim in _DEVIATING.items():
         for name, factors in zip(own[dim].values, own[variable].values, strict=True):
@@ -73,7 +91,7 @@ def _deviations(own: xr.Dataset) -> Iterator[dict[str, Any]]:
 
 
 def _carried_by(own: xr.Dataset, case: Case, noise: float) -> dict[str, dict[str, float]]:
-    """By carrier, how much more energy than normally each asset delivers during the outages."""
+    """By carrier, how much more energy than normally each asset delivers in these steps."""
     out, ports = own.units_out > 0, case.processes
     outputs = ports.port_sign.values > 0
     vented = own.emergency_port_flow - own.emergency_vented
@@ -83,7 +101,7 @@ def _carried_by(own: xr.Dataset, case: Case, noise: float) -> dict[str, dict[str
         (own.storage, case.storages.node, stored - (own.discharge - own.charge).clip(min=0), ...),
         (own.line, case.lines.from_node, abs(own.emergency_flow) - abs(own.flow), ...),
     )
-    hours, carriers = out.any("asset") * case.time.step_hours, case.nodes.carrier.to_series()
+    hours, carriers = float(case.time.step_hours), case.nodes.carrier.to_series()
     table = pd.concat(
         pd.DataFrame(
             {

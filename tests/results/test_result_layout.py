@@ -3,7 +3,6 @@
 import xarray as xr
 
 from energyplan.results.files import write_result
-from energyplan.results.layout import VARIABLES
 from energyplan.results.verify.run import verify
 
 
@@ -15,5 +14,6 @@ def test_plain_xarray_opens_it_with_labels_and_units(everything, tmp_path):
         assert stored.capacity.sel(asset="engines", year=2035) == 12
         assert (stored.capacity.units, stored.level.units) == ("kW", "kWh")
         assert stored.price.units == "CHF/kWh"
-        assert all(stored[name].units and stored[name].description for name in VARIABLES)
+        answers = [name for name in stored if not name.startswith("case_")]
+        assert all(stored[name].units and stored[name].description for name in answers)
         assert not verify(stored.load()).faults

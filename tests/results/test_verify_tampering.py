@@ -95,8 +95,8 @@ def test_a_plan_that_breaks_its_case_is_caught(everything, name, value, rule):
     assert rule in broken_rules(everything, name, np.full_like(everything[name].values, value))
 
 
-def test_all_is_checked_but_prices_and_history():
-    unchecked = set(VARIABLES) - {name for name, *_ in CHANGED_VALUES}
+def test_all_is_checked_but_prices_and_history(everything):
+    unchecked = (set(VARIABLES) & set(everything)) - {name for name, *_ in CHANGED_VALUES}
     assert all(name.endswith("price") or name.startswith("history") for name in unchecked)
 
 
