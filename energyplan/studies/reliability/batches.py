@@ -35,12 +35,17 @@ class Simulation:
             self._initial = settled_levels(Dispatcher(problem, quiet, control), states)
 
     def tallies(self, years: int, seed: tuple[int, ...]) -> Generator[Tally, None, None]:
-        """Batch by batch. Neither the batches nor their order depend on the workers."""
+        """Batch by batch. Each learns from the first alone, so the workers change nothing."""
         size, workers = self._batch_years(), self._control.workers
+        teacher = self._dispatcher(min(size, years), (*seed, 0), None)
+        yield self._tally(teacher)
+
+        def batch(done: int) -> Tally:
+            return self._tally(self._dispatcher(min(size, years - done), (*seed, done), teacher))
+
         with ThreadPoolExecutor(workers) as pool:
             started: Iterator[Future[Tally]] = (
-                pool.submit(self._batch, min(size, years - done), (*seed, done))
-                for done in range(0, years, size)
+                pool.submit(batch, done) for done in range(size, years, size)
             )
             running = deque(islice(started, workers))
             try:
@@ -63,12 +68,16 @@ class Simulation:
         years = min(_BATCH_CELLS / cells, _BATCH_INTERVALS / intervals, 2**12)
         return 2 ** int(np.log2(max(years, 1)))
 
-    def _batch(self, years: int, seed: tuple[int, ...]) -> Tally:
-        calendar, fleet, problem = self._calendar, self.fleet, self._problem
-        history = drawn_history(self._case, calendar, fleet, years, seed)
-        dispatcher = Dispatcher(problem, history, self._control)
-        states = States.of(history.down, fleet, problem)
+    def _dispatcher(
+        self, years: int, seed: tuple[int, ...], teacher: Dispatcher | None
+    ) -> Dispatcher:
+        history = drawn_history(self._case, self._calendar, self.fleet, years, seed)
+        return Dispatcher(self._problem, history, self._control, teacher)
+
+    def _tally(self, dispatcher: Dispatcher) -> Tally:
+        history = dispatcher.history
+        states = States.of(history.down, self.fleet, self._problem)
         operation = operate(dispatcher, states, self._initial[:, history.scenario])
-        weight = np.tile(calendar.weight, years)[history.step]
-        loss = loss_by_cause(dispatcher, fleet, operation, history.hours * weight)
+        weight = np.tile(self._calendar.weight, len(history.scenario))[history.step]
+        loss = loss_by_cause(dispatcher, self.fleet, operation, history.hours * weight)
         return Tally.of(history, operation.shed, weight, loss)

@@ -52,9 +52,16 @@ class States:
 
 
 class Dispatcher:
-    """It learns as it goes, so each batch has its own: no answer then depends on another batch."""
+    """It learns as it goes. What its `teacher` has learnt it copies, and leaves unchanged."""
 
-    def __init__(self, problem: StepProblem, history: History, control: Control) -> None:
+    def __init__(
+        self,
+        problem: StepProblem,
+        history: History,
+        control: Control,
+        teacher: "Dispatcher | None" = None,
+    ) -> None:
+        self._taught: dict[tuple[int, bytes], Regions] = teacher._regions if teacher else {}
         self.problem, self.history, self._control = problem, history, control
         self._regions: dict[tuple[int, bytes], Regions] = {}  # the latest used comes last
         self._warm: dict[tuple[int, bytes], Regions] = {}
@@ -126,11 +133,14 @@ class Dispatcher:
     def _read(self, kind: int, down: np.ndarray, points: np.ndarray) -> np.ndarray:
         key = (kind, down.tobytes())
         regions = self._regions.pop(key, None)
-        if regions is None:
+        if regions is not None:
+            self._cells -= regions.cells
+        elif key in self._taught:
+            regions = self._taught[key].copy()
+        else:
             regions = Regions(self.problem.parametric(kind, down), self._control)
         self._warm.pop(key, None)
         self._regions[key] = self._warm[key] = regions
-        self._cells -= regions.cells
         readings = regions.read(points)
         self._cells += regions.cells
         if len(self._warm) > _KEPT_SOLVERS:

@@ -4,7 +4,7 @@ An optimal basis stays optimal for as long as it is feasible, and its solution i
 the parameters. So HiGHS solves one point, and one matrix product settles all that share its basis.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
@@ -71,6 +71,11 @@ class Regions:
                 left, points = left[~inside], points.compress(~inside, axis=1)
         self._regions.sort(key=lambda region: -region.use)
         return readings
+
+    def copy(self) -> "Regions":
+        copied = Regions(self._parametric, self._control)
+        copied._regions, copied.cells = [replace(each) for each in self._regions], self.cells
+        return copied
 
     def release_solver(self) -> None:
         self._solver = None
