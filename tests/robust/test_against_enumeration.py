@@ -1,0 +1,42 @@
+"""The method finds what listing the whole uncertainty set finds, on seeded random cases."""
+
+import pytest
+from plain_robust import plain_robust_optimum
+from random_robust import random_robust_case, too_large_to_list
+from solving import solve_case
+
+import energyplan
+
+GAP, NOISE = 1e-4, 1e-6
+
+
+@pytest.mark.parametrize(
+    ("seed", "decompose", "padded"),
+    [
+        (0, "always", True),
+        (1, "never", False),
+        (2, "always", False),
+        (3, "never", False),
+        (4, "always", True),
+        (5, "never", True),
+        (6, "always", False),
+        (7, "never", False),
+        (8, "always", False),  # infeasible
+        (9, "always", False),
+        (18, "never", False),
+    ],
+)
+def test_the_bounds_enclose_the_optimum_by_enumeration(seed, decompose, padded):
+    case = random_robust_case(seed)
+    exact = plain_robust_optimum(case)
+    case = too_large_to_list(case) if padded else case
+    settings = f"solver.decompose={decompose}", f"solver.gap={GAP}"
+    if exact == "infeasible":
+        with pytest.raises(energyplan.NoPlanError) as raised:
+            solve_case(case, *settings)
+        assert raised.value.status == exact
+        return
+    result, scale = solve_case(case, *settings), max(1, abs(exact))
+    assert result.status == "optimal"
+    assert result.lower_bound - NOISE * scale <= exact <= result.objective + NOISE * scale
+    assert result.objective - exact <= (GAP + NOISE) * scale
