@@ -52,6 +52,8 @@ def _without_plan(job: Job, rounds: Rounds) -> NoPlanError:
     for scenario in range(job.case.time.sizes["scenario"]):
         model = build_robust(job.case, job.plan, [scenario])
         assert model.choices
+        if reasons := explain_case(model, None, np.zeros(0, int), None, control):
+            return NoPlanError("infeasible", reasons)
         nominal = replace(model, problem=model.problem.under(model.choices.switched(())))
         failure = without_plan(Answer(rounds.status), nominal, control)
         if not failure.reasons[0].startswith(UNEXPLAINED) or control.stopped:

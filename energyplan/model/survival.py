@@ -23,15 +23,16 @@ _CHANGES = {
 
 
 def explain_case(
-    model: Model, group: int, picks: np.ndarray, plan: np.ndarray | None, control: Control
+    model: Model, group: int | None, picks: np.ndarray, plan: np.ndarray | None, control: Control
 ) -> list[str]:
-    """Nothing if the blocks of this group's year and scenario can be run in that case."""
+    """Nothing if the group's year and scenario can be run in that case. No group means all."""
     uncertain, choices = model.labels.reader, model.choices
     assert isinstance(uncertain, Uncertain) and choices and model.group is not None
     periods = model.labels.case.time.sizes["period"] + 1
-    own = model.block[model.group == group][0] // periods
     base = replace(model.problem, cost=np.zeros(model.problem.columns))
-    base = _without_columns(base, (model.block >= 0) & (model.block // periods != own))
+    if group is not None:
+        own = model.block[model.group == group][0] // periods
+        base = _without_columns(base, (model.block >= 0) & (model.block // periods != own))
     if plan is not None:
         base = base.with_bounds(model.block < 0, plan, plan)
 
@@ -47,12 +48,13 @@ def explain_case(
         picks = picks[picks != pick] if fails(picks[picks != pick]) else picks
     problem = base.under(choices.switched(picks))
     in_emergency = uncertain.in_emergency(model.labels, problem.columns)
-    normal = replace(model, problem=_without_columns(problem, in_emergency))
+    normal, during = replace(model, problem=_without_columns(problem, in_emergency)), []
     if uncertain.emergency and solve_direct(normal.problem, control.silent()).x is not None:
         labels = uncertain.emergency_labels(model.labels)
         others = (model.block >= 0) & ~in_emergency
         normal = replace(model, problem=_without_columns(problem, others), labels=labels)
-    reasons = explain_infeasible(normal, control)
+        during = ["this is in the emergency dispatch, even with nothing out"] * (not picks.size)
+    reasons = [*explain_infeasible(normal, control), *during]
     case = [*_in_words(uncertain, picks, model), *_certain(uncertain)]
     if not case or not reasons:
         return reasons

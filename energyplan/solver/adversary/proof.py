@@ -117,7 +117,9 @@ class Proof:
 
     def _relax(self, dual: Dual) -> Picks:
         """Lowers the ceiling, and returns the case that the relaxation is nearest to."""
-        answer = Highs(dual.problem(None), self.control.options, 1).run(self.control)
+        answer = Highs(dual.problem(None), {"solver": "ipm", **self.control.options}, 1).run(
+            self.control
+        )
         if self.control.stopped:
             raise UnsettledError("limit")
         if answer.x is None:

@@ -287,7 +287,7 @@ class Benders:
     def _raise_bound(self, bound: float) -> None:
         self.state.bound = max(self.state.bound, bound)
         if self.best and relative_gap(self.objective, self.state.bound) <= self.control.gap + 1e-9:
-            if self.best.is_sketch and not self._opposed:
+            if self.best.is_sketch:
                 self._dispatch(self.best.plan)
             raise _Ended("optimal")
 

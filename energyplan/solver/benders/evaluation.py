@@ -53,7 +53,7 @@ class Evaluator:
         each = allowance / (self.odds.blend(counts) or 1)
         whole = {member for member, _ in absorbed}
         tasks = [replace(task, allowance=each) for task in self._tasks(kind, plan, pooled, whole)]
-        found = Evaluation(plan, kind == "sketch")
+        found = Evaluation(plan, kind == "sketch" and pooled)
         statuses = set()
         for task, outcome in zip(tasks, self.workers.perform(tasks), strict=True):
             members = [(task.block, member) for member in task.members]

@@ -122,7 +122,7 @@ class Subproblem:
                 answer = dive(self._highs, lean, bounds, whole.integer, relaxed, control)
             for member in members:
                 cost = self._cost(member)
-                if task.kind == "sketch":
+                if task.kind == "sketch" and task.pooled:
                     answer = replace(answer, duals=None)
                 elif answer.x is not None and not np.array_equal(cost, self._cost(leader)):
                     answer, self._loaded, leader = self._run(cost, _PRIMAL, control), None, member
