@@ -96,24 +96,30 @@ def test_the_cheapest_load_is_shed_first(heat, shed):
     assert report.eens.values / 8760 == pytest.approx(shed)
 
 
-@pytest.mark.parametrize(
-    ("keys", "expected"),
-    [
-        # 24 are missing over 12 hours, and 24 are spare over the other 12.
-        ("capacity: 1, hours: 20", (12, 12, 1)),
-        ("capacity: 2, hours: 4, discharge_efficiency: 0.5", (20, 10, 1)),
-        ("capacity: 2, hours: 4, max_level: 0.5, min_level: 0.25", (20, 10, 1)),
-        ("capacity: 2, hours: 4, charge_ratio: 0.25", (18, 9, 1)),
-        ("capacity: 2, hours: 4, charge_ratio: 0, inflow: 1", (4, 4, 1)),
-        ("capacity: 2, hours: 4, charge_ratio: 0, cycle: none, initial_level: 0.5", (20, 10, 1)),
-        # It gains 12 a day and loses 24, so even a large one has nothing to start the year with.
-        ("capacity: 2, hours: 5000, charge_efficiency: 0.5", (12, 6, 1)),
-        ("energy: {}, capacity: 2, charge_efficiency: 0.5", (12, 6, 1)),
-    ],
-)
-def test_a_store_covers_what_it_can(keys, expected):
-    report = simulated(DAY, f"storages.store={{node: power, {keys}}}", "time.periods.day=20")
-    assert np.array(indices(report)) / 20 == pytest.approx(expected)
+def test_a_store_covers_what_it_can():
+    """Each on a carrier of its own, where 24 are spare in 12 hours and missing in the next 12."""
+    daily = {
+        "capacity: 1, hours: 20": (12, 12, 1),
+        "capacity: 2, hours: 4, discharge_efficiency: 0.5": (20, 10, 1),
+        "capacity: 2, hours: 4, max_level: 0.5, min_level: 0.25": (20, 10, 1),
+        "capacity: 2, hours: 4, charge_ratio: 0.25": (18, 9, 1),
+        "capacity: 2, hours: 4, charge_ratio: 0, inflow: 1": (4, 4, 1),
+        "capacity: 2, hours: 4, charge_ratio: 0, cycle: none, initial_level: 0.5": (20, 10, 1),
+        # They gain 12 a day and lose 24, so even large ones have nothing to start the year with.
+        "capacity: 2, hours: 5000, charge_efficiency: 0.5": (12, 6, 1),
+        "energy: {}, capacity: 2, charge_efficiency: 0.5": (12, 6, 1),
+    }
+    settings = ["time.periods.day=10"]
+    for number, keys in enumerate(daily):
+        settings += [
+            f"carriers.c{number}={{}}",
+            f"loads.use{number}={{node: c{number}, demand: [1, 1, 5, 5]}}",
+            f"sources.plant{number}={{node: c{number}, capacity: 3}}",
+            f"storages.store{number}={{node: c{number}, {keys}}}",
+        ]
+    report = simulated(DAY, *settings)
+    for number, (keys, expected) in enumerate(daily.items()):
+        assert np.array(indices(report, f"c{number}")) / 10 == pytest.approx(expected), keys
 
 
 def test_weights_that_make_no_calendar_are_scaled():
