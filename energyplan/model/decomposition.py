@@ -12,7 +12,6 @@ from energyplan.model.readout import Reading, read_out
 from energyplan.solver.benders.blocks import Decomposition, Labelled, Seat, decompose, digest
 from energyplan.solver.benders.evaluation import Evaluation
 from energyplan.solver.benders.messages import Member
-from energyplan.solver.benders.pools import in_pools
 from energyplan.solver.control import Control
 from energyplan.solver.risk import Odds
 
@@ -81,7 +80,7 @@ class Decomposed:
                     problem, label, scenario, marks[0], marks[1], model.choices, model.stage
                 )
 
-        return cls(in_pools(decompose(labelled(), odds.probability)), parts)
+        return cls(decompose(labelled(), odds.probability), parts)
 
     def year_and_scenario(self, member: Member) -> tuple[int, int]:
         """Their positions in the case."""

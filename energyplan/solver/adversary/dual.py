@@ -88,8 +88,14 @@ class Dual:
         """What one unit of the objective stands for."""
         return self._size * self._price
 
+    @property
+    def size(self) -> int:
+        """About its number of columns."""
+        at_once = len(self._acting) / max(1, len(np.unique(self.choices.stage)))
+        return int(sum(len(each.side) for each in self.recourses) * (1 + at_once))
+
     def problem(self, target: float | None, excluded: Sequence[Picks] = ()) -> Problem:
-        """Its first columns are the picks. Without a target, the relaxation that bounds the cost."""
+        """Its first columns are the picks. Without a target, it is the relaxation."""
         assembly, choices = _Assembly(), self.choices
         picks = assembly.columns(choices.picks, 0, 1)
         value = assembly.columns(1, -np.inf, np.inf)

@@ -56,7 +56,7 @@ class Opponent:
             if answer.x is not None and np.isfinite(verdict.ceiling):
                 duals = None if answer.duals is None else answer.duals[self.block.priced_rows]
                 dispatches = [Dispatch(verdict.ceiling, answer.x, duals, case)]
-            feasible = bool(dispatches)
+            feasible = answer.x is not None
         worst = hunt.ranking[0]
         self._remembered = list(dict.fromkeys([worst, *self._remembered]))[:_REMEMBERED]
         costs = [hunt.trials[worst].value] if hunt.trials[worst].feasible else []

@@ -18,7 +18,8 @@ from energyplan.solver.highs import Highs
 from energyplan.solver.problem import Answer
 
 _VIOLATION = 1e-6  # of inequalities whose usual side is 10; less is the solver's rounding
-_SMALL = 30_000  # entries, up to which a search for the exact worst case is worth a try
+# Sizes of the dual: for a try at the exact worst case, and for a plan that is only a fallback.
+_SMALL, _QUICK = 5_000, 50_000
 # In multiples of the allowance above the worst case found, and with how many nodes to try.
 _TARGETS = ((0, 200), (1, 5_000), (10, 5_000), (100, 5_000), (10_000, 10**9))
 _PATTERNS_WITH_RELAXATION = 3
@@ -89,18 +90,22 @@ class Proof:
         if not dual.picks.size:
             self._ceiling = found
             return None
+        if not self.thorough and (
+            self._bound_statically() <= found + self.allowance or dual.size > _QUICK
+        ):
+            return None
         if self._relaxed_with < len(self._patterns) <= _PATTERNS_WITH_RELAXATION:
             self._relaxed_with = len(self._patterns)
             guess = self._relax(dual)
             if self._ceiling > found + max(self.allowance, rounding) and guess not in self._tried:
                 return self._improved(guess)
-        while self._rung < len(_TARGETS):
+        while self._rung < (len(_TARGETS) if self.thorough else 2):
             multiple, nodes = _TARGETS[self._rung]
             target = found + multiple * self.allowance
             if self._ceiling <= target + rounding:
                 break
-            problem = dual.problem(target + rounding, self._tried)
-            if multiple or problem.matrix.nnz <= _SMALL:
+            if (multiple and self.thorough) or dual.size <= _SMALL:
+                problem = dual.problem(target + rounding, self._tried)
                 options = {**_OPTIONS, "mip_max_nodes": nodes, **self.control.options}
                 answer = Highs(problem, options, 1).run(self.control.silent(gap=_VIOLATION))
                 if self.control.stopped:
@@ -114,6 +119,13 @@ class Proof:
             self._rung += 1
         self._ceiling = found if self._ceiling <= found + rounding else self._ceiling
         return None
+
+    def _bound_statically(self) -> float:
+        """By one solution that obeys the rows of all cases at once, if there is any."""
+        undecided = np.full(self.hunt.choices.switches, -1)
+        answer = self.hunt.recourse.exact(undecided, self.allowance)[1]
+        self._ceiling = min(self._ceiling, answer.objective)
+        return self._ceiling
 
     def _relax(self, dual: Dual) -> Picks:
         """Lowers the ceiling, and returns the case that the relaxation is nearest to."""

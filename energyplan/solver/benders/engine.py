@@ -1,6 +1,7 @@
 """The Benders loop. Each stage is dearer than the last, and runs only while the gap is open.
 
-1. Pooled: members that differ in cost alone are solved once, at their mean costs.
+1. Pooled: members that differ in cost alone are solved once, at their mean costs, or a few
+   times if there are many.
 2. Exact: every member is solved at its own costs.
 3. Absorbing: the members whose relaxations are furthest off move into the master, whole.
 
@@ -266,7 +267,9 @@ class Benders:
         if question != "screen":
             self._report(_PHASES[question == "relax", self._opposed])
         state, allowance = self.state, self._allowance(question)
-        found = self.evaluator.evaluate(question, plan, self._pooled, state.absorbed, allowance)
+        found = self.evaluator.evaluate(
+            question, plan, self._pooled, state.absorbed, allowance, closely=state.stage > 0
+        )
         state.cuts += found.cuts if self.cutting else []
         self._relaxed_cost = min(self._relaxed_cost, found.relaxed_cost)
         if found.failed:

@@ -45,6 +45,7 @@ class Evaluator:
         pooled: bool,
         absorbed: Collection[Copy] = (),
         allowance: float = 0.0,
+        closely: bool = False,
     ) -> Evaluation:
         """`allowance` is what the bounds on adversaries' cases may add to the cost, in all."""
         blocks = self.decomposition.blocks
@@ -52,7 +53,10 @@ class Evaluator:
         counts = np.bincount(opposed, minlength=len(self.odds.probability)).astype(float)
         each = allowance / (self.odds.blend(counts) or 1)
         whole = {member for member, _ in absorbed}
-        tasks = [replace(task, allowance=each) for task in self._tasks(kind, plan, pooled, whole)]
+        tasks = [
+            replace(task, allowance=each, closely=closely)
+            for task in self._tasks(kind, plan, pooled, whole)
+        ]
         found = Evaluation(plan, kind == "sketch" and pooled)
         statuses = set()
         for task, outcome in zip(tasks, self.workers.perform(tasks), strict=True):
@@ -67,7 +71,11 @@ class Evaluator:
         found.status = next((status for status in worst if status in statuses), "optimal")
         if found.status == "optimal" and kind != "screen":
             found.relaxed_cost = self._total(plan, found.relaxed_costs)
-        if found.status == "optimal" and kind in ("sketch", "dispatch"):
+        if (
+            found.status == "optimal"
+            and len(found.dispatches) == len(found.cases)
+            and kind != "screen"
+        ):
             found.cost = self._total(
                 plan, {key: each.cost for key, each in found.dispatches.items()}
             )
@@ -85,7 +93,7 @@ class Evaluator:
 
     def counting(self, found: Evaluation) -> list[Member]:
         """The members whose costs enter the objective."""
-        costs = {key: each.cost for key, each in found.dispatches.items()} or found.relaxed_costs
+        costs = found.relaxed_costs | {key: each.cost for key, each in found.dispatches.items()}
         weights, blocks = self.odds.weights(self.scenario_costs(costs)), self.decomposition.blocks
         return [each for each in costs if weights[blocks[each[0]].scenarios[each[1]]]]
 

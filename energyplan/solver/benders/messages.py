@@ -45,6 +45,7 @@ class Task:
     members: tuple[int, ...]
     x: np.ndarray  # the linked columns
     pooled: bool = False  # solve once, at the members' mean costs
+    closely: bool = False  # and, for a tighter cut, again for each pool of similar members
     allowance: float = 0.0  # by which the bound on all cases may exceed the worst
 
 

@@ -1,57 +1,33 @@
-"""Splits blocks with many members into pools of similar costs.
+"""Sorts the members of a block into pools of similar costs.
 
-A pool is solved once, at its mean costs, and its cuts lose more the further its members are from
-those. A few tight pools prove what one wide pool could leave only to a solve of every member.
+A pooled cut loses more the further the members' costs are from the mean at which it was made.
 """
-
-from dataclasses import replace
 
 import numpy as np
 
-from energyplan.solver.benders.blocks import Block, Decomposition
+from energyplan.solver.benders.blocks import Block
 
-MOST_MEMBERS = 16
-
-
-def in_pools(decomposition: Decomposition) -> Decomposition:
-    blocks: list[Block] = []
-    moved: dict[tuple[int, int], tuple[int, int]] = {}
-    for number, block in enumerate(decomposition.blocks):
-        for pool in _pools(block):
-            moved |= {(number, old): (len(blocks), new) for new, old in enumerate(pool)}
-            blocks.append(
-                replace(
-                    block,
-                    scenarios=[block.scenarios[each] for each in pool],
-                    probabilities=[block.probabilities[each] for each in pool],
-                    cost_changes=[block.cost_changes[each] for each in pool],
-                )
-            )
-    seats = [
-        [
-            replace(seat, block=block, member=member)
-            for seat in part
-            for block, member in [moved[seat.block, seat.member]]
-        ]
-        for part in decomposition.seats
-    ]
-    return replace(decomposition, blocks=blocks, seats=seats)
+_MOST_MEMBERS = 16
+_COSTS_COMPARED = 2000
 
 
-def _pools(block: Block) -> list[list[int]]:
-    if block.members <= MOST_MEMBERS:
-        return [list(range(block.members))]
+def pools(block: Block) -> list[list[int]]:
+    """Neighbours in this order are alike too."""
     varying = np.unique(np.concatenate([columns for columns, _ in block.cost_changes]))
-    sample = varying[:: 1 + len(varying) // 2000]
+    if block.members <= _MOST_MEMBERS or not varying.size:
+        return [list(range(block.members))]
+    sample = varying[:: 1 + len(varying) // _COSTS_COMPARED]
     costs = np.array([block.cost(member)[sample] for member in range(block.members)])
-    return _halved(np.arange(block.members), costs) if sample.size else [list(range(block.members))]
+    order = _by_likeness(np.arange(block.members), costs)
+    count = 2 ** int(np.ceil(np.log2(block.members / _MOST_MEMBERS)))
+    return [pool.tolist() for pool in np.array_split(order, count)]
 
 
-def _halved(members: np.ndarray, costs: np.ndarray) -> list[list[int]]:
-    """Along the direction in which the costs differ most, until each part is small enough."""
-    if len(members) <= MOST_MEMBERS:
-        return [members.tolist()]
+def _by_likeness(members: np.ndarray, costs: np.ndarray) -> np.ndarray:
+    """Halves them again and again, along the direction in which their costs differ most."""
+    if len(members) <= 2:
+        return members
     spread = costs[members] - costs[members].mean(axis=0)
     position = np.linalg.svd(spread, full_matrices=False)[0][:, 0]
     halves = np.array_split(members[np.argsort(position, kind="stable")], 2)
-    return [pool for half in halves for pool in _halved(half, costs)]
+    return np.concatenate([_by_likeness(half, costs) for half in halves])

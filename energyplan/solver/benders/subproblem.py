@@ -1,6 +1,8 @@
 """One block with its warm HiGHS object, answering the master's tasks."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,7 @@ from energyplan.solver.benders.messages import (
     Outcome,
     Task,
 )
+from energyplan.solver.benders.pools import pools
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.highs import Highs
@@ -46,6 +49,10 @@ class Subproblem:
     @property
     def is_warm(self) -> bool:
         return self._highs is not None
+
+    @cached_property
+    def _pools(self) -> list[list[int]]:
+        return pools(self.block)
 
     def release(self) -> None:
         """Frees the solver's memory. The bases stay, so the next solve is nearly as quick."""
@@ -78,21 +85,28 @@ class Subproblem:
         """One solve for all members. Its basis, at each one's costs, still bounds that one."""
         answer = self._solve(task, _MEAN, bounds, control)
         assert self._lean and self._highs and answer.x is not None and answer.duals is not None
-        mean, weights = self._cost(_MEAN), np.array(self.block.probabilities)
-        guide = self._tight_cut(task, _MEAN, answer, bounds)
-        outcome, constant, slope = Outcome("optimal"), 0.0, np.zeros(len(task.x))
-        repriced = self._highs.repricer()
-        for member in task.members:
-            cost = self._cost(member)
-            outcome.costs.append(float(cost @ answer.x))
-            own = guide.constant, guide.slope
-            if not np.array_equal(cost, mean):
-                duals = answer.duals + repriced(cost - mean)
-                own = self._lean.cut(duals, cost, bounds, self._highs.dual_tolerance)
-            constant, slope = (
-                constant + weights[member] * own[0] if weights[member] else constant,
-                slope + weights[member] * own[1],
-            )
+        weights, guide = (
+            np.array(self.block.probabilities),
+            self._tight_cut(task, _MEAN, answer, bounds),
+        )
+        outcome = Outcome("optimal", [float(self._cost(each) @ answer.x) for each in task.members])
+        constant, slope = 0.0, np.zeros(len(task.x))
+        for pool in self._pools if task.closely else [list(task.members)]:
+            mean = self._mean_cost(pool)
+            if len(pool) < len(task.members):
+                answer, self._loaded = self._run(mean, _PRIMAL, control), None
+            if answer.duals is None:
+                return Outcome(answer.status)
+            repriced = self._highs.repricer()
+            for member in np.array(pool)[weights[pool] > 0]:
+                cost, own = self._cost(member), (guide.constant, guide.slope)
+                if len(pool) < len(task.members) or not np.array_equal(cost, mean):
+                    duals = answer.duals + repriced(cost - mean)
+                    own = self._lean.cut(duals, cost, bounds, self._highs.dual_tolerance)
+                constant, slope = (
+                    constant + weights[member] * own[0],
+                    slope + weights[member] * own[1],
+                )
         outcome.cuts.append(
             Cut(task.block, GUIDE, guide.constant * weights.sum(), guide.slope * weights.sum())
         )
@@ -110,10 +124,11 @@ class Subproblem:
     def _dispatch(self, task: Task, bounds: Bounds, control: Control) -> Outcome:
         """Pooled members share one dive, and each then runs those integers at its own costs."""
         assert self._lean
-        whole, outcome = self.block.problem, Outcome("optimal")
-        for leader, members in (
-            [(_MEAN, task.members)] if task.pooled else [(each, (each,)) for each in task.members]
-        ):
+        whole, costs, dispatches = self.block.problem, {}, {}
+        turns = [(each, [each]) for each in task.members]
+        if task.pooled:
+            turns = [(_MEAN, [member for pool in self._pools for member in pool])]
+        for leader, members in turns:
             answer = relaxed = self._solve(task, leader, bounds, control)
             assert self._highs and relaxed.x is not None
             if whole.integer.any():
@@ -126,9 +141,10 @@ class Subproblem:
                     answer = replace(answer, duals=None)
                 elif answer.x is not None and not np.array_equal(cost, self._cost(leader)):
                     answer, self._loaded, leader = self._run(cost, _PRIMAL, control), None, member
-                outcome.costs.append(float(cost @ relaxed.x))
-                outcome.dispatches.append(self._completed(task, member, answer, bounds, control))
-        return outcome
+                costs[member] = float(cost @ relaxed.x)
+                dispatches[member] = self._completed(task, member, answer, bounds, control)
+        ordered = [dispatches[each] for each in task.members]
+        return Outcome("optimal", [costs[each] for each in task.members], dispatches=ordered)
 
     def _completed(
         self, task: Task, member: int, answer: Answer, bounds: Bounds, control: Control
@@ -155,14 +171,16 @@ class Subproblem:
         return Dispatch(float(self._cost(member) @ x), x, priced)
 
     def _cost(self, member: int) -> np.ndarray:
+        return self._mean_cost(range(self.block.members) if member == _MEAN else [member])
+
+    def _mean_cost(self, members: Sequence[int]) -> np.ndarray:
         block = self.block
-        if member != _MEAN or block.members == 1:
-            return block.cost(max(member, 0))
-        weights = np.array(block.probabilities) + 1e-300
+        if len(members) == 1:
+            return block.cost(members[0])
+        weights = np.array(block.probabilities)[list(members)] + 1e-300
         mean = block.problem.cost.copy()
-        for weight, (columns, values) in zip(
-            weights / weights.sum(), block.cost_changes, strict=True
-        ):
+        for weight, member in zip(weights / weights.sum(), members, strict=True):
+            columns, values = block.cost_changes[member]
             mean[columns] += weight * (values - block.problem.cost[columns])
         return mean
 
