@@ -26,6 +26,7 @@ TABLES = (
     "policies",
     "reserves",
     "robust",
+    "resilience",
     "reliability",
 )
 _PREFIX = "case"
@@ -68,6 +69,7 @@ class Case:
     reserves: xr.Dataset
     robust: xr.Dataset = field(default_factory=xr.Dataset)  # empty for the other methods
     reliability: xr.Dataset = field(default_factory=xr.Dataset)  # empty in older results
+    resilience: xr.Dataset = field(default_factory=xr.Dataset)  # empty for the other methods
     document: str = "{}"  # the merged files as JSON, for the record
     warnings: tuple[str, ...] = ()
 
@@ -84,8 +86,9 @@ class Case:
         """The measure of size that `limits` speaks of."""
         counted = (self.nodes.node, self.loads["load"], self.assets.asset, self.reserves.reserve)
         entries = sum(each.size for each in counted) + self.processes.sizes["port"]
-        axes = ("year", "scenario", "period", "step")
-        return entries * int(np.prod([self.time.sizes[axis] for axis in axes]))
+        sizes = self.time.sizes
+        steps = sizes["period"] * sizes["step"] + self.resilience.sizes.get("moment", 0)
+        return entries * sizes["year"] * sizes["scenario"] * steps
 
     def map_tables(self, change: Callable[[xr.Dataset], xr.Dataset]) -> Case:
         tables: dict[str, Any] = {table: change(getattr(self, table)) for table in TABLES}

@@ -19,6 +19,7 @@ from energyplan.case.nodes import Nodes, load_table, node_table
 from energyplan.case.policies import Measurable, policy_table, reserve_table
 from energyplan.case.processes import process_table
 from energyplan.case.reliability import reliability_table
+from energyplan.case.resilience import with_resilience
 from energyplan.case.robust import robust_table
 from energyplan.case.selection import Selector
 from energyplan.case.solver_options import checked_options
@@ -27,7 +28,7 @@ from energyplan.case.timeline import check_sample_is_used, read_timeline
 from energyplan.case.validation import Document, validate
 from energyplan.case.values import Values
 
-AVAILABLE_METHODS = ("deterministic", "stochastic", "robust")
+AVAILABLE_METHODS = ("deterministic", "stochastic", "robust", "resilience")
 _METHOD_SECTIONS = ("robust", "resilience", "pricing")
 _YEAR_HOURS = 8760
 
@@ -49,14 +50,16 @@ def load(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Case:
     if findings.names_lost:
         findings.raise_errors()
     time, values = read_timeline(document)
-    case = _tables(document, settings, time, values)
+    case, selector = _tables(document, settings, time, values)
     values.check_series()
     check_sample_is_used(document, values)
     has_calendar = bool(time.sizes["calendar"]) or not _calendar_is_judged(document, values)
     check_storages(document, has_calendar, case.assets, case.energy)
-    findings.raise_errors()
     if cluster := document.spec.time.cluster:
+        findings.raise_errors()
         case = clustered(case, cluster.periods, document.root.at("time.cluster"))
+    if settings.method == "resilience":  # its events come in the periods that are left
+        case = with_resilience(document, case, selector, values)
     findings.raise_errors()
     _warn_about_money(case, document.root)
     _warn_about_overrides(document, values)
@@ -73,7 +76,9 @@ def _calendar_is_judged(document: Document, values: Values) -> bool:
     return values.axes.trusted and document.spec.time.sequence is None
 
 
-def _tables(document: Document, settings: Settings, time: xr.Dataset, values: Values) -> Case:
+def _tables(
+    document: Document, settings: Settings, time: xr.Dataset, values: Values
+) -> tuple[Case, Selector]:
     lookup = Nodes.of(document)
     nodes = node_table(document, lookup, values)
     loads = load_table(document, lookup, values)
@@ -93,11 +98,12 @@ def _tables(document: Document, settings: Settings, time: xr.Dataset, values: Va
     case = Case(settings, *tables, reliability=reliability_table(document, loads, selector))
     if settings.method == "robust":
         case = replace(case, robust=robust_table(document, case, selector))
-    return case.map_tables(
+    case = case.map_tables(
         lambda table: table.assign_coords(
             {axis: time[axis] for axis in time.coords if axis in table.dims}
         )
     )
+    return case, selector
 
 
 def _settings(document: Document, path: Path) -> Settings:

@@ -51,7 +51,8 @@ ResultFile = Annotated[
     Path, typer.Argument(metavar="FILE.nc", help="A result of solve.", readable=False)
 ]
 Method = Annotated[
-    str | None, typer.Option("--method", metavar="M", help="deterministic, stochastic or robust.")
+    str | None,
+    typer.Option("--method", metavar="M", help="deterministic, stochastic, robust or resilience."),
 ]
 Overrides = Annotated[
     list[str] | None,

@@ -55,7 +55,7 @@ def kinds_of_moment(case: Case) -> tuple[Case, np.ndarray]:
     )
     has_inflow = by_moment(case, storages.inflow).any(axis=1)
 
-    single = replace(case, robust=xr.Dataset()).map_tables(
+    single = replace(case, robust=xr.Dataset(), resilience=xr.Dataset()).map_tables(
         lambda table: table.isel(dict.fromkeys(_WITHIN_YEAR, 0), drop=True, missing_dims="ignore")
     )
     time = single.time.drop_dims("calendar").assign_coords(

@@ -1,0 +1,91 @@
+"""Lays events out as recoveries, one for each event and period, and those as moments."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case import limits
+from energyplan.case.case import Case
+from energyplan.case.columns import texts
+from energyplan.case.findings import InputError
+
+ATTACK = "attack"
+
+
+class Event(NamedTuple):
+    name: str
+    rate: float
+    start: int  # steps, from 0
+    steps: int
+    odds: np.ndarray  # by period; they sum to 1
+    factor: np.ndarray  # by asset; 1 where it is not hit
+
+
+def events_of(case: Case) -> list[Event]:
+    table = case.resilience
+    if "event" not in table.dims:
+        return []
+    fields = (table[name].values for name in ("event", *Event._fields[1:]))
+    return [
+        Event(str(name), float(rate), int(start), int(steps), odds, factor)
+        for name, rate, start, steps, odds, factor in zip(*fields, strict=True)
+    ]
+
+
+def with_events(case: Case, more: Sequence[Event]) -> Case:
+    """The case with these events after its own. The attack stays last."""
+    events = sorted([*events_of(case), *more], key=lambda event: event.name == ATTACK)
+    if fault := size_fault(case, events):
+        raise InputError(fault)
+    names, periods = texts(event.name for event in events), case.time.period.values
+    start = np.array([event.start for event in events], int)
+    steps = np.array([event.steps for event in events], int)
+    odds = np.array([event.odds for event in events], float).reshape(len(events), len(periods))
+    factor = np.array([event.factor for event in events], float)
+    event_of, period_of = np.nonzero(odds)
+    lengths = steps[event_of]
+    recovery_of = np.repeat(np.arange(len(lengths)), lengths)
+    elapsed = np.arange(len(recovery_of)) - (lengths.cumsum() - lengths)[recovery_of]
+    step_of = (start[event_of][recovery_of] + elapsed) % case.time.sizes["step"] + 1
+    table = xr.Dataset(
+        {
+            "rate": ("event", np.array([event.rate for event in events], float)),
+            "start": ("event", start),
+            "steps": ("event", steps),
+            "is_attack": ("event", names == ATTACK),
+            "odds": (("event", "period"), odds),
+            "factor": (("event", "asset"), factor.reshape(len(events), case.assets.sizes["asset"])),
+            "event_of": ("recovery", names[event_of]),
+            "period_of": ("recovery", periods[period_of]),
+            "recovery_of": ("moment", recovery_of),
+            "step_of": ("moment", step_of),
+        },
+        coords={
+            "event": names,
+            "period": periods,
+            "asset": case.assets.asset.values,
+            "recovery": np.arange(len(lengths)),
+            "moment": np.arange(len(recovery_of)),
+        },
+    )
+    rules = case.resilience.drop_dims(["event", "period", "recovery", "moment"], errors="ignore")
+    return replace(case, resilience=rules.assign(table.data_vars))
+
+
+def size_fault(case: Case, events: Sequence[Event]) -> str | None:
+    """Why the case would be too large with these events in the place of its own, if it would."""
+    sizes = case.time.sizes
+    normal = sizes["period"] * sizes["step"]
+    moments = sum(event.steps * int(np.count_nonzero(event.odds)) for event in events)
+    for_each_step = case.entry_steps // (normal + case.resilience.sizes.get("moment", 0))
+    size = max(for_each_step, 10) * (normal + moments)
+    if size <= limits.CASE_ENTRY_STEPS:
+        return None
+    return (
+        f"the case is too large: the recoveries from its events have {moments:,} steps in each"
+        f" year and scenario, which makes {size:,} entry-steps, over the limit of"
+        f" {limits.CASE_ENTRY_STEPS:,}; use fewer or shorter events"
+    )
