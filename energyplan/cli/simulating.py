@@ -12,11 +12,11 @@ from energyplan.case.reader import load
 from energyplan.cli.outcome import ExitStatus, on_signals
 from energyplan.cli.progress import showing_progress
 from energyplan.cli.terminal import print_json, print_view, tell, warn
+from energyplan.methods.as_planned import has_choices
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.solve import control_for, solve_under
 from energyplan.results.files import read_result
 from energyplan.solver.control import Progress
-from energyplan.studies.reliability.plant import has_choices
 from energyplan.studies.reliability.simulate import simulate
 from energyplan.views.reliability import reliability_facts, reliability_summary
 

@@ -13,13 +13,13 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.case.columns import texts
 from energyplan.case.findings import InputError, listed
+from energyplan.methods.as_planned import as_planned
 from energyplan.methods.solve import control_for
 from energyplan.solver.control import Control
 from energyplan.studies.reliability.batches import Simulation
 from energyplan.studies.reliability.calendar import Calendar
 from energyplan.studies.reliability.moments import loaded_carriers
 from energyplan.studies.reliability.parametric import StoppedError
-from energyplan.studies.reliability.plant import as_planned
 from energyplan.studies.reliability.tally import INDICES, Tally
 
 _DOUBT = 0.05  # bounds hold with 95% confidence
