@@ -38,6 +38,15 @@ def load(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Case:
 
     Raises `InputError` with every fault found.
     """
+    return _read(path, overrides, to_rank=False)
+
+
+def load_to_rank(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Case:
+    """Whatever its method, with the table `resilience`, which need not hold any event."""
+    return _read(path, [*overrides, "method=resilience"], to_rank=True)
+
+
+def _read(path: str | os.PathLike[str], overrides: Sequence[str], to_rank: bool) -> Case:
     findings = Findings()
     try:
         overrides = [overrides] if isinstance(overrides, str) else overrides
@@ -59,7 +68,7 @@ def load(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Case:
         findings.raise_errors()
         case = clustered(case, cluster.periods, document.root.at("time.cluster"))
     if settings.method == "resilience":  # its events come in the periods that are left
-        case = with_resilience(document, case, selector, values)
+        case = with_resilience(document, case, selector, values, to_rank)
     findings.raise_errors()
     _warn_about_money(case, document.root)
     _warn_about_overrides(document, values)

@@ -17,18 +17,21 @@ from energyplan.case.selection import Selector
 from energyplan.case.tree import Null
 from energyplan.case.validation import Document
 from energyplan.case.values import Values
+from energyplan.case.vulnerability import ranking_fields
 
 _ROUNDING = 1e-9  # of a step, so that 0.3 hours are three steps of 0.1
 
 
-def with_resilience(document: Document, case: Case, selector: Selector, values: Values) -> Case:
+def with_resilience(
+    document: Document, case: Case, selector: Selector, values: Values, to_rank: bool = False
+) -> Case:
     spec, place = document.spec.resilience or Resilience(), document.root["resilience"]
     for key in Resilience.names():
         node = place[key].node
         if isinstance(node, Null) and node.blank:
             place[key].warn("has no value, so it counts as not given")
     events = _listed_events(document, spec, case, selector, values.axes.trusted)
-    if document.is_intact("resilience"):
+    if document.is_intact("resilience") and not to_rank:
         _check_there_are_events(spec, place)
     if spec.attack:
         unharmed = np.ones(selector.assets)
@@ -43,6 +46,7 @@ def with_resilience(document: Document, case: Case, selector: Selector, values: 
         | _zones(document, spec, case)
         | _limits(spec, place, case, selector, values)
         | _islands(document, spec, case, selector)
+        | (ranking_fields(document, spec, case, selector) if to_rank or spec.vulnerability else {})
         | {"redispatch_down": spec.redispatch == "down"},
         coords={
             "asset": case.assets.asset.values,
@@ -114,10 +118,12 @@ def _listed_events(
 
 
 def _check_there_are_events(spec: Resilience, place: Place) -> None:
-    if not spec.events and not spec.attack:
+    made = spec.vulnerability and spec.vulnerability.events
+    events = [*spec.events.values(), *([made] if made else [])]
+    if not events and not spec.attack:
         place.error("the method resilience needs events or an attack to plan for")
-    elif spec.target_index is not None and not any(each.rate for each in spec.events.values()):
-        missing = "all their rates are 0" if spec.events else "there are none"
+    elif spec.target_index is not None and not any(each.rate for each in events):
+        missing = "all their rates are 0" if events else "there are none"
         place["target_index"].error(
             f"is about the mean over the listed events, but {missing}; use min_index"
         )

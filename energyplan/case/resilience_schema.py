@@ -12,6 +12,7 @@ from energyplan.case.field_types import (
     YearlyValue,
     key,
 )
+from energyplan.case.vulnerability_schema import Vulnerability
 
 
 class Timing(Keys):
@@ -78,3 +79,4 @@ class Resilience(Keys):
     max_imbalance: Share | None = key(
         "The largest difference between two carriers' shed shares in one zone, in any event."
     )
+    vulnerability: Vulnerability | None = key("Ranks assets, and makes events from the ranking.")
