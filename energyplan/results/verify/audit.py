@@ -98,12 +98,13 @@ class Audit:
         limit: np.ndarray | float,
         where: np.ndarray | bool = True,
         size: np.ndarray | float = 0,
+        floor: float | None = None,
     ) -> None:
         """`size` is that of the terms behind the two sides, where those are differences."""
         with np.errstate(invalid="ignore"):
             excess = np.where(value == limit, 0, np.subtract(value, limit))
             nearer = np.nan_to_num(np.minimum(np.abs(value), np.abs(limit)), posinf=0)
-            allowed = self.floor + _RELATIVE * (nearer + np.nan_to_num(size, posinf=0))
+            allowed = (floor or self.floor) + _RELATIVE * (nearer + np.nan_to_num(size, posinf=0))
             broken = ~(excess <= allowed) & where
         rule = self.context + rule
         if broken.size and np.any(where):

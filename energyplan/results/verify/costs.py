@@ -8,8 +8,8 @@ from energyplan.results.verify.audit import Audit, serving
 from energyplan.results.verify.spending import hardening_outlay, outlays
 
 
-def check_costs(audit: Audit, violations: np.ndarray, emergency: np.ndarray | None) -> None:
-    """`emergency` is a robust result's yearly cost of that name, and None for other methods."""
+def check_costs(audit: Audit, violations: np.ndarray, damage: dict[str, np.ndarray]) -> None:
+    """`damage` has the yearly cost of outages or events under its part, if the method has any."""
     result, rate = audit.result, float(audit.result.case_time_discount_rate)
     ends = [*audit.years[1:], int(result.case_time_end_year) + 1]
     spans = [
@@ -32,11 +32,11 @@ def check_costs(audit: Audit, violations: np.ndarray, emergency: np.ndarray | No
         part: [each * yearly for each in costs] for part, costs in _operating_costs(audit).items()
     }
     operation["penalties"] = [penalties * operating * yearly]
-    if emergency is not None:
+    if damage:
         # Only the solver's proof vouches for the margin, as for the lower bound.
         margin = audit["operating_cost"][audit.flat("part") == "margin"]
         audit.at_most("the margin is not negative", "", 0, margin)
-        operation |= {"emergency": [emergency * yearly], "margin": [margin]}
+        operation |= {part: [cost * yearly] for part, cost in damage.items()} | {"margin": [margin]}
 
     by_plan, by_scenario = _by_part(audit, plan, 1), _by_part(audit, operation, audit.shape[1])
     size = 0.1 * (abs(by_plan).sum() + abs(by_scenario).sum() / audit.shape[1])
@@ -45,7 +45,7 @@ def check_costs(audit: Audit, violations: np.ndarray, emergency: np.ndarray | No
 
     probability = audit["case_time_probability"]
     audit.equal("the probabilities sum to 1", "", probability.sum(), 1)
-    weights = probability if emergency is None else _worst_scenarios(audit, by_scenario, size)
+    weights = _worst_scenarios(audit, by_scenario, size) if "emergency" in damage else probability
     totals = (by_plan + (by_scenario * weights).sum(axis=2, keepdims=True)).sum(
         axis=1, keepdims=True
     )

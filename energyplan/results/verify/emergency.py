@@ -23,11 +23,17 @@ _LIFTED = {
 }
 
 
-def check_emergency(normal: Audit, name: str, factor: np.ndarray, connected: np.ndarray) -> Audit:
+def check_emergency(
+    normal: Audit,
+    name: str,
+    factor: np.ndarray,
+    connected: np.ndarray,
+    pipe_scale: np.ndarray | None = None,
+) -> Audit:
     """Checks the variables whose names begin with `name`, and returns the audit that reads them.
 
     By asset and step, `factor` multiplies the limits, and `connected` is the share of a line's
-    circuits that still tie angles or pressures.
+    circuits that still tie angles or pressures. Gas errors are a share of `pipe_scale`, if given.
     """
     result, undamaged = normal.result, normal["capacity"]
     own = {key: result[f"{name}_{key}"] for key in _DISPATCH if key in result or key == "vented"}
@@ -37,7 +43,7 @@ def check_emergency(normal: Audit, name: str, factor: np.ndarray, connected: np.
     )
     check_activity(audit)
     check_storages(audit)
-    check_lines(audit, undamaged, connected)
+    check_lines(audit, undamaged if pipe_scale is None else pipe_scale, connected)
 
     sections = audit["case_assets_section"][audit.rows("asset", "case_processes_port_process")]
     can_vent = (sections == "converters") & (audit["case_processes_port_sign"] > 0)

@@ -10,6 +10,7 @@ from energyplan.results.verify.network import check_balance, check_lines
 from energyplan.results.verify.policies import check_policies
 from energyplan.results.verify.processes import check_processes
 from energyplan.results.verify.reserves import check_reserves
+from energyplan.results.verify.resilience import check_recoveries
 from energyplan.results.verify.robust import check_outages, with_deviations
 from energyplan.results.verify.storage import check_storages
 
@@ -40,4 +41,7 @@ def _check_all(given: Audit) -> None:
     ):
         check(audit)
     violations = check_policies(audit, given["case_loads_demand"])
-    check_costs(audit, violations, check_outages(audit) if robust else None)
+    damage = {"emergency": check_outages(audit)} if robust else {}
+    if given.result.method == "resilience":
+        damage = {"recovery": check_recoveries(audit)}
+    check_costs(audit, violations, damage)

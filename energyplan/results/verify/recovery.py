@@ -1,0 +1,75 @@
+"""Checks one recovery: the dispatch after one event in one period, in all years and scenarios."""
+
+import numpy as np
+import xarray as xr
+
+from energyplan.results.verify.audit import Audit, times
+from energyplan.results.verify.emergency import check_emergency
+from energyplan.results.verify.islands import check_islands
+
+_OWN = ("attacked", "switched", "dark", "restored", "recovery_")
+
+
+def during(result: xr.Dataset, recovery: int, period: int, steps: np.ndarray) -> Audit:
+    """A new record, for a result cut to one period whose steps are those of this recovery."""
+    moments = np.flatnonzero(result.case_resilience_recovery_of.values == recovery)
+    own = result[[name for name in result if str(name).startswith(_OWN)]]
+    own = own.isel(recovery=recovery, moment=moments).drop_vars(["recovery", "moment"])
+    normal = result.drop_dims(["recovery", "moment"]).drop_vars("calendar_level", errors="ignore")
+    cut = normal.isel(period=[period], step=steps)
+    return Audit(cut.assign(own.rename_dims(moment="step").data_vars), context="recovery: ")
+
+
+def check_recovery(
+    audit: Audit, event: int, start_level: np.ndarray, pipe_scale: np.ndarray
+) -> None:
+    """`audit` is that of `during`. By asset, `pipe_scale` is what gas errors are a share of."""
+    factor = _factor(audit, event)
+    switched = audit["switched"]
+    audit.whole("a line is switched or is not", "line", switched)
+    audit.within(
+        "switching needs a switch_cost", "line", switched, 0, audit["case_lines_can_switch"] * 1.0
+    )
+    is_open = audit["case_lines_open"] ^ (switched > 0.5)
+    audit.equal(
+        "a storage starts from its normal level",
+        "storage",
+        audit["recovery_start_level"],
+        start_level,
+    )
+    _check_against_the_schedule(audit, factor)
+
+    demand, shed = audit["case_loads_demand"], audit["recovery_shed"]
+    cut_off = check_islands(audit, factor, is_open)[audit.rows("node", "case_loads_node")]
+    withheld = np.minimum(demand, 0) * cut_off  # what such a load would have fed in
+    storages = audit["case_storages_cycle"].shape
+    changes = {
+        "case_lines_open": is_open,
+        "case_loads_demand": demand - withheld,
+        "recovery_shed": shed - withheld,
+        "case_storages_cycle": np.full(storages, "none"),
+        "case_storages_has_initial_level": np.zeros(storages, bool),
+    }
+    check_emergency(audit.derived(changes), "recovery", factor, factor > 0, pipe_scale)
+
+
+def _factor(audit: Audit, event: int) -> np.ndarray:
+    attacked, is_attack = audit["attacked"], audit.flat("case_resilience_is_attack")[event]
+    audit.whole("an asset is attacked or is not", "asset", attacked)
+    allowed = audit["case_resilience_attackable"] * float(is_attack)
+    audit.within("only the attack's targets are attacked", "asset", attacked, 0, allowed)
+    spent = (np.round(attacked) * audit["case_assets_attack_cost"]).sum(axis=0, keepdims=True)
+    audit.at_most("the attack's budget", "", spent, audit["case_resilience_budget"])
+    given = audit.flat("case_resilience_factor")[event].reshape(-1, 1, 1, 1, 1)
+    left = np.where(attacked > 0.5, 0, given)
+    return left + (1 - left) * audit["case_assets_harden_effect"] * np.round(audit["hardened"])
+
+
+def _check_against_the_schedule(audit: Audit, factor: np.ndarray) -> None:
+    rows, activity = audit.rows("asset", "process"), audit["recovery_activity"]
+    slow = audit["case_processes_committed"] & ~audit["case_processes_fast_start"]
+    online = audit["online"] * audit["case_assets_unit_size"][rows]
+    most = times(factor[rows] * audit["case_processes_availability"], online)
+    audit.at_most("only the units online run", "process", activity, most, slow)
+    down = audit["case_resilience_redispatch_down"]
+    audit.at_most("redispatch: down", "process", activity, audit["activity"], down)
