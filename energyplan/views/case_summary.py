@@ -9,6 +9,7 @@ from rich.console import Group, RenderableType
 from energyplan.case.case import Case
 from energyplan.case.document import ASSET_SECTIONS
 from energyplan.case.findings import listed
+from energyplan.views.event_tables import event_tables
 from energyplan.views.figures import amount, counted, figure
 from energyplan.views.robust_tables import uncertainty_table
 from energyplan.views.text import plain, section
@@ -66,6 +67,8 @@ def case_summary(case: Case) -> RenderableType:
     parts = [plain(f"{settings.name}: valid", "bold green"), section("Case", [], rows, "ll")]
     if settings.method == "robust":
         parts.append(uncertainty_table(case))
+    if settings.method == "resilience":
+        parts.append(event_tables(case))
     if case.loads.sizes["load"]:
         title = "Demand" + (
             f" in {case.time.year.values[0]}" if case.time.sizes["year"] > 1 else ""

@@ -82,7 +82,7 @@ def _shedding(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
     )
     peaks = result.shed.max(["year", *_WITHIN_YEAR]).values
     shedding = np.flatnonzero(peaks > 1e-7 * max(float(case.loads.demand.max()), 1e-2))
-    when = " in normal operation" * ("emergency_shed" in result)
+    when = " in normal operation" * ("emergency_shed" in result or "recovery_shed" in result)
     if not shedding.size:
         yield Group(Text(), plain(f"All demand is served{when}."))
         return

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.views.recoveries import resilience_facts
 from energyplan.views.shown_case import shown_case
 from energyplan.views.worst_case import worst_case_facts
 
@@ -48,6 +49,8 @@ def result_facts(result: xr.Dataset) -> dict[str, Any]:
         facts["gas_flow_error"] = float(result.gas_flow_error)
     if settings.method == "robust":
         facts["worst_case"] = worst_case_facts(result, case)
+    if settings.method == "resilience":
+        facts["resilience"] = resilience_facts(result, case)
     return facts
 
 

@@ -12,6 +12,7 @@ from energyplan.case.case import Case
 from energyplan.views.case_summary import describe_time
 from energyplan.views.figures import amount, counted, figure, percent, scale_for
 from energyplan.views.operation_tables import operation_tables
+from energyplan.views.resilience_tables import hardening_table, resilience_tables
 from energyplan.views.robust_tables import worst_case_table
 from energyplan.views.shown_case import shown_case
 from energyplan.views.text import plain, section
@@ -27,11 +28,15 @@ _STOPS = {
 def result_summary(result: xr.Dataset) -> RenderableType:
     case = shown_case(result)
     is_robust = case.settings.method == "robust"
+    has_events = case.settings.method == "resilience"
+    hardens = has_events and bool(case.assets.can_harden.any())
     return Group(
         *_headline(result, case),
         _plan(result, case),
+        *([hardening_table(result, case)] if hardens else []),
         _costs(result, case),
         *([worst_case_table(result, case)] if is_robust else []),
+        *(resilience_tables(result, case) if has_events else []),
         *operation_tables(result, case),
     )
 
@@ -100,6 +105,8 @@ def _plan_rows(result: xr.Dataset, case: Case) -> Iterator[list[str]]:
                 ", ".join(notes),
                 _when(years, main, unit, noise),
             ]
+    if settings.method == "resilience":  # which has a table of its own for hardening
+        return
     for name, bought in zip(result.asset.values, result.hardening.values, strict=True):
         if bought.any():
             yield ["harden", name, "", "", ", ".join(map(str, years[bought > 0.5]))]
@@ -124,7 +131,7 @@ def _costs(result: xr.Dataset, case: Case) -> RenderableType:
         for part, cost in costs.items()
     ]
     several = int(case.time.end_year) > case.time.year.values[0]
-    expected = ["expected"] * (case.time.sizes["scenario"] > 1)
+    expected = ["expected"] * (case.time.sizes["scenario"] > 1 or result.method == "resilience")
     kinds = ["worst case"] if result.method == "robust" else expected
     kinds += ["discounted"] * bool(several and case.time.discount_rate)
     title = f"Cost ({', '.join([*kinds, scale.unit])})"

@@ -1,0 +1,95 @@
+"""What each event of a resilience result loses and costs, and how the system recovers from it."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.case import Case
+
+_CASE_AXES = ("year", "scenario", "recovery")
+
+
+def resilience_facts(result: xr.Dataset, case: Case) -> dict[str, Any]:
+    """Lists run over the years. An event's figures are the means for one occurrence of it."""
+    table, lost = case.resilience, _energy_lost(result, case)
+    return {
+        "index": [None if np.isnan(each) else each for each in result.mean_index.values.tolist()],
+        "events": {
+            str(name): _event_facts(str(name), result, case, lost) for name in table.event.values
+        },
+        "worst_attack": _worst_attack(result, case, lost) if table.is_attack.any() else None,
+    }
+
+
+def _energy_lost(result: xr.Dataset, case: Case) -> np.ndarray:
+    """By load, year, scenario and recovery, with the solver's rounding taken out."""
+    shed = result.recovery_shed.transpose("load", "year", "scenario", "moment").values
+    noise = 1e-7 * float(case.loads.demand.values.max(initial=1e-2))
+    firsts = np.searchsorted(case.resilience.recovery_of.values, result.recovery.values)
+    lost = np.add.reduceat(np.where(shed > noise, shed, 0), firsts, axis=3)
+    return lost * float(case.time.step_hours)
+
+
+def _event_facts(name: str, result: xr.Dataset, case: Case, lost: np.ndarray) -> dict[str, Any]:
+    table, zones = case.resilience, case.loads.zone.values
+    own = np.flatnonzero(table.event_of.values == name)
+    odds = table.odds.sel(event=name, period=table.period_of.values[own]).values
+    weights = np.outer(case.time.probability.values, odds)
+
+    def values(variable: str) -> np.ndarray:
+        return result[variable].transpose(..., *_CASE_AXES).values[..., own]
+
+    def mean(array: np.ndarray) -> np.ndarray:
+        return np.round(np.tensordot(array, weights, 2), 9)
+
+    def chances(variable: str, dim: str) -> dict[str, list[float]]:
+        rows = zip(result[dim].values, mean(values(variable) > 0.5), strict=True)
+        return {str(label): row.tolist() for label, row in rows if row.any()}
+
+    by_load = mean(lost[..., own])
+    return {
+        "rate": float(table.rate.sel(event=name)),
+        "index": mean(values("recovery_index")).tolist(),
+        "lowest_index": values("recovery_index").min(axis=(1, 2)).tolist(),
+        "cost": mean(values("recovery_cost")).tolist(),
+        "lost": _by_carrier(by_load, case),
+        "lost_by_zone": {
+            str(zone): _by_carrier(by_load, case, zones == zone)
+            for zone in dict.fromkeys(zones)
+            if zone
+        },
+        "restored": dict(
+            zip(table.zone.values.tolist(), mean(values("restored")).tolist(), strict=True)
+        ),
+        "switched": chances("switched", "line"),
+        "dark": chances("dark", "node"),
+        "attacked": chances("attacked", "asset"),
+    }
+
+
+def _by_carrier(by_load: np.ndarray, case: Case, among: np.ndarray | bool = True) -> dict[str, Any]:
+    carriers = case.loads.carrier.values
+    return {
+        str(carrier): by_load[rows].sum(axis=0).tolist()
+        for carrier in dict.fromkeys(carriers)
+        if (rows := (carriers == carrier) & among).any()
+    }
+
+
+def _worst_attack(result: xr.Dataset, case: Case, lost: np.ndarray) -> dict[str, Any]:
+    """The dearest in any year, scenario and period."""
+    table = case.resilience
+    is_attack = table.is_attack.sel(event=table.event_of.values).values
+    costs = np.where(is_attack, result.recovery_cost.transpose(*_CASE_AXES).values, -np.inf)
+    year, scenario, recovery = np.unravel_index(costs.argmax(), costs.shape)
+    own = result.isel(year=year, scenario=scenario, recovery=recovery)
+    return {
+        "year": own.year.item(),
+        "scenario": own.scenario.item(),
+        "period": str(table.period_of.values[recovery]),
+        "assets": own.asset.values[own.attacked.values > 0.5].tolist(),
+        "index": float(own.recovery_index),
+        "cost": float(own.recovery_cost),
+        "lost": _by_carrier(lost[:, year, scenario, recovery], case),
+    }

@@ -1,0 +1,160 @@
+"""The parts of a summary that tell of hardening, events, the index and the worst attack."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from rich.console import RenderableType
+
+from energyplan.case.case import Case
+from energyplan.case.findings import listed
+from energyplan.views.figures import amount, counted, percent, scale_for
+from energyplan.views.recoveries import resilience_facts
+from energyplan.views.text import plain, section
+
+_MOST_EVENTS = 20
+_MOST_DETAILED = 6
+_MOST_CARRIERS = 3
+
+Events = dict[str, dict[str, Any]]
+
+
+def hardening_table(result: xr.Dataset, case: Case) -> RenderableType:
+    dated = int(case.time.end_year) > 1
+    rows = [
+        [year if dated else "harden", listed(result.asset.values[bought], 24)]
+        for year, bought in zip(result.year.values, result.hardening.values.T > 0.5, strict=True)
+        if bought.any()
+    ]
+    if not rows:
+        return section("Hardening", [], [["Nothing is hardened."]], "l")
+    return section("Hardening", [], rows, "ll")
+
+
+def resilience_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
+    facts, years = resilience_facts(result, case), result.year.values
+    ranked = sorted(facts["events"].items(), key=lambda item: -item[1]["cost"][-1])
+    when = f" in {years[-1]}" * (len(years) > 1)
+    yield _losses(dict(ranked[:_MOST_EVENTS]), case, when)
+    if len(ranked) > _MOST_EVENTS:
+        yield plain(f"  and {counted(len(ranked) - _MOST_EVENTS, 'more event')}: see --json", "dim")
+    yield from _recoveries(dict(ranked), case, when)
+    if len(years) > 1 or len(ranked) > 1 or case.resilience.target_index.any():
+        yield _index_by_year(facts, case)
+    if facts["worst_attack"]:
+        yield _worst_attack(facts["worst_attack"], result, case)
+
+
+def _index(share: float | None) -> str:
+    """A loss, however small, is not rounded away."""
+    if share is None:
+        return "-"
+    return f"{max(0, share if share > 1 - 1e-6 else min(share, 0.9999)):.4f}"
+
+
+def _losses(events: Events, case: Case, when: str) -> RenderableType:
+    carriers = list(next(iter(events.values()))["lost"])
+    lost = np.array([[row[-1] for row in event["lost"].values()] for event in events.values()])
+    if len(carriers) > _MOST_CARRIERS:
+        order = np.argsort(-lost.sum(axis=0), kind="stable")
+        named, rest = order[: _MOST_CARRIERS - 1], order[_MOST_CARRIERS - 1 :]
+        carriers = [*(carriers[each] for each in named), "others"]
+        lost = np.column_stack([lost[:, named], lost[:, rest].sum(axis=1)])
+    energy = scale_for(lost.ravel(), case.settings.energy_unit)
+    money = scale_for((event["cost"][-1] for event in events.values()), case.settings.currency)
+    rows = [
+        [
+            name,
+            *(energy(each) if each else "0" for each in own),
+            money(event["cost"][-1]),
+            _index(event["index"][-1]),
+            _index(event["lowest_index"][-1]),
+        ]
+        for (name, event), own in zip(events.items(), lost, strict=True)
+    ]
+    title = f"Mean loss in one event{when} ({energy.unit}, {money.unit})"
+    header = ["event", *carriers, "cost", "index", "lowest"]
+    return section(title, header, rows, "l" + "r" * (len(header) - 1))
+
+
+def _recoveries(events: Events, case: Case, when: str) -> Iterator[RenderableType]:
+    told = [
+        (name, lines) for name, event in events.items() if (lines := list(_details(event, case)))
+    ]
+    rows = [
+        ["" if position else name, *line]
+        for name, lines in told[:_MOST_DETAILED]
+        for position, line in enumerate(lines)
+    ]
+    if rows:
+        yield section(f"Recovery{when}", [], rows, "lll")
+    if len(told) > _MOST_DETAILED:
+        yield plain(f"  and {counted(len(told) - _MOST_DETAILED, 'more event')}: see --json", "dim")
+
+
+def _details(event: dict[str, Any], case: Case) -> Iterator[tuple[str, str]]:
+    by_zone = {
+        zone: sum(row[-1] for row in lost.values()) for zone, lost in event["lost_by_zone"].items()
+    }
+    if text := _energies(by_zone, case):
+        yield "lost in", text
+    is_open, switched = case.lines.open.to_series(), event["switched"]
+    actions = {
+        "opens": {line: row for line, row in switched.items() if not is_open[line]},
+        "closes": {line: row for line, row in switched.items() if is_open[line]},
+        "dark": event["dark"],
+    }
+    for label, chances in actions.items():
+        used = sorted(chances.items(), key=lambda item: -item[1][-1])
+        names = [
+            name + f" ({percent(min(row[-1], 0.99))})" * (row[-1] < 1 - 1e-6)
+            for name, row in used
+            if row[-1]
+        ]
+        if names:
+            yield label, listed(names, 4)
+
+
+def _energies(energies: dict[str, float], case: Case) -> str:
+    ranked = sorted(energies.items(), key=lambda item: -item[1])
+    unit = case.settings.energy_unit
+    return listed((f"{name} {amount(energy, unit)}" for name, energy in ranked if energy), 5)
+
+
+def _index_by_year(facts: dict[str, Any], case: Case) -> RenderableType:
+    targets, dated, rows = case.resilience.target_index.values, int(case.time.end_year) > 1, []
+    for position, year in enumerate(case.time.year.values):
+        lowest = {name: event["lowest_index"][position] for name, event in facts["events"].items()}
+        worst = min(lowest, key=lowest.__getitem__)
+        rows.append(
+            [
+                year,
+                _index(facts["index"][position]),
+                _index(targets[position]) if targets[position] else "",
+                _index(lowest[worst]),
+                worst if lowest[worst] < 1 - 1e-6 else "",
+            ]
+        )
+    header = ["year", "mean", "target", "lowest", ""]
+    columns = np.flatnonzero([dated, facts["index"][0] is not None, targets.any(), True, True])
+    return section(
+        "Index" + " by year" * dated,
+        [header[each] for each in columns],
+        [[row[each] for each in columns] for row in rows],
+        "".join("lrrrl"[each] for each in columns),
+    )
+
+
+def _worst_attack(attack: dict[str, Any], result: xr.Dataset, case: Case) -> RenderableType:
+    sizes, currency = case.time.sizes, case.settings.currency
+    when = [f"{axis} {attack[axis]}" for axis in ("year", "scenario", "period") if sizes[axis] > 1]
+    rows = [("when", ", ".join(when))] if when else []
+    rows += [
+        ("targets", listed(attack["assets"], 12) or "none: no attack found adds any cost"),
+        ("lost", _energies(attack["lost"], case) or "nothing"),
+        ("cost", f"{amount(attack['cost'], currency)}, with an index of {_index(attack['index'])}"),
+    ]
+    if (margin := float(result.total_cost.sel(part="margin"))) > 1e-9 * abs(result.objective):
+        rows.append(("margin", f"attacks not found could add up to {amount(margin, currency)}"))
+    return section("Worst attack", [], rows, "ll")
