@@ -23,6 +23,7 @@ class Dispatch:
         self.times = times or list(product(plan.periods, plan.steps))
         self.cost, self.totals = 0, defaultdict(int)
         self.inflow, self.headroom = defaultdict(int), {}
+        self.activity, self.running, self.levels_before = {}, {}, defaultdict(list)
         for section in PROCESSES:
             for name, keys in plan.entries(section):
                 self.add_process(name, keys, modes_of(section, keys))
@@ -61,7 +62,7 @@ class Dispatch:
         activity = {}
         for time in self.times:
             available = self.get(keys, "availability", time, 1)
-            own = activity[time] = self.up_to(available, capacity)
+            own = activity[time] = self.activity[name, time] = self.up_to(available, capacity)
             least = self.get(keys, "min_output", time) * (capacity or 0)
             lp.at_most(least, own)
             most = available * (1e6 if capacity is None else capacity)
@@ -108,6 +109,7 @@ class Dispatch:
 
         for time in self.times:
             own, running = activity[time], online[time] * size
+            self.running[name, time] = running
             least = running * rules.get("min_load", 0)
             most = running * self.get(keys, "availability", time, 1)
             lp.at_most(running, capacity)
@@ -165,6 +167,7 @@ class Dispatch:
             first = level = keys["initial_level"] * energy if "initial_level" in keys else lp.new()
             for time in product(run, self.plan.steps):
                 before, level = level, lp.new()
+                self.levels_before[name, time].append(before)
                 lp.equal(level, before * (1 - keys.get("standing_loss", 0)) ** hours + gain[time])
                 lp.at_most(low, level)
                 lp.at_most(level, high)

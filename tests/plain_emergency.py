@@ -26,7 +26,8 @@ class Emergency(Dispatch):
         for time in self.times:
             shares = [self.lp.new() for _ in modes]
             available = self.get(keys, "availability", time, 1)
-            self.lp.equal(sum(shares), self.up_to(available, self.capacity(name, time)))
+            self.activity[name, time] = self.up_to(available, self.capacity(name, time))
+            self.lp.equal(sum(shares), self.activity[name, time])
             for mode, share in zip(modes, shares, strict=True):
                 for node in mode.get("inputs", {}):
                     self.inflow[node, time] -= share * self.get(mode["inputs"], node, time)

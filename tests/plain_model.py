@@ -94,7 +94,7 @@ def _measure(plan, runs, choice, year, scenario):
         if measure in OPERATING:
             label = (measure, name, carrier) if carrier else (measure, name)
             total += runs[year, scenario].totals[label]
-        elif measure in ("built", "spend", "energy_capacity"):
+        elif measure in ("built", "spend", "energy_capacity", "hardening_spend", "hardened"):
             total += plan.yearly[measure, name, year] or 0
         elif (capacity := plan.yearly["capacity", name, year]) is None:
             continue
