@@ -1,6 +1,5 @@
 """Seeded robust cases whose uncertainty sets are small enough to list."""
 
-import copy
 import random
 from itertools import islice
 
@@ -40,20 +39,6 @@ def random_robust_case(seed, most=60):
                 case["robust"]["deviations"] = draw.deviations(case, deviating or "loads sources")
             if most / 3 <= set_size(case, most + 1) <= most:
                 return draw.with_some_bounds_dropped(case)
-
-
-def too_large_to_list(case):
-    """The same optimum, with millions of times the cases: loads on a free supply deviate too."""
-    case = copy.deepcopy(case)
-    idle = {f"idle{n}": {"node": "yard", "demand": n + 1} for n in range(14)}
-    case["carriers"]["air"] = {"shed_cost": 100}
-    case["nodes"]["yard"] = {"carrier": "air"}
-    case["sources"]["sky"] = {"node": "yard", "capacity": 200}
-    case["loads"] |= idle
-    groups = case["robust"].get("deviations", [])
-    more = {"of": "air", "share": 0.1, "simultaneous": 7}
-    case["robust"]["deviations"] = [*(groups if isinstance(groups, list) else [groups]), more]
-    return case
 
 
 def set_size(case, enough):

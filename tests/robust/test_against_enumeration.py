@@ -2,21 +2,22 @@
 
 import pytest
 from plain_robust import plain_robust_optimum
-from random_robust import random_robust_case, too_large_to_list
+from random_robust import random_robust_case
 from solving import solve_case
 
 import energyplan
+from energyplan.solver.adversary import hunt, proof
 
 GAP, NOISE = 1e-4, 1e-6
 
 
 @pytest.mark.parametrize(
-    ("seed", "decompose", "padded"),
+    ("seed", "decompose", "unaided"),
     [
         (0, "always", True),
         (1, "never", False),
         (2, "always", False),
-        (3, "never", False),
+        (3, "never", True),
         (4, "always", True),
         (5, "never", True),
         (6, "always", False),
@@ -26,10 +27,13 @@ GAP, NOISE = 1e-4, 1e-6
         (18, "never", False),
     ],
 )
-def test_the_bounds_enclose_the_optimum_by_enumeration(seed, decompose, padded):
+def test_the_bounds_enclose_the_optimum_by_enumeration(seed, decompose, unaided, monkeypatch):
     case = random_robust_case(seed)
     exact = plain_robust_optimum(case)
-    case = too_large_to_list(case) if padded else case
+    if unaided:  # on sets this small the cheap searches would leave the exact one nothing to find
+        monkeypatch.setattr(hunt.Hunt, "probe", lambda *_: None)
+        monkeypatch.setattr(hunt.Hunt, "_reply", lambda *_: ())
+        monkeypatch.setattr(proof, "_PATTERNS_WITH_RELAXATION", 0)
     settings = f"solver.decompose={decompose}", f"solver.gap={GAP}"
     if exact == "infeasible":
         with pytest.raises(energyplan.NoPlanError) as raised:
