@@ -1,0 +1,31 @@
+# The same city, networks and rules, at a size for tests: two modelled years, two scenarios, two
+# days of four steps, and four of the twelve events, with their times moved onto those steps.
+extends: metro.yaml
+name: metro, small
+description: The city of metro.yaml in coarse time, planned against four disasters and an attack.
+
+time:
+  years: [2025, 2030]
+  end_year: 2034
+  periods: {winter: 182, summer: 183, spring: null, autumn: null}
+  steps: 4
+  step_hours: 6
+scenarios:
+  {central: 0.7, extreme: 0.3, green: null, tight: null, busy: null, slack: null, breakdowns: null, gas_short: null}
+data: [small-profiles.csv]   # the means of the full case's series over six hours
+
+resilience:
+  attack: {start: 18}
+  events:
+    control_system_hack: {start: 12}
+    windstorm: {start: 12}
+    earthquake: {start: 6}
+    ice_storm: {start: 0, duration: 12}
+    substation_sabotage: null
+    plant_cascade: null
+    supply_rupture: null
+    flood: null
+    coordinated_strike: null
+    dispatch_centre_hack: null
+    tornado: null
+    heat_wave: null
