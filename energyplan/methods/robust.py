@@ -22,14 +22,9 @@ def solve_robust(job: Job, cutting: bool) -> tuple[xr.Dataset, Run]:
     worst = Worst(np.ones(years * scenarios), rivals=scenarios)
     rounds = run_rounds(job, build_robust, worst, cutting)
     best = rounds.best(lambda: _without_plan(job, rounds))
-    run, solved = rounds.run(best), rounds.decomposed.read_out(best)
-    evaluator, blocks = rounds.engine.evaluator, rounds.decomposed.decomposition.blocks
-    proven = evaluator.scenario_costs({key: each.cost for key, each in best.dispatches.items()})
-    margins = {
-        (block, member): max(0, each.cost - float(blocks[block].cost(member) @ each.x))
-        for (block, member), each in best.dispatches.items()
-    }
-    solved.operating_cost.loc["margin"] = evaluator.scenario_costs(margins).reshape(years, -1)
+    run, solved = rounds.run(best), rounds.read_out(best)
+    costs = {member: each.cost for member, each in best.dispatches.items()}
+    proven = rounds.engine.evaluator.scenario_costs(costs)
     weight = worst.weights(proven).reshape(years, -1)
     return solved.assign(scenario_weight=(("year", "scenario"), weight)), run
 

@@ -55,6 +55,15 @@ class Rounds:
         failure.rounds = len(engine.state.history)
         raise failure
 
+    def read_out(self, best: Evaluation) -> xr.Dataset:
+        solved = self.decomposed.read_out(best)
+        margins = np.zeros((solved.sizes["year"], solved.sizes["scenario"]))
+        for member, dispatch in best.dispatches.items():
+            if dispatch.margin:
+                margins[self.decomposed.year_and_scenario(member)] += dispatch.margin
+        solved.operating_cost.loc["margin"] = margins
+        return solved
+
     def run(self, best: Evaluation) -> Run:
         state, evaluator = self.engine.state, self.engine.evaluator
         exact = not any(len(block.problem.curves) for block in self.decomposed.decomposition.blocks)

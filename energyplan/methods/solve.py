@@ -13,8 +13,10 @@ from energyplan.methods.checkpoint import Checkpoint
 from energyplan.methods.decomposed import solve_decomposed
 from energyplan.methods.extensive import solve_extensive
 from energyplan.methods.fixed_plan import plan_for
+from energyplan.methods.resilience import solve_resilience
 from energyplan.methods.robust import solve_robust
 from energyplan.methods.rounds import Job
+from energyplan.methods.vulnerability.events import with_ranked_events
 from energyplan.results.assembly import assemble
 from energyplan.results.files import read_result
 from energyplan.results.verify.run import verify
@@ -24,7 +26,7 @@ from energyplan.solver.problem import SolverError
 # In entry-steps; docs/performance.md has the measurements.
 _DECOMPOSE_FROM = 25_000
 _DECOMPOSE_FEW_BLOCKS_FROM = 2_000_000
-_CUT_CASES_FROM = 2_000
+_WITH_CASES = {"robust": (solve_robust, 2_000), "resilience": (solve_resilience, 25_000)}
 
 
 def solve(
@@ -62,12 +64,14 @@ def solve_under(
     if case.settings.method == "deterministic":
         case = case.mean()
     plan, warnings = (None, []) if earlier is None else plan_for(case, earlier)
+    case, about_ranking = with_ranked_events(case, control, solve_under)
     control.report("building")
     job = Job(case, plan, control, checkpoint, scheduler)
-    if case.settings.method == "robust":
-        choice = case.settings.decompose
-        large = case.entry_steps >= _CUT_CASES_FROM
-        solved, run = solve_robust(job, large if choice == "auto" else choice == "always")
+    if case.settings.method in _WITH_CASES:
+        choice, (solver, size) = case.settings.decompose, _WITH_CASES[case.settings.method]
+        solved, run = solver(
+            job, case.entry_steps >= size if choice == "auto" else choice == "always"
+        )
     elif _decomposes(case, scheduler is not None or bool(checkpoint and checkpoint.resumable)):
         solved, run = solve_decomposed(job)
     else:
@@ -79,7 +83,7 @@ def solve_under(
         plan_fixed=plan is not None,
         price_plan="fixed" if plan is not None else run.price_plan,
         stopped_by=_stopped_by(control) if run.status == "limit" else "",
-        warnings=[*warnings, *run.warnings, *cautions(case, solved)],
+        warnings=[*warnings, *about_ranking, *run.warnings, *cautions(case, solved)],
     )
     result = assemble(case, solved, run)
     if faults := verify(result).faults:

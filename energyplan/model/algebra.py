@@ -68,7 +68,9 @@ def total_by_label(
     (new,) = target.dims
     sums = np.zeros((target.size, *values.shape[1:]))
     np.add.at(sums, target.get_index(new).get_indexer(owners.values), values.values)
-    return xr.DataArray(sums, [target.get_index(new), *map(values.get_index, values.dims[1:])])
+    return xr.DataArray(
+        sums, [target.get_index(new), *(values[dim].to_index() for dim in values.dims[1:])]
+    )
 
 
 def total(expressions: list[LinearExpression]) -> LinearExpression:

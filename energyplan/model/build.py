@@ -90,6 +90,13 @@ def add_operation(builder: Builder, parts: Parts) -> None:
 
 
 def add_dispatch(builder: Builder, parts: Parts) -> None:
+    add_flows(builder, parts)
+    add_balance(builder)
+    if builder.case.reserves.sizes["reserve"]:
+        add_reserves(builder, parts)
+
+
+def add_flows(builder: Builder, parts: Parts) -> None:
     case, sizes = builder.case, parts.sizes
     if case.processes.sizes["process"]:
         parts.activity, parts.port_flows = add_processes(builder, sizes)
@@ -105,6 +112,3 @@ def add_dispatch(builder: Builder, parts: Parts) -> None:
             add_gas_flow(builder, sizes, net)
     if case.loads.sizes["load"]:
         parts.shed, parts.extra_demand = add_loads(builder)
-    add_balance(builder)
-    if case.reserves.sizes["reserve"]:
-        add_reserves(builder, parts)

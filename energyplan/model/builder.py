@@ -51,6 +51,9 @@ class Builder:
     cost_part: str = ""
     vents: bool = False
     damage: Damage = field(default_factory=Damage)
+    vented: list[LinearExpression] = field(default_factory=list)
+    # The steps at which storages begin anew, and the levels that they then have.
+    restart: tuple[xr.DataArray, LinearExpression] | None = None
 
     def __post_init__(self) -> None:
         time = self.case.time
@@ -68,7 +71,7 @@ class Builder:
     def in_emergency(self, case: Case, part: str) -> Builder:
         """For a further dispatch under the same plan."""
         other = replace(
-            self, case=case, injections=[], prefix=f"{part}/", cost_part=part, vents=True
+            self, case=case, injections=[], vented=[], prefix=f"{part}/", cost_part=part, vents=True
         )
         other.sizes = self.sizes
         return other

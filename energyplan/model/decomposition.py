@@ -9,7 +9,8 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.model.matrices import Labels, Model, year_and_scenario
 from energyplan.model.readout import Reading, read_out
-from energyplan.solver.benders.blocks import Decomposition, Labelled, Seat, decompose, digest
+from energyplan.solver.benders.blocks import Decomposition, Labelled, Seat, digest
+from energyplan.solver.benders.cutting import decompose
 from energyplan.solver.benders.evaluation import Evaluation
 from energyplan.solver.benders.messages import Member
 from energyplan.solver.control import Control
@@ -77,7 +78,15 @@ class Decomposed:
                     scenario += count * year_and_scenario(model.block.clip(min=0), labels.case)[0]
                 marks = [_marked(each, problem.rows) for each in (list(priced.values()), yearly)]
                 yield Labelled(
-                    problem, label, scenario, marks[0], marks[1], model.choices, model.stage
+                    problem,
+                    label,
+                    scenario,
+                    marks[0],
+                    marks[1],
+                    model.choices,
+                    model.stage,
+                    model.leaf,
+                    model.allowances,
                 )
 
         return cls(decompose(labelled(), odds.probability), parts)

@@ -7,6 +7,8 @@ import xarray as xr
 
 from energyplan.case.case import Case
 
+# An emergency that counts for nothing is still shown with its best dispatch.
+LEAST_WEIGHT = 1e-12
 _LIFTED: dict[str, dict[str, float]] = {
     "processes": {
         **dict.fromkeys(("min_output", "cost", "price", "emissions", "curtailment_cost"), 0.0),

@@ -14,7 +14,8 @@ from energyplan.model.capacity import in_service, pay_for
 @dataclass(frozen=True)
 class Hardening:
     spend: LinearExpression
-    so_far: LinearExpression  # 1 once an asset has been hardened at all
+    lasting: LinearExpression  # 1 while it is hardened
+    so_far: LinearExpression  # 1 once an asset has been hardened at all, if a policy asks
 
 
 def add_hardening(builder: Builder, plan: xr.Dataset | None) -> Hardening | None:
@@ -22,7 +23,9 @@ def add_hardening(builder: Builder, plan: xr.Dataset | None) -> Hardening | None
     assets = builder.case.assets
     asked_for = builder.case.policies.measure.isin(["hardened", "hardening_spend", "spend"]).any()
     planned = plan is not None and bool(plan.hardening.any())
-    if not assets.can_harden.any() or not (asked_for or planned):
+    if not assets.can_harden.any() or not (
+        asked_for or planned or builder.case.settings.method == "resilience"
+    ):
         return None
     table = subset(assets, assets.can_harden)
     axes = [table.asset, *builder.years]
@@ -32,8 +35,11 @@ def add_hardening(builder: Builder, plan: xr.Dataset | None) -> Hardening | None
     spend = bought * table.harden_cost
     pay_for(builder, "hardening", spend, table.harden_lifetime)
     by_vintage = bought.rename(year="vintage")
-    lasting = in_service(builder, table.harden_lifetime).astype(float)
-    builder.require("hardened_once", (by_vintage * lasting).sum("vintage") - 1, "<=")
+    serves = in_service(builder, table.harden_lifetime).astype(float)
+    lasting = builder.variable("hardened", axes, 0, 1)
+    builder.require("hardened", (by_vintage * serves).sum("vintage") - lasting, "==")
+    if not asked_for:
+        return Hardening(*(widen(each, assets.asset) for each in (spend, lasting, lasting * 0)))
 
     earlier = in_service(builder, xr.DataArray(np.inf))
     so_far = builder.variable("hardened_so_far", axes, 0, 1)
@@ -41,4 +47,4 @@ def add_hardening(builder: Builder, plan: xr.Dataset | None) -> Hardening | None
     builder.require(
         "hardened_if_only", so_far - (by_vintage * earlier.astype(float)).sum("vintage"), "<="
     )
-    return Hardening(widen(spend, assets.asset), widen(so_far, assets.asset))
+    return Hardening(*(widen(each, assets.asset) for each in (spend, lasting, so_far)))

@@ -52,6 +52,8 @@ class Model:
     group: np.ndarray | None = None  # to be cut by, where that is finer than `block`
     choices: Choices | None = None  # of an adversary
     stage: np.ndarray | None = None  # of each column, with an adversary
+    leaf: np.ndarray | None = None  # of each column that hangs from its block; else -1
+    allowances: np.ndarray | None = None  # columns of the plan that only ration what leaves use
 
 
 def year_and_scenario(block: np.ndarray, case: Case) -> tuple[np.ndarray, np.ndarray]:

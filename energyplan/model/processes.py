@@ -88,9 +88,12 @@ def _add_vents(builder: Builder, name: str, flow: LinearExpression, ports: xr.Da
     """A node that can dump has no use for them."""
     case = builder.case
     converts = pick(case.assets.section, "asset", ports.port_process) == "converters"
-    useful = converts & (ports.port_sign > 0) & ~pick(case.nodes.can_dump, "node", ports.port_node)
+    may_be_dark = case.nodes.carrier == case.resilience.get("island_carrier", "")
+    closed = pick(~case.nodes.can_dump | may_be_dark, "node", ports.port_node)
+    useful = converts & (ports.port_sign > 0) & closed
     if useful.any():
         some = subset(ports, useful)
         vented = builder.variable(name, [some.port, *builder.steps])
         builder.require(name, vented - narrow(flow, some, "port"), "<=")
         builder.inject(-vented, some.port_node)
+        builder.vented.append(vented)

@@ -47,7 +47,7 @@ def _of_processes(
     if direction == "down":
         return activity - capacity * table.min_output
     headroom = available(builder, "headroom", table, capacity) - activity
-    endless = np.isinf(parts.sizes.keys(table.process).most) & (table.availability > 0)
+    endless = np.isinf(parts.sizes.keys(table.process).least) & (table.availability > 0)
     if endless.any():
         headroom = headroom + builder.variable(
             "endless_headroom", [table.process, *builder.steps], where=endless
@@ -84,7 +84,7 @@ def _of_storages(
     names, storage, hours = table.storage, parts.storage, builder.step_hours
     offer = builder.variable(f"storage_reserve_{direction}", [names, *builder.steps])
     power, energy = parts.sizes.of(names), parts.energy.of(names)
-    limited_power = np.isfinite(parts.sizes.keys(names).most)
+    limited_power = np.isfinite(parts.sizes.keys(names).least)
     if direction == "up":
         spare = power - narrow(storage.discharge, table, "storage")
         stock = narrow(storage.lowest, table, "storage") - energy * table.min_level
@@ -94,7 +94,7 @@ def _of_storages(
         stock = energy * table.max_level - narrow(storage.highest, table, "storage")
         needed = offer * (hours * table.charge_efficiency)
         limited_power = limited_power | (table.charge_ratio == 0)
-        limited_stock = np.isfinite(parts.energy.keys(names).most)
+        limited_stock = np.isfinite(parts.energy.keys(names).least)
     builder.require(f"reserve_power_{direction}", offer - spare, "<=", limited_power)
     builder.require(f"reserve_energy_{direction}", needed - stock, "<=", limited_stock)
     return offer

@@ -16,7 +16,7 @@ from energyplan.model.deviations import (
     deviation_table,
     with_certain_deviations,
 )
-from energyplan.model.emergency import emergency_case
+from energyplan.model.emergency import LEAST_WEIGHT, emergency_case
 from energyplan.model.matrices import Labels, Model, to_matrices
 from energyplan.model.outages import Outages, component_table
 from energyplan.model.readout import Reading, read_emergency, read_out
@@ -95,7 +95,8 @@ def build_robust(
         add_operation(builder, replace(parts))
         if case.robust.fails.any():
             emergency = emergency_case(part)
-            weighted = emergency.loads.assign(shed_cost=part.loads.shed_cost * case.robust.weight)
+            weight = case.robust.weight.clip(min=LEAST_WEIGHT)
+            weighted = emergency.loads.assign(shed_cost=part.loads.shed_cost * weight)
             second = builder.in_emergency(replace(emergency, loads=weighted), EMERGENCY)
             if components.sizes["component"]:
                 second.damage = Outages(second, parts.sizes, components)

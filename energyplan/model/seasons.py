@@ -7,6 +7,8 @@ The level at the start of a calendar period is that of an earlier `anchor` plus 
 periods since. Tying each to the one before would make a long chain, which slows simplex.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 import xarray as xr
 from linopy import LinearExpression
@@ -25,8 +27,9 @@ def add_seasons(
     start: LinearExpression,
     end: LinearExpression,
     capacity: LinearExpression,
-) -> LinearExpression:
-    """How far the fullest occurrence is above the emptiest, after each step."""
+) -> tuple[LinearExpression, Callable[[], LinearExpression]]:
+    """How far the fullest occurrence is above the emptiest after each step, and a function for
+    how far the mean occurrence is before each."""
     time = builder.case.time
     keep = (1 - table.standing_loss) ** builder.step_hours
     decay = keep ** time.sizes["step"]
@@ -64,7 +67,14 @@ def add_seasons(
     above_emptiest = level_on(days, days // spacing, "mark") - pick(start, "period", periods)
     builder.require("offset", above_emptiest - offset, "==")
     builder.require("spread", offset - pick(spread, "period", periods), "<=")
-    return spread * keep**time.step
+
+    def mean_offset() -> LinearExpression:
+        every = np.arange(len(sequence))
+        owners = pairs("mark", names=time.sequence.values).names
+        summed = total_by(level_on(every, every // spacing, "mark"), owners, time.period)
+        return (summed / time.weight - start) * keep ** (time.step - 1)
+
+    return spread * keep**time.step, mean_offset
 
 
 def _gains_since(

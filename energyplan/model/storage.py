@@ -1,5 +1,6 @@
 """Storages: the level equation, its limits, and how each period begins and ends."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,8 @@ class Storage:
     # With `cycle: year`, the level in the period's emptiest and in its fullest occurrence.
     lowest: LinearExpression
     highest: LinearExpression
+    previous: LinearExpression  # the lowest level, before each step
+    mean_offset: Callable[[], LinearExpression] | None  # of the seasonal ones; see seasons.py
 
 
 def energy_sizes(builder: Builder, power: Sizes, own: Sizes | None) -> Sizes:
@@ -61,7 +64,10 @@ def add_storages(builder: Builder, power: Sizes, energy: Sizes) -> Storage:
     # A period that cycles freely begins at its own last level; any other at a level of its own.
     has_start = (table.cycle != "period") | table.has_initial_level
     previous = builder.before(level)
-    if has_start.any():
+    if builder.restart:
+        begins, start = builder.restart
+        previous = previous * (~begins).astype(float) + start * begins.astype(float)
+    elif has_start.any():
         start = builder.variable("start_level", axes[:-1], where=has_start)
         begins = has_start & (builder.case.time.step == 1)
         previous = previous * (~begins).astype(float) + start * begins.astype(float)
@@ -72,11 +78,12 @@ def add_storages(builder: Builder, power: Sizes, energy: Sizes) -> Storage:
     keep = (1 - table.standing_loss) ** hours
     builder.require("storage_level", level - previous * keep - gain * hours, "==")
 
-    highest, seasonal = level, table.cycle == "year"
+    highest, seasonal, mean_offset = level, table.cycle == "year", None
     if seasonal.any():
         some = subset(table, seasonal)
         parts = (narrow(each, some, "storage") for each in (start, end, capacity))
-        highest = level + widen(add_seasons(builder, some, *parts), names)
+        spread, mean_offset = add_seasons(builder, some, *parts)
+        highest = level + widen(spread, names)
     limited = chosen | (seasonal & np.isfinite(energy.keys(names).most))
     if limited.any():
         builder.require("max_level", highest - capacity * table.max_level, "<=", limited)
@@ -89,7 +96,7 @@ def add_storages(builder: Builder, power: Sizes, energy: Sizes) -> Storage:
     builder.pay("operation", table.cost * builder.hours, discharge)
     builder.pay("operation", table.charge_cost * builder.hours, charge)
     builder.inject(discharge - charge, table.node)
-    return Storage(charge, discharge, level, highest)
+    return Storage(charge, discharge, level, highest, previous, mean_offset)
 
 
 def _add_exclusive(

@@ -1,5 +1,6 @@
 """Says which outages and deviations no plan survives, and what then falls short."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -55,7 +56,8 @@ def explain_case(
         normal = replace(model, problem=_without_columns(problem, others), labels=labels)
         during = ["this is in the emergency dispatch, even with nothing out"] * (not picks.size)
     reasons = [*explain_infeasible(normal, control), *during]
-    case = [*_in_words(uncertain, picks, model), *_certain(uncertain)]
+    counts = Counter([*_in_words(uncertain, picks, model), *_certain(uncertain)])
+    case = [text + f" (as are {count - 1} more)" * (count > 1) for text, count in counts.items()]
     if not case or not reasons:
         return reasons
     lead = "no plan survives the case in which"

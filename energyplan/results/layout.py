@@ -19,6 +19,7 @@ COST_PARTS = (
     "penalties",
     "risk",
     "emergency",
+    "recovery",
     "margin",
 )
 
@@ -73,6 +74,13 @@ VARIABLES = {
     "component_asset": ("name", "Robust: the asset that each component is, or is a unit of."),
     "units_out": ("1", "Robust: components that are out, in that case."),
     "vented": ("{power}", "Only in an emergency or a recovery: output that is let go."),
+    "attacked": ("1", "Resilience: 1 for the assets in the worst attack found."),
+    "switched": ("1", "Resilience: 1 for a line that a recovery opens, or closes if `open`."),
+    "dark": ("1", "Resilience: 1 for a node that no grid former reaches in a recovery."),
+    "restored": ("1", "Resilience: the share of a zone's demand that a recovery serves."),
+    "recovery_index": ("1", "Resilience: the weighted mean of that over the zones."),
+    "mean_index": ("1", "Resilience: the mean of that over the listed events and scenarios."),
+    "recovery_cost": ("{currency}", "Resilience: of one occurrence, undiscounted."),
     "history_seconds": ("s", "Time at the end of each round of a decomposed run."),
     "history_lower_bound": ("{currency}", "Proven bound after each round."),
     "history_objective": (

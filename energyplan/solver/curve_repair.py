@@ -13,6 +13,15 @@ _NEWTON_STEPS = 12
 _DESCENT_STEPS = 30
 
 
+def on_curves(problem: Problem, answer: Answer, control: Control) -> Answer:
+    """A solution near this one that meets the curves, with the same integers, if one is found."""
+    assert answer.x is not None
+    x = rerouted(problem, answer.x, control)
+    if problem.curves.missed(x).any():
+        return repaired(problem, x, control)
+    return replace(answer, x=x, objective=problem.objective(x))
+
+
 def rerouted(problem: Problem, x: np.ndarray, control: Control) -> np.ndarray:
     """x with only its flexible columns changed, by Newton's method. Curves may still be missed."""
     columns = problem.curves.flexible

@@ -109,11 +109,14 @@ class Highs:
             self._highs.setBasis(basis)
 
     def extend_basis(self, earlier: Any) -> None:
-        """Starts from the basis of a problem that had fewer rows at the end."""
-        statuses = earlier.row_status
-        if (added := len(self.row_scale) - len(statuses)) >= 0:
-            earlier.row_status = statuses + [highspy.HighsBasisStatus.kBasic] * added
-            self.basis = earlier
+        """Starts from the basis of a problem that had the same rows, or fewer at the end."""
+        if self._highs.setBasis(earlier) != highspy.HighsStatus.kError:
+            return
+        statuses, longer = earlier.row_status, highspy.HighsBasis()
+        if (added := len(self.row_scale) - len(statuses)) > 0:
+            longer.row_status = statuses + [highspy.HighsBasisStatus.kBasic] * added
+            longer.col_status, longer.valid, longer.alien = earlier.col_status, True, False
+            self.basis = longer
 
     def forget_basis(self) -> None:
         self._highs.clearSolver()

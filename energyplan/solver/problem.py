@@ -59,8 +59,10 @@ class Problem:
         lower[rows], upper[rows] = -np.inf, np.inf
         return replace(self, row_lower=lower, row_upper=upper)
 
-    def under(self, switches: np.ndarray) -> Problem:
+    def under(self, switches: np.ndarray | None) -> Problem:
         """The plain problem that these values of the switches leave."""
+        if switches is None:
+            return self
         plain = replace(self, conditions=Conditions.none())
         return plain.without_rows(self.conditions.released(switches))
 

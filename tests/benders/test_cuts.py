@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import optimize, sparse
 
-from energyplan.solver.benders.blocks import Labelled, decompose
+from energyplan.solver.benders.blocks import Labelled
+from energyplan.solver.benders.cutting import decompose
 from energyplan.solver.benders.messages import ALL_MEMBERS, FEASIBILITY, Task
 from energyplan.solver.benders.subproblem import Subproblem
 from energyplan.solver.control import Control

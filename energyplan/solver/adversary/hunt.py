@@ -11,8 +11,6 @@ from energyplan.solver.adversary.recourse import Recourse, Trial
 from energyplan.solver.benders.lean import Bounds
 from energyplan.solver.choices import Choices, Picks
 
-_REPLIES = 4  # in a row
-
 
 class Hunt:
     """For the plan that the recourse has now."""
@@ -33,7 +31,7 @@ class Hunt:
             (low, high), (new_low, new_high) = self._ends
             self._stress = self._by_pick(np.abs(low - new_low) + np.abs(high - new_high))
         on_rows = np.bincount(switch_of_row[lean.core_rows] + 1, minlength=choices.switches + 1)
-        self._acts = (self._stress > 0) | (on_rows[1:] @ choices.turns_on > 0)
+        self.acts = (self._stress > 0) | (on_rows[1:] @ choices.turns_on > 0)
 
     @property
     def ranking(self) -> list[Picks]:
@@ -49,9 +47,9 @@ class Hunt:
 
         return sorted(self.trials, key=badness, reverse=True)
 
-    def climb(self, picks: Picks) -> None:
-        picks = tuple(pick for pick in picks if self._acts[pick])
-        for _ in range(_REPLIES):
+    def climb(self, picks: Picks, cases: int = 4) -> None:
+        picks = tuple(pick for pick in picks if self.acts[pick])
+        for _ in range(cases):
             if picks in self.trials:
                 return
             trial = self.trials[picks] = self.recourse.relaxed(self.choices.switched(picks))
@@ -60,8 +58,8 @@ class Hunt:
     def probe(self) -> None:
         """Turns each family on at all moments, which shows when it is missed most."""
         choices = self.choices
-        for family in np.unique(choices.family[self._acts]):
-            own = np.flatnonzero((choices.family == family) & self._acts)
+        for family in np.unique(choices.family[self.acts]):
+            own = np.flatnonzero((choices.family == family) & self.acts)
             if len(own) == 1:
                 self.climb(choices.greedy(own))
                 continue
@@ -97,7 +95,7 @@ class Hunt:
     def _reply(self, trial: Trial) -> Picks:
         gains = self._gains(trial, self._ends)
         order = np.lexsort((-self._stress, -gains))
-        return self.choices.greedy(order[(gains[order] >= 0) & self._acts[order]])
+        return self.choices.greedy(order[(gains[order] >= 0) & self.acts[order]])
 
     def _gains(self, trial: Trial, ends: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
         """What each pick adds to the value if the prices stay."""

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from energyplan.solver.adversary.hunt import Hunt
-from energyplan.solver.adversary.proof import Proof
 from energyplan.solver.adversary.recourse import Recourse, UnsettledError
+from energyplan.solver.adversary.verdict import judge
 from energyplan.solver.benders.blocks import Block
 from energyplan.solver.benders.messages import FEASIBILITY, Cut, Dispatch, Outcome, Task
 from energyplan.solver.choices import Picks
@@ -49,13 +49,17 @@ class Opponent:
         case, dispatches = hunt.ranking[0], []
         feasible = hunt.trials[case].feasible
         if feasible and task.kind != "relax":
-            verdict = Proof(hunt, task.allowance, task.kind != "sketch").verdict()
+            verdict = judge(hunt, task.allowance, task.kind != "sketch")
             if verdict.picks != case:
                 self._proven = [verdict.picks, *self._proven][: 4 * _REMEMBERED]
             case, answer = verdict.picks, verdict.answer
             if answer.x is not None and np.isfinite(verdict.ceiling):
                 duals = None if answer.duals is None else answer.duals[self.block.priced_rows]
-                dispatches = [Dispatch(verdict.ceiling, answer.x, duals, case)]
+                dispatches = [
+                    Dispatch(
+                        verdict.ceiling, answer.x, duals, case, verdict.ceiling - answer.objective
+                    )
+                ]
             feasible = answer.x is not None
         worst = hunt.ranking[0]
         self._remembered = list(dict.fromkeys([worst, *self._remembered]))[:_REMEMBERED]

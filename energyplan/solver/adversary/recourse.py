@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from energyplan.solver.benders.feasibility import NEARLY_FEASIBLE, least_violati
 from energyplan.solver.benders.lean import Bounds, LeanBlock
 from energyplan.solver.conflicts import Slack, elastic
 from energyplan.solver.control import Control
+from energyplan.solver.curve_repair import on_curves
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.highs import Highs, scale_of_rows
 from energyplan.solver.problem import Answer, Status
@@ -24,9 +26,13 @@ class UnsettledError(Exception):
 
 
 class WarmRelaxation:
-    def __init__(self, block: Block, control: Control) -> None:
+    def __init__(self, block: Block, control: Control, basis: Any = None) -> None:
         self.lean, self.cost = LeanBlock(block), block.problem.cost
         self.highs = Highs(self.lean.problem, {**control.options, "solver": "simplex"})
+        if basis is not None:
+            # Steepest-edge weights for a given basis take longer to find than the solve.
+            self.highs.set_options({"simplex_dual_edge_weight_strategy": 1})
+            self.highs.extend_basis(basis)
 
     def solve(self, bounds: Bounds, control: Control) -> Answer:
         rows = self.lean.linked_rows
@@ -55,10 +61,22 @@ class Trial:
 
 
 class Recourse:
-    def __init__(self, block: Block, control: Control) -> None:
-        self.block, self.control = block, control
-        self.relaxation = WarmRelaxation(block, control)
+    """Unless it is `thorough`, it takes the first solution that meets every rule."""
+
+    def __init__(self, block: Block, control: Control, basis: Any = None) -> None:
+        self.block, self.control, self.thorough = block, control, True
+        self.relaxation = WarmRelaxation(block, control, basis)
         self.x = np.zeros(len(block.links))
+
+    @property
+    def basis(self) -> Any:
+        basis = self.relaxation.highs.basis
+        return basis if basis.valid else None
+
+    def set_costs(self, cost: np.ndarray) -> None:
+        self.block = replace(self.block, problem=replace(self.block.problem, cost=cost))
+        self.relaxation.cost = cost
+        self.relaxation.highs.set_costs(cost)
 
     @cached_property
     def _elastic(self) -> WarmRelaxation:
@@ -66,7 +84,7 @@ class Recourse:
         slack = Slack(rows, scale_of_rows(problem.matrix)[rows])
         return WarmRelaxation(replace(self.block, problem=elastic(problem, slack)), self.control)
 
-    def relaxed(self, switches: np.ndarray) -> Trial:
+    def relaxed(self, switches: np.ndarray | None) -> Trial:
         x, control, plain = self.x, self.control, self.relaxation
         if (bounds := plain.lean.bounds(x, switches)) is None:
             under = replace(self.block, problem=self.block.problem.under(switches))
@@ -88,32 +106,52 @@ class Recourse:
                 raise UnsettledError(answer.status)
         return self._trial(True, answer, plain, bounds)
 
-    def exact(self, switches: np.ndarray, allowance: float) -> tuple[Trial, Answer]:
-        """With a solution that meets every rule, and costs at most `allowance` too much."""
-        trial, problem, warm = self.relaxed(switches), self.block.problem, self.relaxation
+    def exact(
+        self, switches: np.ndarray | None, allowance: float, enough: float = -np.inf
+    ) -> tuple[Trial, Answer]:
+        """With a solution that meets every rule, within `allowance` of the best or `enough`."""
+        trial = self.relaxed(switches)
         if not trial.feasible or trial.bounds is None:
             return trial, Answer("infeasible")
-        answer = trial.answer
-        if problem.integer.any():
-            lean = warm.lean.problem
-            answer = dive(warm.highs, lean, trial.bounds, problem.integer, answer, self.control)
+        answer = self._completed(trial.answer, trial.bounds, switches)
         allowance = max(allowance, 1e-9 * abs(trial.value))
-        whole = self.block.at(self.x).under(switches)
-        inner = self.control.silent(gap=min(0.5, allowance / max(1, abs(trial.value))))
-        if answer.x is not None and len(problem.curves):
-            answer = solve_direct(whole.with_integers_fixed(answer.x), inner)
-        elif answer.duals is not None:
-            duals = warm.lean.all_duals(answer.duals, problem.cost, trial.bounds)[0]
-            answer = replace(answer, duals=duals)
-        if answer.objective > trial.value + allowance and problem.integer.any():
-            searched = solve_direct(whole, inner)
+        if answer.x is None or (
+            self.thorough and answer.objective > max(enough, trial.value + allowance)
+        ):
+            inner = self.control.silent(gap=min(0.5, allowance / max(1, abs(trial.value))))
+            searched = solve_direct(self.block.at(self.x).under(switches), inner)
             answer = searched if searched.objective <= answer.objective else answer
         if answer.x is None:
             if self.control.stopped:
                 raise UnsettledError("limit")
             return trial, Answer("infeasible")
+        problem = self.block.problem
         x = np.where(problem.integer, np.round(answer.x), answer.x)
         return trial, replace(answer, x=x, objective=float(problem.cost @ x))
+
+    def cost_within(self, switches: np.ndarray, limit: float) -> float:
+        """That of a solution that meets every rule; infinite if none is found within the limit."""
+        if (bounds := self.relaxation.lean.bounds(self.x, switches)) is None:
+            return np.inf
+        answer = self.relaxation.solve(bounds, self.control)
+        if answer.objective > limit:
+            return np.inf
+        return self._completed(answer, bounds, switches, limit).objective
+
+    def _completed(
+        self, answer: Answer, bounds: Bounds, switches: np.ndarray | None, limit: float = np.inf
+    ) -> Answer:
+        """With whole numbers by a dive, and moved onto the curves."""
+        problem, warm = self.block.problem, self.relaxation
+        if problem.integer.any():
+            lean = replace(warm.lean.problem, cost=warm.cost)
+            answer = dive(warm.highs, lean, bounds, problem.integer, answer, self.control)
+        if answer.x is None or answer.duals is None or answer.objective > limit:
+            return Answer("limit")
+        answer = replace(answer, duals=warm.lean.all_duals(answer.duals, warm.cost, bounds)[0])
+        if not len(problem.curves):
+            return answer
+        return on_curves(self.block.at(self.x).under(switches), answer, self.control)
 
     def _trial(self, feasible: bool, answer: Answer, by: WarmRelaxation, bounds: Bounds) -> Trial:
         if answer.duals is None:

@@ -17,8 +17,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from energyplan.solver.benders.allowances import Allowances
 from energyplan.solver.benders.evaluation import Evaluation, Evaluator, Question
 from energyplan.solver.benders.messages import FEASIBILITY, Copy, Member
+from energyplan.solver.benders.nested import SMALL_COLUMNS
 from energyplan.solver.benders.planner import Planner
 from energyplan.solver.benders.search import Search, progressed
 from energyplan.solver.benders.state import State
@@ -61,7 +63,12 @@ class Benders:
         self.best: Evaluation | None = None
         self.last_failure: Evaluation | None = None
         self._planner = Planner(evaluator.decomposition, evaluator.odds, control, state)
-        self._pooled, self._opposed = False, any(block.choices for block in self.blocks)
+        self._pooled, self._opposed = (
+            False,
+            any(block.choices or block.leaves for block in self.blocks),
+        )
+        self._allowances = Allowances(evaluator.decomposition, evaluator.odds.probability, state)
+        self._shallow, self._priced = False, bool(self._allowances.rows.size) and cutting
         self.failures: list[Copy] = []  # in the order in which plans failed in them
         self._latest: Evaluation | None = None  # of those with a dispatch
         self._costed: dict[tuple[bytes, Question, bool, int], Evaluation | None] = {}
@@ -93,11 +100,18 @@ class Benders:
             if state.plan is not None:
                 self._dispatch(state.plan)
                 self._next_plan_round = len(state.history) + _ROUNDS_BETWEEN_PLANS
+            if not state.history and any(
+                each.leaves and each.columns > SMALL_COLUMNS for each in self.blocks
+            ):
+                self._shallow = self.cutting
+                if self._shallow:
+                    self._search(False)
+                self._shallow = False
             for stage in range(state.stage, len(stages)):
                 state.stage, (self._pooled, whole) = stage, stages[stage]
                 if whole or self.first.integer.any():
                     self._search(whole)
-            state.stage, self._pooled = len(stages), False
+            state.stage, self._pooled, self._priced = len(stages), False, False
             self._absorb()
         except _Ended as ended:
             status = ended.status
@@ -135,9 +149,15 @@ class Benders:
                     if not self._may_close(search, tolerance):
                         return
                     tolerance /= 3
-            search.record(self._evaluate("relax", plan))
+            found = self._evaluate("relax", plan)
+            if self._priced and not self._shallow and found.status == "optimal":
+                self._allowances.learn(found, whole and not (plan[self.first.integer] % 1).any())
+                for each in filter(None, (found, search.centre, search.leader)):
+                    if np.isfinite(each.relaxed_cost):
+                        self._allowances.judge(each)
+            search.record(found)
             plan, state.centre = None, search.centre.plan if search.centre else state.centre
-            if search.leader:
+            if search.leader and not self._shallow:
                 self._keep_a_plan(search.leader, whole)
             self._end_round()
         if whole and search.leader:
@@ -153,7 +173,7 @@ class Benders:
         if not self._dispatch(leader.plan, question) or not self._opposed:
             return False
         assert self._latest
-        worse = self._latest.relaxed_cost
+        worse = np.inf if self._latest.overdrawn else self._latest.relaxed_cost
         if relative_gap(worse, leader.relaxed_cost) < 1e-9:
             return False
         leader.relaxed_cost = worse
@@ -188,8 +208,13 @@ class Benders:
         while idle < _PATIENCE:
             before = (state.bound, self.objective)
             widest = self._widest()
+            if self._allowances.rows.size and not state.absorbed:
+                rationed = [
+                    number for number, each in enumerate(self.blocks) if each.allowances.size
+                ]
+                widest = list(dict.fromkeys([*widest, *(((each, 0), ()) for each in rationed)]))
             copies = [*state.absorbed, *widest]
-            size = sum(self.blocks[block].problem.columns for (block, _), _ in copies)
+            size = sum(self.blocks[block].columns for (block, _), _ in copies)
             if not copies or (self.cutting and size > _MOST_ABSORBED_COLUMNS):
                 return
             state.absorbed += widest
@@ -232,11 +257,18 @@ class Benders:
         screened: set[bytes] = set()
         with ThreadPoolExecutor(min(2, self.control.workers)) as threads:
             while True:
-                proposing = threads.submit(self._planner.propose, self._pooled, whole, gap)
-                proving = (
-                    threads.submit(self._planner.pooled_bound, whole, gap) if self._pooled else None
+                wary = self._priced and whole and self.state.margins.any()
+                narrowed = self._allowances.with_margins if wary else None
+                proposing = threads.submit(
+                    self._planner.propose, self._pooled, whole, gap, narrowed
                 )
+                proving = None
+                if self._pooled or wary:
+                    proving = threads.submit(self._planner.true_bound, self._pooled, whole, gap)
                 answer = proposing.result()
+                if wary and answer.status == "infeasible":
+                    self.state.margins *= 0
+                    continue
                 self._raise_bound(proving.result() if proving else answer.bound)
                 if answer.x is None or self.control.stopped:
                     settled = answer.status == "unbounded" or (
@@ -268,8 +300,19 @@ class Benders:
             self._report(_PHASES[question == "relax", self._opposed])
         state, allowance = self.state, self._allowance(question)
         found = self.evaluator.evaluate(
-            question, plan, self._pooled, state.absorbed, allowance, closely=state.stage > 0
+            question,
+            plan,
+            self._pooled,
+            state.absorbed,
+            allowance,
+            state.stage > 0,
+            self._shallow,
+            self._allowances.by_column() if self._priced else None,
         )
+        if self._priced and question != "screen" and found.status == "optimal":
+            if question != "relax":
+                self._allowances.learn(found, True)
+            self._allowances.judge(found)
         state.cuts += found.cuts if self.cutting else []
         self._relaxed_cost = min(self._relaxed_cost, found.relaxed_cost)
         if found.failed:

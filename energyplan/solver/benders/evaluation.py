@@ -30,6 +30,8 @@ class Evaluation:
     dispatches: dict[Member, Dispatch] = field(default_factory=dict)
     failed: list[Member] = field(default_factory=list)
     cases: dict[Member, Picks] = field(default_factory=dict)  # the worst found
+    unpriced_cost: float = np.inf  # `relaxed_cost`, without a price on overdrawn allowances
+    overdrawn: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,23 +48,34 @@ class Evaluator:
         absorbed: Collection[Copy] = (),
         allowance: float = 0.0,
         closely: bool = False,
+        shallow: bool = False,
+        prices: np.ndarray | None = None,
     ) -> Evaluation:
         """`allowance` is what the bounds on adversaries' cases may add to the cost, in all."""
         blocks = self.decomposition.blocks
-        opposed = [block.scenarios[0] for block in blocks if block.choices]
+        opposed = [block.scenarios[0] for block in blocks if block.choices or block.leaves]
         counts = np.bincount(opposed, minlength=len(self.odds.probability)).astype(float)
         each = allowance / (self.odds.blend(counts) or 1)
         whole = {member for member, _ in absorbed}
         tasks = [
-            replace(task, allowance=each, closely=closely)
+            replace(
+                task,
+                allowance=each,
+                closely=closely,
+                shallow=shallow,
+                prices=None if prices is None else prices[blocks[task.block].links],
+            )
             for task in self._tasks(kind, plan, pooled, whole)
         ]
-        found = Evaluation(plan, kind == "sketch" and pooled)
+        found = Evaluation(plan if prices is None else plan.copy(), kind == "sketch" and pooled)
         statuses = set()
         for task, outcome in zip(tasks, self.workers.perform(tasks), strict=True):
             members = [(task.block, member) for member in task.members]
             statuses.add(outcome.status)
             found.cuts += outcome.cuts
+            if prices is not None and outcome.used is not None:
+                own = blocks[task.block].allowances
+                found.plan[blocks[task.block].links[own]] = outcome.used[own]
             found.cases.update(dict.fromkeys(members, outcome.case))
             found.relaxed_costs.update(zip(members, outcome.costs, strict=False))
             found.dispatches.update(zip(members, outcome.dispatches, strict=False))
@@ -70,7 +83,7 @@ class Evaluator:
         worst: tuple[Status, ...] = ("limit", "infeasible", "unbounded")
         found.status = next((status for status in worst if status in statuses), "optimal")
         if found.status == "optimal" and kind != "screen":
-            found.relaxed_cost = self._total(plan, found.relaxed_costs)
+            found.relaxed_cost = found.unpriced_cost = self._total(plan, found.relaxed_costs)
         if (
             found.status == "optimal"
             and len(found.dispatches) == len(found.cases)

@@ -1,13 +1,14 @@
 """The master problem: the first stage, the cuts, and any members that have been moved into it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from energyplan.solver.benders.blocks import Block, Decomposition
-from energyplan.solver.benders.messages import ALL_MEMBERS, FEASIBILITY, GUIDE, Copy, Cut
+from energyplan.solver.benders.leaves import flattened
+from energyplan.solver.benders.messages import ALL_MEMBERS, FEASIBILITY, GUIDE, Copy, Cut, Member
 from energyplan.solver.curves import Curves
 from energyplan.solver.problem import Problem, entries
 from energyplan.solver.risk import Odds
@@ -56,8 +57,7 @@ class Master:
         if not self.pooled:
             scenarios = [scenario for block in blocks for scenario in block.scenarios]
             problem = self.odds.weigh(problem, np.array([-1] * first.columns + scenarios, int))
-        for (block, member), case in absorbed:
-            copy = replace(blocks[block], problem=blocks[block].in_case(case))
+        for (block, member), copy in _copies(blocks, absorbed):
             problem = _with_member(problem, copy, member, starts[block] + member, unit)
         return self._with_cuts(problem, cuts, starts, unit), True
 
@@ -83,6 +83,16 @@ class Master:
         )
         rows.eliminate_zeros()
         return problem.with_rows(rows, np.array(lower), np.inf)
+
+
+def _copies(blocks: list[Block], absorbed: Sequence[Copy]) -> Iterator[tuple[Member, Block]]:
+    """A block that an adversary acts on is copied for each case; one with leaves, only those."""
+    for member in dict.fromkeys(member for member, _ in absorbed):
+        block, cases = blocks[member[0]], [case for own, case in absorbed if own == member]
+        if block.leaves:
+            yield member, flattened(block, cases)
+        else:
+            yield from ((member, replace(block, problem=block.in_case(case))) for case in cases)
 
 
 def _with_member(

@@ -46,6 +46,8 @@ class Task:
     x: np.ndarray  # the linked columns
     pooled: bool = False  # solve once, at the members' mean costs
     closely: bool = False  # and, for a tighter cut, again for each pool of similar members
+    shallow: bool = False  # leave the leaves to the cuts that there are
+    prices: np.ndarray | None = None  # by link, of the allowances; without them those are limits
     allowance: float = 0.0  # by which the bound on all cases may exceed the worst
 
 
@@ -55,6 +57,7 @@ class Dispatch:
     x: np.ndarray
     duals: np.ndarray | None  # of the block's priced rows
     case: Picks = ()
+    margin: float = 0.0  # of `cost` over that of x
 
 
 @dataclass(frozen=True)
@@ -64,3 +67,4 @@ class Outcome:
     cuts: list[Cut] = field(default_factory=list)
     dispatches: list[Dispatch] = field(default_factory=list)
     case: Picks = ()  # the worst found
+    used: np.ndarray | None = None  # by link, of the priced allowances

@@ -1,5 +1,6 @@
 """Solves master problems: for the next plan to try, and for bounds."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -34,9 +35,16 @@ class Planner:
         self._bases: dict[tuple[int, bool], Any] = {}  # by the number of columns, and `guide`
         self._box, self._boxed_around = 0.0, b""
 
-    def propose(self, pooled: bool, whole: bool, gap: float) -> Answer:
-        """In a pooled search, the bound is on the cost at mean costs and not on the true one."""
+    def propose(
+        self,
+        pooled: bool,
+        whole: bool,
+        gap: float,
+        narrowed: Callable[[Problem], Problem] | None = None,
+    ) -> Answer:
+        """In a pooled or a narrowed search, the bound is not one on the true cost."""
         problem, complete = self._problem(pooled, pooled, whole)
+        problem = narrowed(problem) if narrowed else problem
         answer = self._solve(problem, pooled, gap)
         if answer.status == "unbounded":
             answer, complete = self._in_a_box(problem, gap), False
@@ -48,9 +56,8 @@ class Planner:
         )
         return Answer(answer.status, plan, bound=answer.bound if complete else -np.inf)
 
-    def pooled_bound(self, whole: bool, gap: float) -> float:
-        """On the true cost, from the cuts of a pooled search."""
-        problem, complete = self._problem(True, False, whole)
+    def true_bound(self, pooled: bool, whole: bool, gap: float) -> float:
+        problem, complete = self._problem(pooled, False, whole)
         return self._solve(problem, False, gap).bound if complete else -np.inf
 
     def nearest(
@@ -91,7 +98,7 @@ class Planner:
 
     def cheapest_like(self, plan: np.ndarray) -> np.ndarray:
         """A blend of two plans, or an unfinished search, may pay more than it has to."""
-        linked = self._decomposition.linked
+        linked = np.union1d(self._decomposition.linked, self._decomposition.allowances)
         fixed = self._first.with_bounds(linked, plan[linked], plan[linked]).with_integers_fixed(
             plan
         )
@@ -105,9 +112,8 @@ class Planner:
 
     def _solve(self, problem: Problem, guide: bool, gap: float) -> Answer:
         control = replace(self._control, gap=gap)
-        if (
-            self._state.absorbed
-        ):  # such a master may be too hard to solve, and must not run for ever
+        # Such a master may be too hard to solve, and must not run for ever.
+        if self._state.absorbed and self._state.cuts:
             control = replace(
                 control, time_limit=min(control.time_limit, 3 * control.seconds + 120)
             )
@@ -126,7 +132,9 @@ class Planner:
         """The cuts do not yet say where to stop building, so step out, further each time."""
         first, centre = self._first, self._state.centre
         centre = np.clip(0, first.lower, first.upper) if centre is None else centre
-        columns = np.flatnonzero(np.isinf(first.upper))
+        columns = np.setdiff1d(
+            np.flatnonzero(np.isinf(first.upper)), self._decomposition.allowances
+        )
         self._box = self._box or self._largest_right_side() / 2
         # Only a step that has paid off is a reason for a longer one.
         self._box *= 2 if centre.tobytes() != self._boxed_around else 1

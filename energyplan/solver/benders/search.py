@@ -62,7 +62,11 @@ class Search:
         if found.relaxed_cost < before:
             self.centre = found
         is_whole = self._integer is None or not (found.plan[self._integer] % 1).any()
-        if is_whole and found.relaxed_cost < self._range()[1]:
+        if (
+            is_whole
+            and not (self._whole and found.overdrawn)
+            and found.relaxed_cost < self._range()[1]
+        ):
             self.leader = found
         after = self._range()
         nearer = progressed((self.bound, before), (self.bound, found.relaxed_cost))

@@ -23,6 +23,8 @@ class State:
     bound: float = -np.inf
     centre: np.ndarray | None = None  # the best plan by its relaxed cost; it may be fractional
     plan: np.ndarray | None = None  # the best plan by its true cost
+    prices: np.ndarray = field(default_factory=lambda: np.zeros(0))  # see allowances.py
+    margins: np.ndarray = field(default_factory=lambda: np.zeros(0))
     history: list[tuple[float, float, float]] = field(default_factory=list)
 
     def to_bytes(self, fingerprint: str) -> bytes:
@@ -41,6 +43,8 @@ class State:
             bound=self.bound,
             centre=nothing if self.centre is None else self.centre,
             plan=nothing if self.plan is None else self.plan,
+            prices=self.prices,
+            margins=self.margins,
             history=np.array(self.history, float),
         )
         return buffer.getvalue()
@@ -72,6 +76,8 @@ class State:
                 float(stored["bound"]),
                 stored["centre"] if stored["centre"].size else None,
                 stored["plan"] if stored["plan"].size else None,
+                stored["prices"],
+                stored["margins"],
                 [(time, low, high) for time, low, high in stored["history"].tolist()],
             )
         except (zipfile.BadZipFile, OSError, EOFError, KeyError, TypeError, ValueError):

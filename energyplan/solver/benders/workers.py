@@ -9,6 +9,7 @@ from typing import Protocol
 from energyplan.solver.adversary.opponent import Opponent
 from energyplan.solver.benders.blocks import Block
 from energyplan.solver.benders.messages import Outcome, Task
+from energyplan.solver.benders.nested import Nested
 from energyplan.solver.benders.subproblem import Subproblem
 from energyplan.solver.control import Control
 
@@ -36,7 +37,8 @@ class Subproblems:
 
     def __init__(self, warm_bytes: int = WARM_BYTES) -> None:
         self.blocks: dict[int, Block] = {}
-        self._subproblems: dict[tuple[int, int], Subproblem | Opponent] = {}
+        self._subproblems: dict[tuple[int, int], Subproblem | Opponent | Nested] = {}
+        self._bases: dict[object, object] = {}
         self._kept: set[tuple[int, int]] = set()
         self._room, self._lock = warm_bytes, threading.Lock()
 
@@ -50,9 +52,10 @@ class Subproblems:
         key, block = (task.block, task.lane), self.blocks[task.block]
         size = _BYTES_PER_SOLVER + _BYTES_PER_ENTRY * block.problem.matrix.nnz
         with self._lock:
-            subproblem = self._subproblems.setdefault(
-                key, (Opponent if block.choices else Subproblem)(block)
-            )
+            if key not in self._subproblems:
+                kind = Opponent if block.choices else Subproblem
+                self._subproblems[key] = Nested(block, self._bases) if block.leaves else kind(block)
+            subproblem = self._subproblems[key]
             if key not in self._kept and size <= self._room:
                 self._kept.add(key)
                 self._room -= size

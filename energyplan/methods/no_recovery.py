@@ -1,0 +1,149 @@
+"""Says why a resilience case has no plan: which limit, event or attack is out of reach."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.case import Case
+from energyplan.case.findings import listed
+from energyplan.methods.extensive import UNEXPLAINED, without_plan
+from energyplan.methods.no_plan import NoPlanError
+from energyplan.methods.rounds import Job, Rounds
+from energyplan.model.build import build
+from energyplan.model.matrices import Model
+from energyplan.model.moments import Moments
+from energyplan.model.recovery import RECOVERY
+from energyplan.model.resilience import build_resilience
+from energyplan.solver.conflicts import Slack, least_violation
+from energyplan.solver.control import Control
+from energyplan.solver.direct import solve_direct
+from energyplan.solver.problem import Answer
+
+_LIMITS = ("target_index", "min_index", "max_shed", "max_imbalance")
+_DIAGNOSED_WHOLE = 150_000  # entry-steps
+_MOST_SUSPECTS, _MOST_LINES = 6, 6
+
+
+def without_recovery(job: Job, rounds: Rounds) -> NoPlanError:
+    case, control, decomposed = job.case, job.control, rounds.decomposed
+    control.report("finding the cause")
+    small = case.entry_steps <= _DIAGNOSED_WHOLE
+    normal = build(case, job.plan, None if small else [0])
+    status = solve_direct(normal.problem.relaxed(), control.silent()).status
+    if status in ("infeasible", "unbounded") or rounds.status == "unbounded":
+        return without_plan(
+            Answer("infeasible" if status == "infeasible" else "unbounded"), normal, control
+        )
+    engine = rounds.engine
+    suspects = list(dict.fromkeys(reversed([*engine.state.absorbed, *engine.failures])))
+    attacks = [each for each in suspects if each[1]][:_MOST_SUSPECTS]
+    # If some plan survives each attack, show how the last plan tried falls short.
+    for tried in (None, engine.last_failure.plan) if engine.last_failure else (None,):
+        for member, picks in [(suspects[0][0] if suspects else (0, 0), ()), *attacks]:
+            part, seat = decomposed.seat_of(member)
+            model = build_resilience(case, job.plan, part.scenarios.tolist())
+            if reasons := _explained(model, seat.picks[list(picks)], tried, control):
+                lead = ["no one plan survives all attacks; with the last one tried:"]
+                return NoPlanError("infeasible", lead * (tried is not None) + reasons[:_MOST_LINES])
+    if small and solve_direct(normal.problem, control.silent()).status == "infeasible":
+        return without_plan(Answer("infeasible"), normal, control)
+    return NoPlanError("infeasible", [UNEXPLAINED])
+
+
+def _explained(
+    model: Model, picks: np.ndarray, plan: np.ndarray | None, control: Control
+) -> list[str]:
+    """Lets one kind of limit give way at a time, and then all of them with the balances."""
+    assert model.choices and model.allowances is not None
+    problem = model.problem.under(model.choices.switched(picks))
+    if plan is not None:
+        first = np.flatnonzero(model.block < 0)
+        kept = ~np.isin(first, model.allowances)
+        problem = problem.with_bounds(first[kept], plan[kept], plan[kept])
+    rules = {
+        name: model.labels.rows[f"{RECOVERY}/{name}"]
+        for name in (*_LIMITS, "balance")
+        if f"{RECOVERY}/{name}" in model.labels.rows
+    }
+
+    def rows(names: list[str]) -> np.ndarray:
+        found = np.concatenate([np.zeros(0, int), *(rules[name].values.ravel() for name in names)])
+        return found[found >= 0]
+
+    limits = [name for name in rules if name != "balance"]
+    attempts = [(problem, [name]) for name in limits] + [(problem, limits)] * (len(limits) > 1)
+    for wider, names in [*attempts, (problem.without_rows(rows(limits)), ["balance"])]:
+        if found := least_violation(wider, Slack(rows(names)), control):
+            violation = np.append(found[1], 0)
+            attacked = np.isin(model.labels.switches["attacked"].values, picks)
+            hit = model.labels.switches["attacked"].copy(data=attacked)
+            return [
+                line
+                for name in names
+                for line in _lines(
+                    name,
+                    rules[name].copy(data=violation[rules[name].values]),
+                    hit,
+                    model.labels.case,
+                )
+            ]
+    return []
+
+
+def _lines(rule: str, amounts: xr.DataArray, attacked: xr.DataArray, case: Case) -> Iterator[str]:
+    table, settings, time = case.resilience, case.settings, case.time
+    if rule == "target_index":
+        for year in amounts.year.values[abs(amounts.values) > 1e-7]:
+            target = float(table.target_index.sel(year=year))
+            best = target - abs(float(amounts.sel(year=year)))
+            when = f" in {year}" * (int(time.end_year) > 1)
+            yield (
+                f"target_index {target:.4g} cannot be reached{when}:"
+                f" the best attainable mean index is {best:.4g}"
+            )
+        return
+    recovery = Moments(case).recovery_of if rule == "balance" else table.recovery
+    events = table.event_of.values[recovery.values]
+    for event in dict.fromkeys(events):
+        own = amounts.isel({recovery.dims[0]: events == event})
+        worst = own.isel(abs(own).argmax(...))
+        if (size := abs(float(worst))) <= 1e-7:
+            continue
+        at = {axis: worst[axis].item() for axis in ("year", "scenario")}
+        number = int(recovery.sel({recovery.dims[0]: worst[recovery.dims[0]]}))
+        hit = attacked.asset.values[attacked.sel(recovery=number, **at).values]
+        labels = at | {"period": table.period_of.values[number]}
+        when = ", ".join(
+            f"{axis} {label}" for axis, label in labels.items() if time.sizes[axis] > 1
+        )
+        where = (
+            f"an attack on {listed(hit)}" if hit.size else f"the event {event}"
+        ) + f" ({when})" * bool(when)
+        if rule == "min_index":
+            least = float(table.min_index.sel(year=at["year"]))
+            yield (
+                f"min_index {least:.4g} cannot be reached in {where}:"
+                f" the best attainable index is {least - size:.4g}"
+            )
+        elif rule == "max_shed":
+            most = float(table.max_shed.sel(load=worst["load"]))
+            lost = f"{most + size * float(time.step_hours):.6g} {settings.energy_unit}"
+            yield (
+                f"max_shed {most:.6g} cannot be met in {where}:"
+                f" {worst['load'].item()} loses at least {lost}"
+            )
+        elif rule == "max_imbalance":
+            most = float(table.max_imbalance)
+            yield (
+                f"max_imbalance {most:.4g} cannot be met in {where}:"
+                f" the least attainable is {most + size:.4g}"
+            )
+        else:
+            node = worst.node.item()
+            loads = listed(case.loads["load"].values[case.loads.node.values == node])
+            state = f"is {size:.6g} {settings.power_unit} {'short' if worst > 0 else 'over'}"
+            served = f", so what cannot be shed of {loads} is not served" * bool(
+                loads and worst > 0
+            )
+            yield f"no plan survives {where}: node {node} {state}{served}"

@@ -1,0 +1,69 @@
+"""Rules of the master that ration what the blocks use, and the prices that stand in for them.
+
+Holding each block to an allowance would make most plans infeasible by a hair. So a block buys what
+it uses at a price, and its cut bounds its cost plus that price times its allowance.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from energyplan.solver.benders.blocks import Decomposition
+from energyplan.solver.benders.evaluation import Evaluation
+from energyplan.solver.benders.state import State
+from energyplan.solver.problem import Problem
+
+_MET = 1e-8
+_FIRST_PRICE = 0.1  # of a rule's share of all costs, for using its limit twice over
+_PRICE_RANGE = (1 / 64, 256)  # times the first
+
+
+class Allowances:
+    def __init__(self, decomposition: Decomposition, probability: np.ndarray, state: State) -> None:
+        master, self.columns, self._state = decomposition.master, decomposition.allowances, state
+        self.rows = np.unique(master.matrix[:, self.columns].tocoo().row)
+        self._rules, self._limits = master.matrix[self.rows], master.row_upper[self.rows]
+        self._chance = np.ones(master.columns)
+        for block in decomposition.blocks:
+            self._chance[block.links[block.allowances]] = probability[block.scenarios[0]] or 1
+        if len(state.prices) != len(self.rows):
+            state.prices, state.margins = np.zeros((2, len(self.rows)))
+        self._first, self._excess = np.zeros((2, len(self.rows)))
+
+    def by_column(self) -> np.ndarray:
+        """The prices, in the costs of a block, which are not weighted by its scenario."""
+        return (self._state.prices @ self._rules) / self._chance
+
+    def excess(self, found: Evaluation) -> np.ndarray:
+        return self._rules @ found.plan - self._limits
+
+    def judge(self, found: Evaluation) -> None:
+        """A plan that uses too much is no plan, and pays for that in the search."""
+        excess = self.excess(found).clip(min=0)
+        found.overdrawn = bool((excess > _MET).any())
+        found.relaxed_cost = found.unpriced_cost + float(self._state.prices @ excess)
+        found.cost = np.inf if found.overdrawn else found.cost
+
+    def learn(self, found: Evaluation, whole: bool) -> None:
+        """Raises the prices of rules that stay broken, and lowers those of the slack ones."""
+        state, excess = self._state, self.excess(found)
+        share = abs(found.unpriced_cost) / len(self.rows)
+        first = _FIRST_PRICE * share / np.maximum(self._limits, 1e-3)
+        self._first = np.where(self._first > 0, np.minimum(self._first, first), first)
+        broken, slack = excess > _MET, excess < -0.05 * self._limits
+        stubborn = broken & (self._excess > _MET) & (excess > 0.7 * self._excess)
+        prices = state.prices * np.where(stubborn, 2, np.where(slack, 0.5, 1))
+        prices = np.where(broken & (prices == 0), self._first, prices)
+        low, high = (each * self._first for each in _PRICE_RANGE)
+        state.prices, self._excess = np.where(prices > 0, prices.clip(low, high), 0), excess
+        if whole:
+            wanted = np.where(
+                broken, state.margins + 0.5 * excess, state.margins * np.where(slack, 1, 0.8)
+            )
+            state.margins = wanted.clip(max=0.1 * self._limits)
+
+    def with_margins(self, problem: Problem) -> Problem:
+        """Cuts understate the use, so a plan that is to meet the rules must aim below them."""
+        upper = problem.row_upper.copy()
+        upper[self.rows] -= self._state.margins
+        return replace(problem, row_upper=upper)

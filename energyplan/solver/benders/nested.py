@@ -1,0 +1,223 @@
+"""Answers the master's tasks for a block with leaves, by a Benders loop of its own.
+
+The block holds an estimate of each leaf's cost. The cuts on those are in its linked columns as
+well as in its own, so they hold under every plan, and are kept.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from energyplan.solver.adversary.recourse import Recourse, Trial, UnsettledError
+from energyplan.solver.benders.blocks import Block
+from energyplan.solver.benders.leaf import Finding, Leaf, LeafCut
+from energyplan.solver.benders.leaves import flattened, joined_case, with_prices
+from energyplan.solver.benders.messages import FEASIBILITY, Cut, Dispatch, Outcome, Task
+from energyplan.solver.choices import Picks
+from energyplan.solver.control import Control
+from energyplan.solver.direct import solve_direct
+
+SMALL_COLUMNS = 30_000  # with its leaves; a larger block visits each leaf once in a round
+_MOST_PASSES = 40
+
+
+class Nested:
+    is_warm = False
+
+    def __init__(self, block: Block, bases: dict[Any, Any]) -> None:
+        """`bases` are shared with other blocks, as a start for problems of the same shape."""
+        self.block, self._shared = block, bases
+        self._leaves = [Leaf(leaf, block.allowances) for leaf in block.leaves]
+        self._cuts: list[tuple[int, LeafCut]] = []
+        self._units = np.array(
+            [np.abs(each.problem.cost).max(initial=0) or 1 for each in block.leaves]
+        )
+        self._small = block.columns <= SMALL_COLUMNS
+        self._basis: Any = None
+        self._cases: list[Picks] = []
+
+    def release(self) -> None:
+        pass
+
+    def perform(self, task: Task, control: Control) -> Outcome:
+        self._task, self._control = task, control
+        try:
+            if task.kind == "screen":
+                return Outcome("optimal")
+            return self._relax() if task.kind == "relax" else self._dispatch()
+        except UnsettledError as failure:
+            return Outcome(failure.status)
+
+    def _relax(self) -> Outcome:
+        task, findings = self._task, []
+        parent, trial = self._solve_parent()
+        for _ in range(0 if task.shallow else _MOST_PASSES):
+            if not trial.feasible:
+                break
+            assert trial.answer.x is not None
+            findings = self._solve_leaves(trial.answer.x, None)
+            shortfall = self._add_cuts(findings, trial.answer.x)
+            if shortfall > 0:
+                parent, trial = self._solve_parent()
+            if shortfall <= task.allowance / 10 or (np.isfinite(shortfall) and not self._small):
+                break
+        return self._outcome(parent, trial, findings)
+
+    def _dispatch(self) -> Outcome:
+        """The block's integers come from a dive or, failing that, from a search of the whole."""
+        task = self._task
+        proving, tolerance = task.kind == "prove", task.allowance / (2 * len(self._leaves))
+        if self._small or not self._cuts:
+            outcome = self._relax()
+            if outcome.status != "optimal":
+                return outcome
+        for _ in range(_MOST_PASSES):
+            parent, trial = self._solve_parent()
+            if not trial.feasible:
+                return self._outcome(parent, trial, [])
+            if proving:
+                x, duals = self._searched()
+            else:
+                answer = parent.exact(None, task.allowance / 4)[1]
+                x, duals = answer.x, answer.duals
+            if x is None:
+                return replace(self._outcome(parent, trial, []), status="infeasible")
+            findings = self._solve_leaves(x, tolerance)
+            case = joined_case(self.block, [each.case for each in findings])
+            is_new = case not in self._cases
+            self._cases += [case] * is_new
+            shortfall = self._add_cuts(findings, x)
+            feasible = all(np.isfinite(each.cost) for each in findings)
+            if feasible and not (proving and is_new and case):
+                break
+            if not feasible and not is_new and (proving or not shortfall):
+                if proving:
+                    break
+                proving = True
+        if shortfall > 0:
+            parent, trial = self._solve_parent()
+        outcome = self._outcome(parent, trial, findings)
+        if not feasible:
+            return replace(outcome, status="infeasible")
+        assert x is not None
+        return replace(outcome, dispatches=[self._collected(x, duals, findings, case)])
+
+    def _searched(self) -> tuple[np.ndarray | None, np.ndarray | None]:
+        task, block = self._task, self.block
+        whole = flattened(block, self._cases)
+        if task.prices is not None:
+            whole = with_prices(whole, block.allowances, task.prices[block.allowances])
+        answer = solve_direct(whole.at(task.x), self._control.silent(gap=self._control.gap / 4))
+        if answer.x is None and self._control.stopped:
+            raise UnsettledError("limit")
+        return answer.x, answer.duals
+
+    def _collected(
+        self, x: np.ndarray, duals: np.ndarray | None, findings: list[Finding], case: Picks
+    ) -> Dispatch:
+        block, own = self.block, x[: self.block.problem.columns]
+        parts, found = [own], 0.0
+        for leaf, finding in zip(block.leaves, findings, strict=True):
+            assert finding.verdict and finding.verdict.answer.x is not None
+            parts.append(finding.verdict.answer.x[: leaf.problem.columns])
+            found += float(leaf.problem.cost @ parts[-1])
+        proven = max(found, sum(each.cost for each in findings))
+        priced = None if duals is None else duals[block.priced_rows]
+        cost = float(block.problem.cost @ own) + proven
+        return Dispatch(cost, np.concatenate(parts), priced, case, proven - found)
+
+    def _outcome(self, parent: Recourse, trial: Trial, findings: list[Finding]) -> Outcome:
+        task, block = self._task, self.block
+        case = joined_case(block, [each.case for each in findings])
+        cuts = [self._cut(trial, task.prices)]
+        if not trial.feasible:
+            return Outcome("infeasible", cuts=cuts, case=case)
+        cost, used = trial.value, np.zeros(len(task.x))
+        for leaf, finding in zip(self._leaves, findings, strict=False):
+            used[leaf.block.links[leaf.allowance]] = finding.used
+        if task.prices is not None and task.prices.any():
+            free = parent.block.problem.cost.copy()
+            free[len(free) - len(block.allowances) :] = 0
+            parent.set_costs(free)
+            unpriced = parent.relaxed(None)
+            cuts.append(self._cut(unpriced, 0 * task.prices))
+            cost = max(unpriced.value, cost - float(task.prices @ used))
+        return Outcome("optimal", [cost], cuts, case=case, used=used)
+
+    def _cut(self, trial: Trial, prices: np.ndarray | None) -> Cut:
+        task = self._task
+        slope = trial.slope if prices is None or not trial.feasible else trial.slope - prices
+        constant = trial.value - float(trial.slope @ task.x)
+        return Cut(task.block, 0 if trial.feasible else FEASIBILITY, constant, slope)
+
+    def _solve_parent(self) -> tuple[Recourse, Trial]:
+        task, block = self._task, self._with_cuts()
+        if task.prices is not None:
+            block = with_prices(block, block.allowances, task.prices[block.allowances])
+        shape = (block.problem.columns, self.block.problem.rows)
+        parent = Recourse(block, self._control, self._basis or self._shared.get(shape))
+        parent.x, parent.thorough = task.x, self._small
+        trial = parent.relaxed(None)
+        self._basis = parent.basis
+        if not self._cuts:
+            self._shared[shape] = parent.basis
+        return parent, trial
+
+    def _with_cuts(self) -> Block:
+        block, links = self.block, len(self.block.links)
+        problem = block.problem.with_columns(self._units)
+        if not self._cuts:
+            return replace(block, problem=problem, leaves=[])
+        columns, values, lower = [], [], []
+        for number, cut in self._cuts:
+            size = self._units[number] if cut.feasible else np.abs(cut.slope).max(initial=0) or 1
+            estimate = links + block.problem.columns + number
+            columns.append(np.append(block.leaves[number].links, estimate))
+            values.append(np.append(-cut.slope / size, 1.0 * cut.feasible))
+            lower.append(cut.constant / size)
+        ends = np.cumsum([0, *map(len, columns)])
+        rows = sparse.csr_array(
+            (np.concatenate(values), np.concatenate(columns), ends),
+            (len(lower), links + problem.columns),
+        )
+        rows.eliminate_zeros()
+        link = sparse.vstack([block.link, rows[:, :links]], format="csr")
+        problem = problem.with_rows(rows[:, links:], np.array(lower), np.inf)
+        return replace(block, problem=problem, link=link, leaves=[])
+
+    def _solve_leaves(self, x: np.ndarray, tolerance: float | None) -> list[Finding]:
+        task, findings = self._task, []
+        z = np.append(task.x, x)
+        prices = None if task.prices is None else np.append(task.prices, np.zeros(len(x)))
+        for number, leaf in enumerate(self._leaves):
+            links, problem = leaf.block.links, leaf.block.problem
+            shape = (number, problem.rows, problem.columns)
+            own = None if prices is None else prices[links]
+            findings.append(
+                leaf.solve(
+                    z[links], own, self._control, self._small, tolerance, self._shared.get(shape)
+                )
+            )
+            self._shared[shape] = leaf.basis
+        return findings
+
+    def _add_cuts(self, findings: list[Finding], x: np.ndarray) -> float:
+        """Those that say something new there. Returns by how much the old ones fell short."""
+        task, shortfall = self._task, 0.0
+        z = np.append(task.x, x)
+        for number, (leaf, finding) in enumerate(zip(self._leaves, findings, strict=True)):
+            at, missed = z[leaf.block.links], 0.0
+            known = [cut for own, cut in self._cuts if own == number and cut.feasible]
+            for cut in finding.cuts:
+                if task.prices is not None:  # a priced cut is tight at the use that it stands for
+                    free = not cut.slope[leaf.allowance].any()
+                    at[leaf.allowance] = 1.0 if free else finding.used * (1 - 1e-3)
+                height = cut.constant + cut.slope @ at
+                before = max([0, *(each.constant + each.slope @ at for each in known)])
+                if not cut.feasible or height - before > 1e-9 * height + 1e-7 * self._units[number]:
+                    self._cuts.append((number, cut))
+                    missed = max(missed, height - before if cut.feasible else np.inf)
+            shortfall += missed
+        return shortfall
