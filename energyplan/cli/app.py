@@ -204,6 +204,32 @@ def reliability(
         run_reliability(case, changes, plan, years, seed, as_json, quiet)
 
 
+@app.command()
+def vulnerability(
+    case: CaseFile,
+    plan: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.nc",
+            readable=False,
+            help="Rank under this result's plan. Without it, under one made for no events.",
+        ),
+    ] = None,
+    workers: Workers = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="No progress.")] = False,
+) -> None:
+    """Rank assets by criticality, exposure and the consequence of losing them."""
+    from energyplan.cli.outcome import reporting
+
+    with reporting(as_json):
+        from energyplan.cli.ranking import run_vulnerability
+
+        changes = _with_flags(overrides, {"solver.workers": workers})
+        run_vulnerability(case, changes, plan, as_json, quiet)
+
+
 def _with_flags(overrides: list[str] | None, flags: dict[str, str | None]) -> list[str]:
     """Flags are overrides too, so the case's schema checks them."""
     return [
