@@ -8,6 +8,7 @@ import xarray as xr
 from scipy import sparse
 
 from energyplan.case.case import Case
+from energyplan.model.attack_penalty import attack_penalty
 from energyplan.model.build import add_operation, add_plan, building
 from energyplan.model.matrices import Model, to_matrices
 from energyplan.model.moments import Moments
@@ -67,4 +68,6 @@ def _attacks(attacked: xr.DataArray, case: Case) -> Choices:
         np.zeros(count, int),
         assets,
         np.zeros(count, int),
+        is_budget=True,
+        penalty=attack_penalty(case) if count else np.inf,
     )

@@ -23,6 +23,10 @@ class Choices:
     stage: np.ndarray  # of each switch: the stage of the columns that it acts on
     family: np.ndarray  # of each pick: those of one family do the same at different moments
     moment: np.ndarray  # of each pick
+    # Each pick is one switch, and the rows of both its values can mostly hold together.
+    is_budget: bool = False
+    # If it is known: no breach of a conditional row by one unit saves more, in largest costs.
+    penalty: float = np.inf
 
     @property
     def switches(self) -> int:
@@ -76,6 +80,8 @@ class Choices:
             self.stage[switches],
             self.family[picks],
             self.moment[picks],
+            self.is_budget,
+            self.penalty,
         )
 
     def picks_of(self, switches: np.ndarray) -> np.ndarray:

@@ -10,9 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from energyplan.solver.adversary.hunt import Hunt
-from energyplan.solver.choices import Picks
-from energyplan.solver.problem import Answer
+from energyplan.solver.adversary.survey import Survey, Verdict
 
 Span = tuple[int, int]  # of the picks in their order, without its end
 Box = tuple[Span, ...]  # rising; a case takes one pick from each, and may take one twice
@@ -21,13 +19,12 @@ _SOLVES_FOR_EXACTNESS = 3000  # of a small block, before the allowance is drawn 
 
 
 class Boxes:
-    def __init__(self, hunt: Hunt, allowance: float) -> None:
-        self.hunt, self.allowance, self.recourse = hunt, allowance, hunt.recourse
-        choices = hunt.choices
+    def __init__(self, survey: Survey) -> None:
+        hunt, choices = survey.hunt, survey.hunt.choices
+        self.survey, self.hunt, self.recourse = survey, hunt, hunt.recourse
         self._picks = np.flatnonzero(hunt.acts)
         self._needs = choices.rules[:, self._picks].toarray()
-        self.case: Picks = ()
-        self.answer, self.ceiling = Answer("limit", objective=-np.inf), -np.inf
+        self.ceiling = -np.inf
         self._solves = 0 if self.recourse.thorough else _SOLVES_FOR_EXACTNESS
 
     @property
@@ -37,43 +34,32 @@ class Boxes:
         fit = (sums <= self.hunt.choices.limits[:, None]).sum(axis=1)
         return int(fit.min(initial=len(self._picks)))
 
-    def search(self) -> bool:
-        """False as soon as `case` is infeasible."""
-        if not all(self._survives(case) for case in dict.fromkeys([self.hunt.ranking[0], ()])):
-            return False
+    def verdict(self) -> Verdict:
+        survey = self.survey
+        if not all(survey.survives(case) for case in dict.fromkeys([self.hunt.ranking[0], ()])):
+            return survey.verdict()
         stack: list[Box] = [((0, len(self._picks)),) * self.depth] if self.depth else []
         seen: set[Box] = set()
         while stack:
-            box = stack.pop()
+            box, self._solves = stack.pop(), self._solves + 1
             spans = tuple(dict.fromkeys(box))
             if all(end - start == 1 for start, end in spans):
                 case = tuple(self._picks[[start for start, _ in spans]].tolist())
-                if spans not in seen and not self._survives(case):
-                    return False
+                if spans not in seen and not survey.survives(case):
+                    break
                 seen.add(spans)
             elif not self._is_bounded(spans):
                 stack += [part for part in _halves(box) if self._is_affordable(part)]
-        self.ceiling = max(self.ceiling, self.answer.objective)
-        return True
+        return survey.verdict(self.ceiling)
 
     @property
     def _threshold(self) -> float:
-        found = self.answer.objective
+        found = self.survey.worst.objective
         return found + max(
-            1e-9 * abs(found), self.allowance * (self._solves >= _SOLVES_FOR_EXACTNESS)
+            1e-9 * abs(found), self.survey.allowance * (self._solves >= _SOLVES_FOR_EXACTNESS)
         )
 
-    def _survives(self, case: Picks) -> bool:
-        self._solves += 1
-        switches = self.hunt.choices.switched(case)
-        trial, answer = self.recourse.exact(switches, self.allowance / 2, self.answer.objective)
-        self.hunt.trials[case] = trial
-        if answer.objective > self.answer.objective:
-            self.case, self.answer = case, answer
-        return answer.x is not None
-
     def _is_bounded(self, spans: Box) -> bool:
-        self._solves += 1
         choices = self.hunt.choices
         open_ones = np.concatenate([self._picks[start:end] for start, end in spans])
         sure = self._picks[[start for start, end in spans if end - start == 1]]

@@ -65,7 +65,7 @@ class Opponent:
         self._remembered = list(dict.fromkeys([worst, *self._remembered]))[:_REMEMBERED]
         costs = [hunt.trials[worst].value] if hunt.trials[worst].feasible else []
         cuts = list(_cuts(task, hunt))
-        return Outcome("optimal" if feasible else "infeasible", costs, cuts, dispatches, case)
+        return Outcome("optimal" if feasible else "infeasible", costs, cuts, dispatches, [case])
 
 
 def _cuts(task: Task, hunt: Hunt) -> Iterator[Cut]:

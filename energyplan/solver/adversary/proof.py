@@ -4,18 +4,15 @@ A solution's integers, held fixed, leave a linear problem that can only cost mor
 that pattern holds for the block, and patterns are added until no case beats them all.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from energyplan.solver.adversary.dual import Dual
-from energyplan.solver.adversary.hunt import Hunt
 from energyplan.solver.adversary.inequalities import Inequalities
 from energyplan.solver.adversary.recourse import UnsettledError
+from energyplan.solver.adversary.survey import Survey, Verdict
 from energyplan.solver.choices import Picks
 from energyplan.solver.curve_repair import held_near
 from energyplan.solver.highs import Highs
-from energyplan.solver.problem import Answer
 
 _VIOLATION = 1e-6  # of inequalities whose usual side is 10; less is the solver's rounding
 # Sizes of the dual: for a try at the exact worst case, and for a plan that is only a fallback.
@@ -32,59 +29,62 @@ _OPTIONS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "objective_target": -10 * _VIOLATION,
 }
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """No case costs more than `ceiling`. Without a solution in `answer`, the case is infeasible."""
-
-    picks: Picks
-    answer: Answer
-    ceiling: float = np.inf
-
-
 class Proof:
-    def __init__(self, hunt: Hunt, allowance: float, thorough: bool) -> None:
-        self.hunt, self.allowance, self.thorough = hunt, allowance, thorough
-        self.control = hunt.recourse.control
-        self._problem = hunt.recourse.block.at(hunt.recourse.x)
+    def __init__(self, survey: Survey, thorough: bool) -> None:
+        self.survey, self.hunt, self.thorough = survey, survey.hunt, thorough
+        recourse, self.allowance = survey.hunt.recourse, survey.allowance
+        self.control, self._problem = recourse.control, recourse.block.at(recourse.x)
         self._has_patterns = bool(self._problem.integer.any() or len(self._problem.curves))
         self._patterns: dict[bytes, Inequalities] = {}
         self._tried: list[Picks] = []
-        self._worst = Verdict((), Answer("limit", objective=-np.inf))
         self._ceiling, self._relaxed_with, self._rung = np.inf, 0, 0 if thorough else 1
 
     def verdict(self) -> Verdict:
         picks: Picks | None = self.hunt.ranking[0]
-        while picks is not None:
-            if not self._survives(picks):
-                return Verdict(picks, Answer("infeasible"))
+        while picks is not None and self._survives(picks):
             picks = self._next_case() if len(self._tried) < _MOST_CASES else None
-        worst = self._worst
-        return Verdict(worst.picks, worst.answer, max(self._ceiling, worst.answer.objective))
+        return self.survey.verdict(self._ceiling)
+
+    def by_penalty(self) -> Verdict | None:
+        """For choices with a known `penalty`. None if the primal problem contradicts the bound."""
+        if not self._survives(self.hunt.ranking[0]):
+            return self.survey.verdict()
+        dual = Dual(list(self._patterns.values()), self.hunt.choices)
+        gap = max(1e-9, self.allowance / max(self.survey.worst.objective, dual.money) / 4)
+        highs = Highs(
+            dual.problem(None, penalty=self.hunt.choices.penalty),
+            {**_OPTIONS, **self.control.options},
+            1,
+        )
+        answer = highs.run(self.control.silent(gap=min(gap, 0.1)))
+        if answer.status != "optimal" or answer.x is None:
+            raise UnsettledError("limit")
+        self._survives(tuple(dual.picks[answer.x[: len(dual.picks)] > 0.5].tolist()))
+        ceiling, found = -answer.bound * dual.money, self.survey.worst.objective
+        if not found <= ceiling + 1e-6 * max(abs(ceiling), dual.money):
+            return None
+        return self.survey.verdict(found if ceiling <= found + 1e-7 * abs(found) else ceiling)
 
     def _survives(self, picks: Picks) -> bool:
-        recourse, problem = self.hunt.recourse, self._problem
-        trial, answer = recourse.exact(self.hunt.choices.switched(picks), self.allowance / 2)
-        self.hunt.trials[picks] = trial
-        if answer.x is None:
+        if not self.survey.survives(picks):
             return False
+        x, problem = self.survey.latest.x, self._problem
+        assert x is not None
         self._tried.append(picks)
-        if answer.objective > self._worst.answer.objective:
-            self._worst = Verdict(picks, answer)
-        key = np.append(answer.x[problem.integer], answer.x[problem.curves.x]).tobytes()
+        key = np.append(x[problem.integer], x[problem.curves.x]).tobytes()
         if key not in self._patterns:
-            linear = held_near(problem.with_integers_fixed(answer.x), answer.x)
-            self._patterns[key] = Inequalities.of(linear, recourse.block.stage)
+            linear = held_near(problem.with_integers_fixed(x), x)
+            self._patterns[key] = Inequalities.of(linear, self.hunt.recourse.block.stage)
         return True
 
     def _next_case(self) -> Picks | None:
         """One that may be worse than all tried; None once the ceiling is as low as it will get."""
         dual, found = (
             Dual(list(self._patterns.values()), self.hunt.choices),
-            self._worst.answer.objective,
+            self.survey.worst.objective,
         )
         rounding = 1e-9 * abs(found) + 0.1 * _VIOLATION * dual.money
         if not dual.picks.size:
@@ -106,7 +106,12 @@ class Proof:
                 break
             if (multiple and self.thorough) or dual.size <= _SMALL:
                 problem = dual.problem(target + rounding, self._tried)
-                options = {**_OPTIONS, "mip_max_nodes": nodes, **self.control.options}
+                options = {
+                    **_OPTIONS,
+                    "objective_target": -10 * _VIOLATION,
+                    "mip_max_nodes": nodes,
+                    **self.control.options,
+                }
                 answer = Highs(problem, options, 1).run(self.control.silent(gap=_VIOLATION))
                 if self.control.stopped:
                     raise UnsettledError("limit")
@@ -123,8 +128,7 @@ class Proof:
     def _bound_statically(self) -> float:
         """By one solution that obeys the rows of all cases at once, if there is any."""
         undecided = np.full(self.hunt.choices.switches, -1)
-        answer = self.hunt.recourse.exact(undecided, self.allowance)[1]
-        self._ceiling = min(self._ceiling, answer.objective)
+        self._ceiling = min(self._ceiling, self.hunt.recourse.cost_within(undecided, np.inf))
         return self._ceiling
 
     def _relax(self, dual: Dual) -> Picks:
@@ -135,7 +139,7 @@ class Proof:
         if self.control.stopped:
             raise UnsettledError("limit")
         if answer.x is None:
-            return self._worst.picks
+            return self.survey.case
         self._ceiling = min(self._ceiling, -answer.objective * dual.money)
         shares = answer.x[: len(dual.picks)]
         order = np.argsort(-shares, kind="stable")

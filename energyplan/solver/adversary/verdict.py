@@ -1,16 +1,34 @@
-"""Chooses how to bound all cases of a block."""
+"""Bounds all cases of a block, in the way that suits its set."""
+
+from math import comb
+
+import numpy as np
 
 from energyplan.solver.adversary.boxes import Boxes
 from energyplan.solver.adversary.hunt import Hunt
-from energyplan.solver.adversary.proof import Proof, Verdict
+from energyplan.solver.adversary.proof import Proof
+from energyplan.solver.adversary.survey import Survey, Verdict, all_cases
 
-__all__ = ["Verdict", "judge"]
+# Sets up to this size are solved case by case: with a linear recourse, and with any other.
+_LISTED = {True: 200, False: 3000}
+_FEW_ATTACKS = 5000
 
 
 def judge(hunt: Hunt, allowance: float, thorough: bool) -> Verdict:
-    choices = hunt.choices
-    if choices.pick_rules.shape[0] or len(set(choices.stage.tolist())) > 1:
-        return Proof(hunt, allowance, thorough).verdict()
-    boxes = Boxes(hunt, allowance)
-    survives = boxes.search()
-    return Verdict(boxes.case, boxes.answer, boxes.ceiling if survives else float("inf"))
+    choices, problem, survey = hunt.choices, hunt.recourse.block.problem, Survey(hunt, allowance)
+    linear = not problem.integer.any() and not len(problem.curves)
+    if choices.is_budget:
+        boxes = Boxes(survey)
+        many = comb(int(hunt.acts.sum()), boxes.depth) > _FEW_ATTACKS
+        if many and linear and np.isfinite(choices.penalty):
+            verdict = Proof(survey, thorough).by_penalty()
+            if verdict is not None:
+                return verdict
+        return boxes.verdict()
+    cases = all_cases(choices, np.flatnonzero(hunt.acts), _LISTED[linear or not thorough])
+    if cases is None:
+        return Proof(survey, thorough).verdict()
+    for case in (hunt.ranking[0], *cases):
+        if not survey.survives(case):
+            break
+    return survey.verdict()

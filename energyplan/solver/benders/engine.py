@@ -160,8 +160,8 @@ class Benders:
             if search.leader and not self._shallow:
                 self._keep_a_plan(search.leader, whole)
             self._end_round()
-        if whole and search.leader:
-            self._dispatch(search.leader.plan)
+            if whole and search.idle >= _PATIENCE and search.leader:
+                search.idle *= not self._is_surprised(search.leader, "dispatch")
 
     def _may_close(self, search: Search, tolerance: float) -> bool:
         """Whether searching on could close the gap."""
@@ -214,7 +214,10 @@ class Benders:
                 ]
                 widest = list(dict.fromkeys([*widest, *(((each, 0), ()) for each in rationed)]))
             copies = [*state.absorbed, *widest]
-            size = sum(self.blocks[block].columns for (block, _), _ in copies)
+            size = sum(self.blocks[block].problem.columns for (block, _), _ in copies)
+            size = max(
+                size, sum(self.blocks[block].columns for block in {each[0][0] for each in copies})
+            )
             if not copies or (self.cutting and size > _MOST_ABSORBED_COLUMNS):
                 return
             state.absorbed += widest
@@ -236,18 +239,26 @@ class Benders:
         if latest is None:
             return []
         new = {
-            member: case for member, case in latest.cases.items() if (member, case) not in absorbed
+            member: copies
+            for member, cases in latest.cases.items()
+            if (
+                copies := [
+                    (member, case)
+                    for case in dict.fromkeys(cases)
+                    if (member, case) not in absorbed
+                ]
+            )
         }
         if latest.status != "optimal":
-            return [(each, new[each]) for each in latest.failed if each in new]
+            return [copy for each in latest.failed for copy in new.get(each, ())]
         if not self.cutting:
-            return [(each, new[each]) for each in self.evaluator.counting(latest) if each in new]
+            return [copy for each in self.evaluator.counting(latest) for copy in new.get(each, ())]
         gaps = {each: gap for each, gap in self.evaluator.gaps(latest).items() if each in new}
         allowed = max(self.control.gap / 2, 1e-10) * max(1, abs(latest.cost))
         widest, remaining = [], sum(gaps.values())
         for member in sorted(gaps, key=lambda each: -gaps[each]):
             if remaining > allowed:
-                widest.append((member, new[member]))
+                widest += new[member]
                 remaining -= gaps[member]
         return widest
 
@@ -317,7 +328,7 @@ class Benders:
         self._relaxed_cost = min(self._relaxed_cost, found.relaxed_cost)
         if found.failed:
             self.last_failure = found
-            self.failures += [(member, found.cases[member]) for member in found.failed]
+            self.failures += [(member, found.cases[member][0]) for member in found.failed]
         if found.status in ("limit", "unbounded"):
             raise _Ended(found.status)
         return found

@@ -1,6 +1,6 @@
 """Asks the workers about one plan, and adds up their answers."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -29,7 +29,7 @@ class Evaluation:
     relaxed_costs: dict[Member, float] = field(default_factory=dict)
     dispatches: dict[Member, Dispatch] = field(default_factory=dict)
     failed: list[Member] = field(default_factory=list)
-    cases: dict[Member, Picks] = field(default_factory=dict)  # the worst found
+    cases: dict[Member, Sequence[Picks]] = field(default_factory=dict)  # the worst found
     unpriced_cost: float = np.inf  # `relaxed_cost`, without a price on overdrawn allowances
     overdrawn: bool = False
 
@@ -76,7 +76,7 @@ class Evaluator:
             if prices is not None and outcome.used is not None:
                 own = blocks[task.block].allowances
                 found.plan[blocks[task.block].links[own]] = outcome.used[own]
-            found.cases.update(dict.fromkeys(members, outcome.case))
+            found.cases.update(dict.fromkeys(members, outcome.cases))
             found.relaxed_costs.update(zip(members, outcome.costs, strict=False))
             found.dispatches.update(zip(members, outcome.dispatches, strict=False))
             found.failed += members if outcome.status in ("infeasible", "unbounded") else []

@@ -7,7 +7,8 @@ import numpy as np
 
 from energyplan.solver.adversary.hunt import Hunt
 from energyplan.solver.adversary.recourse import Recourse, Trial
-from energyplan.solver.adversary.verdict import Verdict, judge
+from energyplan.solver.adversary.survey import Verdict
+from energyplan.solver.adversary.verdict import judge
 from energyplan.solver.benders.blocks import Block
 from energyplan.solver.benders.leaves import with_prices
 from energyplan.solver.choices import Picks

@@ -1,5 +1,6 @@
 """What passes between the master and its workers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -66,5 +67,5 @@ class Outcome:
     costs: list[float] = field(default_factory=list)  # of the relaxation, by member
     cuts: list[Cut] = field(default_factory=list)
     dispatches: list[Dispatch] = field(default_factory=list)
-    case: Picks = ()  # the worst found
+    cases: Sequence[Picks] = ((),)  # the worst found, and any others that its cost rests on
     used: np.ndarray | None = None  # by link, of the priced allowances

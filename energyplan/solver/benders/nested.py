@@ -130,10 +130,10 @@ class Nested:
 
     def _outcome(self, parent: Recourse, trial: Trial, findings: list[Finding]) -> Outcome:
         task, block = self._task, self.block
-        case = joined_case(block, [each.case for each in findings])
+        cases = [joined_case(block, [each.case for each in findings]), *self._cases]
         cuts = [self._cut(trial, task.prices)]
         if not trial.feasible:
-            return Outcome("infeasible", cuts=cuts, case=case)
+            return Outcome("infeasible", cuts=cuts, cases=cases)
         cost, used = trial.value, np.zeros(len(task.x))
         for leaf, finding in zip(self._leaves, findings, strict=False):
             used[leaf.block.links[leaf.allowance]] = finding.used
@@ -144,7 +144,7 @@ class Nested:
             unpriced = parent.relaxed(None)
             cuts.append(self._cut(unpriced, 0 * task.prices))
             cost = max(unpriced.value, cost - float(task.prices @ used))
-        return Outcome("optimal", [cost], cuts, case=case, used=used)
+        return Outcome("optimal", [cost], cuts, cases=cases, used=used)
 
     def _cut(self, trial: Trial, prices: np.ndarray | None) -> Cut:
         task = self._task
