@@ -1,5 +1,6 @@
 """Plain arrays out of a result, and a record of the rules that they break."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -30,12 +31,15 @@ class Audit:
     faults: list[Fault] = field(default_factory=list)
     rules: set[str] = field(default_factory=set)
     context: str = ""  # comes before the name of each rule
+    # Read in the place of the result's own. A Dataset is too slow to derive for each recovery.
+    replaced: dict[Hashable, xr.Variable] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.step_hours = float(self.result.case_time_step_hours)
-        self.wrap = bool(self.result.case_time_wrap)
-        self.years = self.result.year.values
-        self.shape = tuple(self.result.sizes[axis] for axis in _TIME)
+        self.variables = {**self.result.variables, **self.replaced}
+        self.step_hours = float(self.flat("case_time_step_hours"))
+        self.wrap = bool(self.flat("case_time_wrap"))
+        self.years = self.flat("year")
+        self.shape = tuple(len(self.flat(axis)) for axis in _TIME)
         self.weight = self["case_time_weight"]
         flows = (
             np.abs(np.nan_to_num(self[name], posinf=0))
@@ -45,24 +49,25 @@ class Audit:
         self.floor = 2e-6 * min(1.0, largest) + 1e-9 * largest
 
     def __getitem__(self, name: str) -> np.ndarray:
-        variable = self.result[name].variable
+        variable = self.variables[name]
         entry = next((dim for dim in variable.dims if dim not in _TIME), "entry")
         return variable.set_dims([entry, *_TIME]).values
 
-    def derived(
-        self, arrays: dict[str, np.ndarray], result: xr.Dataset | None = None, context: str = ""
-    ) -> "Audit":
+    def derived(self, arrays: Mapping[str, np.ndarray | xr.Variable], context: str = "") -> "Audit":
         """Reads these arrays in place of the variables of their names, and adds to this record."""
-        result = self.result if result is None else result
-        variables = {}
+        replaced = dict(self.replaced)
         for name, values in arrays.items():
+            if isinstance(values, xr.Variable):
+                replaced[name] = values
+                continue
             absent = tuple(axis for axis in range(1, 5) if values.shape[axis] == 1)
             dims = [dim for axis, dim in enumerate(_TIME, 1) if axis not in absent]
-            variables[name] = ([result[name].dims[0], *dims], values.squeeze(absent))
-        return Audit(result.assign(variables), self.faults, self.rules, context or self.context)
+            entry = self.variables[name].dims[0]
+            replaced[name] = xr.Variable([entry, *dims], values.squeeze(absent))
+        return Audit(self.result, self.faults, self.rules, context or self.context, replaced)
 
     def flat(self, name: str) -> np.ndarray:
-        return self.result[name].values
+        return self.variables[name].values if name in self.variables else self.result[name].values
 
     def rows(self, dim: str, names: np.ndarray | str) -> np.ndarray:
         """Positions along `dim` of these names, or of those in the variable of this name."""

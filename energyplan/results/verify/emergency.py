@@ -35,11 +35,11 @@ def check_emergency(
     By asset and step, `factor` multiplies the limits, and `connected` is the share of a line's
     circuits that still tie angles or pressures. Gas errors are a share of `pipe_scale`, if given.
     """
-    result, undamaged = normal.result, normal["capacity"]
-    own = {key: result[f"{name}_{key}"] for key in _DISPATCH if key in result or key == "vented"}
+    stored, undamaged = normal.variables, normal["capacity"]
+    own = {key: stored[f"{name}_{key}"] for key in _DISPATCH if key in stored or key == "vented"}
     lifted = {key: np.full(normal[key].shape, value) for key, value in _LIFTED.items()}
     audit = normal.derived(
-        {"capacity": times(factor, undamaged), **lifted}, result.assign(own), f"{name} dispatch: "
+        {"capacity": times(factor, undamaged), **lifted, **own}, f"{name} dispatch: "
     )
     check_activity(audit)
     check_storages(audit)

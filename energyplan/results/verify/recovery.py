@@ -7,17 +7,20 @@ from energyplan.results.verify.audit import Audit, times
 from energyplan.results.verify.emergency import check_emergency
 from energyplan.results.verify.islands import check_islands
 
-_OWN = ("attacked", "switched", "dark", "restored", "recovery_")
-
 
 def during(result: xr.Dataset, recovery: int, period: int, steps: np.ndarray) -> Audit:
-    """A new record, for a result cut to one period whose steps are those of this recovery."""
-    moments = np.flatnonzero(result.case_resilience_recovery_of.values == recovery)
-    own = result[[name for name in result if str(name).startswith(_OWN)]]
-    own = own.isel(recovery=recovery, moment=moments).drop_vars(["recovery", "moment"])
-    normal = result.drop_dims(["recovery", "moment"]).drop_vars("calendar_level", errors="ignore")
-    cut = normal.isel(period=[period], step=steps)
-    return Audit(cut.assign(own.rename_dims(moment="step").data_vars), context="recovery: ")
+    """A new record, for the result cut to one period whose steps are those of this recovery."""
+    moments = np.flatnonzero(result.variables["case_resilience_recovery_of"].values == recovery)
+    picks = {"recovery": recovery, "moment": moments, "period": [period], "step": steps}
+    cut = {}
+    for name, variable in result.variables.items():
+        if picks.keys() & set(variable.dims):
+            own = variable.isel(picks, missing_dims="ignore")
+            dims = ["step" if dim == "moment" else dim for dim in own.dims]
+            cut[name] = xr.Variable(dims, own.values)
+    if "calendar_level" in result.variables:  # no level of a recovery runs through the calendar
+        cut["recovery_calendar_level"] = result.variables["calendar_level"]
+    return Audit(result, context="recovery: ", replaced=cut)
 
 
 def check_recovery(

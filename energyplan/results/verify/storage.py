@@ -68,9 +68,8 @@ def _decay(audit: Audit) -> np.ndarray:
 
 
 def _calendar(audit: Audit) -> np.ndarray:
-    return audit.result.calendar_level.transpose("storage", "year", "scenario", "calendar").values[
-        ..., None
-    ]
+    levels = audit.variables["calendar_level"]
+    return levels.transpose("storage", "year", "scenario", "calendar").values[..., None]
 
 
 def _check_calendar(audit: Audit, seasonal: np.ndarray, initial: np.ndarray) -> None:
