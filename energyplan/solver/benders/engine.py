@@ -69,6 +69,7 @@ class Benders:
         )
         self._allowances = Allowances(evaluator.decomposition, evaluator.odds.probability, state)
         self._shallow, self._priced = False, bool(self._allowances.rows.size) and cutting
+        self._large = any(each.leaves and each.columns > SMALL_COLUMNS for each in self.blocks)
         self.failures: list[Copy] = []  # in the order in which plans failed in them
         self._latest: Evaluation | None = None  # of those with a dispatch
         self._costed: dict[tuple[bytes, Question, bool, int], Evaluation | None] = {}
@@ -100,9 +101,7 @@ class Benders:
             if state.plan is not None:
                 self._dispatch(state.plan)
                 self._next_plan_round = len(state.history) + _ROUNDS_BETWEEN_PLANS
-            if not state.history and any(
-                each.leaves and each.columns > SMALL_COLUMNS for each in self.blocks
-            ):
+            if not state.history and self._large:
                 self._shallow = self.cutting
                 if self._shallow:
                     self._search(False)
@@ -229,7 +228,6 @@ class Benders:
                 self._dispatch(plan)
             elif not self.best and hunted.status == "optimal":
                 self._dispatch(plan, "sketch")
-                self._latest = hunted
             self._end_round()
             idle = 0 if widest or progressed(before, (state.bound, self.objective)) else idle + 3
 
@@ -337,7 +335,7 @@ class Benders:
         """A plan that is only a fallback needs no tight bound on its worst case."""
         ends = [each for each in (self.state.bound, self._relaxed_cost) if np.isfinite(each)]
         sizes = np.abs(ends or [1.0])
-        if question == "sketch":
+        if question == "sketch" and (self._large or any(each.choices for each in self.blocks)):
             return float(max(0.05, self.control.gap) * sizes.max())
         return float(0.3 * self.control.gap * max(1, sizes.min()))
 
