@@ -1,5 +1,6 @@
 # The same city, networks and rules, at a size for tests: two modelled years, two scenarios, two
 # days of four steps, and four of the twelve events, with their times moved onto those steps.
+# The attacker picks from six lines.
 extends: metro.yaml
 name: metro, small
 description: The city of metro.yaml in coarse time, planned against four disasters and an attack.
@@ -15,7 +16,7 @@ scenarios:
 data: [small-profiles.csv]   # the means of the full case's series over six hours
 
 resilience:
-  attack: {start: 18}
+  attack: {start: 18, of: [line_01_02, line_02_03, line_03_23, line_06_07, line_06_26, line_26_27]}
   events:
     control_system_hack: {start: 12}
     windstorm: {start: 12}

@@ -150,11 +150,14 @@ def _worst_attack(attack: dict[str, Any], result: xr.Dataset, case: Case) -> Ren
     sizes, currency = case.time.sizes, case.settings.currency
     when = [f"{axis} {attack[axis]}" for axis in ("year", "scenario", "period") if sizes[axis] > 1]
     rows = [("when", ", ".join(when))] if when else []
+    lost = _energies(attack["lost"], case)
     rows += [
         ("targets", listed(attack["assets"], 12) or "none: no attack found adds any cost"),
-        ("lost", _energies(attack["lost"], case) or "nothing"),
+        ("lost", lost or "nothing"),
         ("cost", f"{amount(attack['cost'], currency)}, with an index of {_index(attack['index'])}"),
     ]
+    if not lost and attack["cost"] <= 1e-9 * abs(result.objective):  # any targets would do
+        rows = [("targets", "none: the plan withstands every attack found")]
     if (margin := float(result.total_cost.sel(part="margin"))) > 1e-9 * abs(result.objective):
         rows.append(("margin", f"attacks not found could add up to {amount(margin, currency)}"))
     return section("Worst attack", [], rows, "ll")

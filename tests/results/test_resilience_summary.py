@@ -79,6 +79,13 @@ def test_hardening_and_the_index_are_shown_by_year():
     assert result_facts(result)["resilience"]["worst_attack"] is None
 
 
+def test_a_harmless_attack_names_no_targets():
+    attack = "resilience={attack: {rate: 1, budget: 1}, events: null, target_index: null}"
+    result = solve_case(GROWING, attack, "sources.spare={node: power}")
+    assert "targets none: the plan withstands every attack" in words(result_summary(result))
+    assert result_facts(result)["resilience"]["index"] == [None, None]
+
+
 def test_check_describes_the_events_and_the_rules(recoveries):
     text = words(case_summary(Case.from_dataset(recoveries)))
     for expected in (
