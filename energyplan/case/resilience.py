@@ -119,11 +119,11 @@ def _listed_events(
 
 def _check_there_are_events(spec: Resilience, place: Place) -> None:
     made = spec.vulnerability and spec.vulnerability.events
-    events = [*spec.events.values(), *([made] if made else [])]
-    if not events and not spec.attack:
+    rates = [each.rate for each in spec.events.values()] + ([made.rate] if made else [])
+    if not rates and not spec.attack:
         place.error("the method resilience needs events or an attack to plan for")
-    elif spec.target_index is not None and not any(each.rate for each in events):
-        missing = "all their rates are 0" if events else "there are none"
+    elif spec.target_index is not None and not any(rates):
+        missing = "all their rates are 0" if rates else "there are none"
         place["target_index"].error(
             f"is about the mean over the listed events, but {missing}; use min_index"
         )
