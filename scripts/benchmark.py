@@ -28,9 +28,12 @@ COMMANDS = {
     "belgium-gas": "solve cases/belgium-gas/belgium-gas.yaml",
     "italy-small": "solve cases/italy/italy-small.yaml",
     "park": "solve cases/park/park.yaml",
+    "metro-small": "solve cases/metro/metro-small.yaml",
 }
 LONG_COMMANDS = {
     "campus-hourly": "solve cases/campus/campus-hourly.yaml",
+    "park-two-out": "solve cases/park/park.yaml --set robust.outages.simultaneous=2",
+    "metro": "solve cases/metro/metro.yaml --workers 2",
     "italy": "solve cases/italy/italy.yaml --workers 2",
     "italy-one-worker": "solve cases/italy/italy.yaml --workers 1",
     "italy-sampled": "solve cases/italy/italy-sampled.yaml --workers 2",

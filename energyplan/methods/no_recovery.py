@@ -10,6 +10,7 @@ from energyplan.case.findings import listed
 from energyplan.methods.extensive import UNEXPLAINED, without_plan
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.rounds import Job, Rounds
+from energyplan.model.algebra import anywhere
 from energyplan.model.build import build
 from energyplan.model.matrices import Model
 from energyplan.model.moments import Moments
@@ -141,7 +142,11 @@ def _lines(rule: str, amounts: xr.DataArray, attacked: xr.DataArray, case: Case)
             )
         else:
             node = worst.node.item()
-            loads = listed(case.loads["load"].values[case.loads.node.values == node])
+            loads = listed(
+                case.loads["load"].values[
+                    (case.loads.node.values == node) & anywhere(case.loads.demand > 0).values
+                ]
+            )
             state = f"is {size:.6g} {settings.power_unit} {'short' if worst > 0 else 'over'}"
             served = f", so what cannot be shed of {loads} is not served" * bool(
                 loads and worst > 0

@@ -26,7 +26,7 @@ from energyplan.solver.problem import SolverError
 # In entry-steps; docs/performance.md has the measurements.
 _DECOMPOSE_FROM = 25_000
 _DECOMPOSE_FEW_BLOCKS_FROM = 2_000_000
-_WITH_CASES = {"robust": (solve_robust, 2_000), "resilience": (solve_resilience, 25_000)}
+_WITH_CASES = {"robust": (solve_robust, 2_000), "resilience": (solve_resilience, 5_000)}
 
 
 def solve(

@@ -9,20 +9,19 @@ from energyplan.solver.curves import Curves
 from energyplan.solver.highs import Highs, scale_of_costs
 from energyplan.solver.problem import Answer, Problem, entries
 
-_NEWTON_STEPS = 12
 _DESCENT_STEPS = 30
 
 
 def on_curves(problem: Problem, answer: Answer, control: Control) -> Answer:
     """A solution near this one that meets the curves, with the same integers, if one is found."""
     assert answer.x is not None
-    x = rerouted(problem, answer.x, control)
+    x = rerouted(problem, answer.x, control, 5)
     if problem.curves.missed(x).any():
         return repaired(problem, x, control)
     return replace(answer, x=x, objective=problem.objective(x))
 
 
-def rerouted(problem: Problem, x: np.ndarray, control: Control) -> np.ndarray:
+def rerouted(problem: Problem, x: np.ndarray, control: Control, steps: int = 12) -> np.ndarray:
     """x with only its flexible columns changed, by Newton's method. Curves may still be missed."""
     columns = problem.curves.flexible
     touched = np.zeros(problem.columns)
@@ -30,7 +29,7 @@ def rerouted(problem: Problem, x: np.ndarray, control: Control) -> np.ndarray:
     part = problem.part(np.flatnonzero(abs(problem.matrix) @ touched), columns, x)
     part = replace(part, cost=np.zeros(part.columns))
     values, basis = x[columns], None
-    for _ in range(_NEWTON_STEPS):
+    for _ in range(steps):
         highs = Highs(_linearised(part, values, 0, 1, 1e4), {})
         if basis is not None:
             highs.basis = basis

@@ -55,10 +55,6 @@ class Block:
     def columns(self) -> int:
         return self.problem.columns + sum(leaf.problem.columns for leaf in self.leaves)
 
-    @property
-    def is_opposed(self) -> bool:
-        return any(each.choices for each in (self, *self.leaves))
-
     def cost(self, member: int) -> np.ndarray:
         cost, (columns, values) = self.problem.cost.copy(), self.cost_changes[member]
         cost[columns] = values

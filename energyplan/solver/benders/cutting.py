@@ -54,7 +54,9 @@ def decompose(parts: Iterable[Labelled], probability: np.ndarray) -> Decompositi
                     part, own_rows, own_columns, first_stage, shared
                 )
             key = "block" + digest(*rules_of(block.problem), *arrays_of(block.link), block.links)
-            if key not in known or block.choices or block.leaves:
+            if block.choices or block.leaves:  # such a block is never shared
+                key += str(len(blocks))
+            if key not in known:
                 known[key] = len(blocks)
                 blocks.append(block)
             family, cost = blocks[known[key]], block.problem.cost

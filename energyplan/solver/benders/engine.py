@@ -326,7 +326,9 @@ class Benders:
         self._relaxed_cost = min(self._relaxed_cost, found.relaxed_cost)
         if found.failed:
             self.last_failure = found
-            self.failures += [(member, found.cases[member][0]) for member in found.failed]
+            self.failures += [
+                (member, case) for member in found.failed for case in found.cases[member][::-1]
+            ]
         if found.status in ("limit", "unbounded"):
             raise _Ended(found.status)
         return found

@@ -14,7 +14,7 @@ from energyplan.solver.benders.leaves import with_prices
 from energyplan.solver.choices import Picks
 from energyplan.solver.control import Control
 
-_REMEMBERED = 3
+_REMEMBERED = {True: 12, False: 2}  # cases, by whether it is thorough
 
 
 @dataclass(frozen=True)
@@ -30,16 +30,24 @@ class LeafCut:
 class Finding:
     cost: float  # infinite if it is infeasible
     used: float  # of its allowance, if that is priced
-    case: Picks
+    cases: tuple[Picks, Picks]  # the worst, and that which the cuts come from
     cuts: list[LeafCut]
     verdict: Verdict | None = None  # with a solution that meets every rule
+
+
+@dataclass
+class Hints:
+    """What the last leaf of the same shape has learnt."""
+
+    basis: Any = None
+    case: Picks = ()
 
 
 class Leaf:
     def __init__(self, block: Block, allowances: np.ndarray) -> None:
         self.block, self.basis = block, None
         self.allowance = np.flatnonzero(np.isin(block.links, allowances))  # at most one
-        self._remembered: list[Picks] = [()]
+        self._remembered: list[Picks] = []
 
     def solve(
         self,
@@ -48,54 +56,54 @@ class Leaf:
         control: Control,
         thorough: bool,
         tolerance: float | None,
-        basis: Any = None,
+        hints: Hints,
     ) -> Finding:
         """`z` and `prices` are by link of the leaf. With a `tolerance`, it meets every rule."""
         bought = self.allowance if prices is not None else self.allowance[:0]
         price = np.zeros(0) if prices is None else prices[bought]
-        recourse = Recourse(with_prices(self.block, bought, price), control, self.basis or basis)
+        recourse = Recourse(
+            with_prices(self.block, bought, price), control, self.basis or hints.basis
+        )
         recourse.x, recourse.thorough = z, thorough
         verdict: Verdict | None = None
         case: Picks = ()
         if self.block.choices:
-            trials, case, verdict = self._opposed(recourse, tolerance)
+            trial, case, verdict = self._opposed(recourse, tolerance, hints)
         elif tolerance is None:
-            trials = [recourse.relaxed(None)]
+            trial = recourse.relaxed(None)
         else:
             trial, answer = recourse.exact(None, tolerance)
-            trials, verdict = [trial], Verdict((), answer, answer.objective)
+            verdict = Verdict((), answer, answer.objective)
         if tolerance is None or self.basis is None:
-            self.basis = recourse.basis
-        cuts = [_cut(trial, z, bought, price) for trial in trials]
-        x, cost = trials[0].answer.x, trials[0].value
+            self.basis = hints.basis = recourse.basis
+        cuts = [_cut(trial, z, bought, price)]
+        x, cost = trial.answer.x, trial.value
+        cases = (verdict.picks if verdict else case, case)
         if verdict:
             x, cost = verdict.answer.x, verdict.ceiling
-        if x is None or not trials[0].feasible:
-            return Finding(np.inf, 0, case, cuts)
+        if x is None or not trial.feasible:
+            return Finding(np.inf, 0, cases, cuts)
         used = float(x[self.block.problem.columns :].sum())
         if used > 0 and price.any():  # with this, the cuts tell its cost from its use
             recourse.set_costs(np.append(self.block.problem.cost, 0))
             cuts.append(_cut(recourse.relaxed(None), z, bought, 0 * price))
-        return Finding(cost - used * float(price.sum()), used, case, cuts, verdict)
+        return Finding(cost - used * float(price.sum()), used, cases, cuts, verdict)
 
     def _opposed(
-        self, recourse: Recourse, tolerance: float | None
-    ) -> tuple[list[Trial], Picks, Verdict | None]:
+        self, recourse: Recourse, tolerance: float | None, hints: Hints
+    ) -> tuple[Trial, Picks, Verdict | None]:
         assert self.block.choices
         hunt, verdict = Hunt(recourse, self.block.choices), None
-        for picks in self._remembered:
-            hunt.climb(picks, 4 if recourse.thorough or tolerance is not None else 1 + (not picks))
-        if recourse.thorough:
+        for picks in (*self._remembered, hints.case):
+            hunt.climb(picks, 4 if recourse.thorough else 1 + (tolerance is not None))
+        if recourse.thorough or not hints.case:
             hunt.probe()
         if tolerance is not None and hunt.trials[hunt.ranking[0]].feasible:
             verdict = judge(hunt, tolerance, True)
-        worst = hunt.ranking[:2]
-        case = verdict.picks if verdict else worst[0]
-        known = [each for each in self._remembered if each]
-        self._remembered = list(dict.fromkeys([worst[0], *known]))[
-            : _REMEMBERED * (1 + 4 * recourse.thorough)
-        ]
-        return [hunt.trials[each] for each in worst], case, verdict
+        worst = hints.case = hunt.ranking[0]
+        kept = _REMEMBERED[recourse.thorough]
+        self._remembered = list(dict.fromkeys([worst, *self._remembered]))[:kept]
+        return hunt.trials[worst], worst, verdict
 
 
 def _cut(trial: Trial, z: np.ndarray, bought: np.ndarray, price: np.ndarray) -> LeafCut:

@@ -12,14 +12,14 @@ from scipy import sparse
 
 from energyplan.solver.adversary.recourse import Recourse, Trial, UnsettledError
 from energyplan.solver.benders.blocks import Block
-from energyplan.solver.benders.leaf import Finding, Leaf, LeafCut
+from energyplan.solver.benders.leaf import Finding, Hints, Leaf, LeafCut
 from energyplan.solver.benders.leaves import flattened, joined_case, with_prices
 from energyplan.solver.benders.messages import FEASIBILITY, Cut, Dispatch, Outcome, Task
 from energyplan.solver.choices import Picks
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
 
-SMALL_COLUMNS = 30_000  # with its leaves; a larger block visits each leaf once in a round
+SMALL_COLUMNS = 4_000  # with its leaves; a larger block is only thorough when told to prove
 _MOST_PASSES = 40
 
 
@@ -34,7 +34,6 @@ class Nested:
         self._units = np.array(
             [np.abs(each.problem.cost).max(initial=0) or 1 for each in block.leaves]
         )
-        self._small = block.columns <= SMALL_COLUMNS
         self._basis: Any = None
         self._cases: list[Picks] = []
 
@@ -43,6 +42,7 @@ class Nested:
 
     def perform(self, task: Task, control: Control) -> Outcome:
         self._task, self._control = task, control
+        self._small = self.block.columns <= SMALL_COLUMNS or task.kind == "prove"
         try:
             if task.kind == "screen":
                 return Outcome("optimal")
@@ -68,7 +68,7 @@ class Nested:
     def _dispatch(self) -> Outcome:
         """The block's integers come from a dive or, failing that, from a search of the whole."""
         task = self._task
-        proving, tolerance = task.kind == "prove", task.allowance / (2 * len(self._leaves))
+        proving, tolerance = task.kind == "prove", task.allowance / 4
         if self._small or not self._cuts:
             outcome = self._relax()
             if outcome.status != "optimal":
@@ -85,10 +85,9 @@ class Nested:
             if x is None:
                 return replace(self._outcome(parent, trial, []), status="infeasible")
             findings = self._solve_leaves(x, tolerance)
-            case = joined_case(self.block, [each.case for each in findings])
-            is_new = case not in self._cases
-            self._cases += [case] * is_new
+            case, known = self._worst(findings), len(self._cases)
             shortfall = self._add_cuts(findings, x)
+            is_new = len(self._cases) > known
             feasible = all(np.isfinite(each.cost) for each in findings)
             if feasible and not (proving and is_new and case):
                 break
@@ -103,6 +102,9 @@ class Nested:
             return replace(outcome, status="infeasible")
         assert x is not None
         return replace(outcome, dispatches=[self._collected(x, duals, findings, case)])
+
+    def _worst(self, findings: list[Finding], which: int = 0) -> Picks:
+        return joined_case(self.block, [each.cases[which] for each in findings])
 
     def _searched(self) -> tuple[np.ndarray | None, np.ndarray | None]:
         task, block = self._task, self.block
@@ -130,7 +132,7 @@ class Nested:
 
     def _outcome(self, parent: Recourse, trial: Trial, findings: list[Finding]) -> Outcome:
         task, block = self._task, self.block
-        cases = [joined_case(block, [each.case for each in findings]), *self._cases]
+        cases = [self._worst(findings), *self._cases]
         cuts = [self._cut(trial, task.prices)]
         if not trial.feasible:
             return Outcome("infeasible", cuts=cuts, cases=cases)
@@ -193,19 +195,27 @@ class Nested:
         prices = None if task.prices is None else np.append(task.prices, np.zeros(len(x)))
         for number, leaf in enumerate(self._leaves):
             links, problem = leaf.block.links, leaf.block.problem
-            shape = (number, problem.rows, problem.columns)
-            own = None if prices is None else prices[links]
-            findings.append(
-                leaf.solve(
-                    z[links], own, self._control, self._small, tolerance, self._shared.get(shape)
-                )
+            shape = (
+                number,
+                problem.rows,
+                problem.columns,
+                leaf.block.choices and leaf.block.choices.picks,
             )
-            self._shared[shape] = leaf.basis
+            hints = self._shared.setdefault(shape, Hints())
+            own = None if prices is None else prices[links]
+            peers = sum(
+                bool(each.choices) == bool(leaf.block.choices) for each in self.block.leaves
+            )
+            share = None if tolerance is None else tolerance / peers
+            findings.append(leaf.solve(z[links], own, self._control, self._small, share, hints))
         return findings
 
     def _add_cuts(self, findings: list[Finding], x: np.ndarray) -> float:
         """Those that say something new there. Returns by how much the old ones fell short."""
         task, shortfall = self._task, 0.0
+        self._cases = list(
+            dict.fromkeys([*self._cases, self._worst(findings), self._worst(findings, 1)])
+        )
         z = np.append(task.x, x)
         for number, (leaf, finding) in enumerate(zip(self._leaves, findings, strict=True)):
             at, missed = z[leaf.block.links], 0.0
