@@ -102,9 +102,7 @@ def _millions(cost: xr.DataArray) -> str:
 def markdown(rows: Iterator[Row]) -> str:
     header = next(rows)
     lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
-    return "\n".join(
-        "| " + " | ".join(map(str, line)).replace("|  |", "| |") + " |" for line in lines
-    )
+    return "\n".join("".join(f"| {cell}".rstrip() + " " for cell in line) + "|" for line in lines)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -78,12 +78,15 @@ def _by_carrier(by_load: np.ndarray, case: Case, among: np.ndarray | bool = True
 
 
 def _worst_attack(result: xr.Dataset, case: Case, lost: np.ndarray) -> dict[str, Any]:
-    """The dearest in any year, scenario and period."""
+    """The dearest in any year, scenario and period, and what all attacks add to the objective."""
     table = case.resilience
     is_attack = table.is_attack.sel(event=table.event_of.values).values
     costs = np.where(is_attack, result.recovery_cost.transpose(*_CASE_AXES).values, -np.inf)
     year, scenario, recovery = np.unravel_index(costs.argmax(), costs.shape)
     own = result.isel(year=year, scenario=scenario, recovery=recovery)
+    events = table.sel(event=table.event_of, period=table.period_of)
+    weights = events.is_attack * events.rate * events.odds
+    weights = weights * case.time.year_weight * case.time.probability
     return {
         "year": own.year.item(),
         "scenario": own.scenario.item(),
@@ -92,4 +95,6 @@ def _worst_attack(result: xr.Dataset, case: Case, lost: np.ndarray) -> dict[str,
         "index": float(own.recovery_index),
         "cost": float(own.recovery_cost),
         "lost": _by_carrier(lost[:, year, scenario, recovery], case),
+        "found_cost": float((result.recovery_cost * weights).sum()),
+        "margin": float(result.total_cost.sel(part="margin")),
     }

@@ -39,11 +39,14 @@ def resilience_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType
     yield _losses(dict(ranked[:_MOST_EVENTS]), case, when)
     if len(ranked) > _MOST_EVENTS:
         yield plain(f"  and {counted(len(ranked) - _MOST_EVENTS, 'more event')}: see --json", "dim")
+    attack = facts["worst_attack"]
+    if attack and attack["margin"] > 0.05 * attack["found_cost"] + 1e-9 * abs(result.objective):
+        yield plain("  Worse attacks than those found may exist: try a smaller --gap.", "yellow")
     yield from _recoveries(dict(ranked), case, when)
     if len(years) > 1 or len(ranked) > 1 or case.resilience.target_index.any():
         yield _index_by_year(facts, case)
-    if facts["worst_attack"]:
-        yield _worst_attack(facts["worst_attack"], result, case)
+    if attack:
+        yield _worst_attack(attack, result, case)
 
 
 def _index(share: float | None) -> str:
@@ -158,6 +161,9 @@ def _worst_attack(attack: dict[str, Any], result: xr.Dataset, case: Case) -> Ren
     ]
     if not lost and attack["cost"] <= 1e-9 * abs(result.objective):  # any targets would do
         rows = [("targets", "none: the plan withstands every attack found")]
-    if (margin := float(result.total_cost.sel(part="margin"))) > 1e-9 * abs(result.objective):
-        rows.append(("margin", f"attacks not found could add up to {amount(margin, currency)}"))
+    if attack["margin"] > 1e-9 * abs(result.objective):
+        found, more = (amount(attack[key], currency) for key in ("found_cost", "margin"))
+        rows.append(
+            ("margin", f"those found add {found} to the total; others could add {more} more")
+        )
     return section("Worst attack", [], rows, "ll")

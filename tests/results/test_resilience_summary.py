@@ -79,6 +79,13 @@ def test_hardening_and_the_index_are_shown_by_year():
     assert result_facts(result)["resilience"]["worst_attack"] is None
 
 
+def test_a_wide_margin_is_set_beside_the_cost_of_the_attacks_found(recoveries):
+    costs = recoveries.total_cost.where(recoveries.part != "margin", 100)
+    text = words(result_summary(recoveries.assign(total_cost=costs)))
+    assert "those found add 1,400 EUR to the total; others could add 100 EUR more" in text
+    assert "Worse attacks" in text and "Worse attacks" not in words(result_summary(recoveries))
+
+
 def test_a_harmless_attack_names_no_targets():
     attack = "resilience={attack: {rate: 1, budget: 1}, events: null, target_index: null}"
     result = solve_case(GROWING, attack, "sources.spare={node: power}")
