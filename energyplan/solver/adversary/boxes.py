@@ -6,16 +6,19 @@ are halved, down to single cases. It needs no duals, so integers and curves are 
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
 
 import numpy as np
 
 from energyplan.solver.adversary.survey import Survey, Verdict
+from energyplan.solver.choices import Picks
 
 Span = tuple[int, int]  # of the picks in their order, without its end
 Box = tuple[Span, ...]  # rising; a case takes one pick from each, and may take one twice
 
 _SOLVES_FOR_EXACTNESS = 3000  # of a small block, before the allowance is drawn on
+_NEAR, _MOST_EXPLORED = 0.01, 500
 
 
 class Boxes:
@@ -36,38 +39,52 @@ class Boxes:
 
     def verdict(self) -> Verdict:
         survey = self.survey
-        if not all(survey.survives(case) for case in dict.fromkeys([self.hunt.ranking[0], ()])):
-            return survey.verdict()
+        first = dict.fromkeys([self.hunt.ranking[0], ()])
+        for case in chain(first, self._cases(self._is_bounded)):
+            if not survey.survives(case):
+                break
+        return survey.verdict(self.ceiling)
+
+    def explore(self) -> None:
+        """Adds the worst case of the linear relaxation to the hunt, which is much quicker."""
+        trials, recourse = self.hunt.trials, self.recourse
+        worst = trials[self.hunt.ranking[0]]
+
+        def is_harmless(switches: np.ndarray) -> bool:
+            bounds = recourse.relaxation.lean.bounds(recourse.x, switches)
+            cost = (
+                recourse.relaxation.solve(bounds, recourse.control).objective if bounds else np.inf
+            )
+            return not worst.feasible or cost <= (1 + _NEAR) * worst.value
+
+        for case in islice(self._cases(is_harmless), _MOST_EXPLORED):
+            trial = recourse.relaxed(self.hunt.choices.switched(case))
+            if trial.rank > worst.rank:
+                worst = trials[case] = trial
+
+    def _cases(self, is_settled: Callable[[np.ndarray], bool]) -> Iterator[Picks]:
+        """Those that are in no box which is settled. Its undecided switches are at -1."""
+        choices, seen = self.hunt.choices, set()
         stack: list[Box] = [((0, len(self._picks)),) * self.depth] if self.depth else []
-        seen: set[Box] = set()
         while stack:
             box, self._solves = stack.pop(), self._solves + 1
             spans = tuple(dict.fromkeys(box))
-            if all(end - start == 1 for start, end in spans):
-                case = tuple(self._picks[[start for start, _ in spans]].tolist())
-                if spans not in seen and not survey.survives(case):
-                    break
+            sure = self._picks[[start for start, end in spans if end - start == 1]]
+            if len(sure) < len(spans):
+                inside = np.concatenate([self._picks[start:end] for start, end in spans])
+                if not is_settled(2 * choices.switched(sure) - choices.switched(inside)):
+                    stack += [part for part in _halves(box) if self._is_affordable(part)]
+            elif spans not in seen:
                 seen.add(spans)
-            elif not self._is_bounded(spans):
-                stack += [part for part in _halves(box) if self._is_affordable(part)]
-        return survey.verdict(self.ceiling)
+                yield tuple(sure.tolist())
 
-    @property
-    def _threshold(self) -> float:
-        found = self.survey.worst.objective
-        return found + max(
-            1e-9 * abs(found), self.survey.allowance * (self._solves >= _SOLVES_FOR_EXACTNESS)
-        )
-
-    def _is_bounded(self, spans: Box) -> bool:
-        choices = self.hunt.choices
-        open_ones = np.concatenate([self._picks[start:end] for start, end in spans])
-        sure = self._picks[[start for start, end in spans if end - start == 1]]
-        switches = 2 * choices.switched(sure) - choices.switched(open_ones)
-        cost = self.recourse.cost_within(switches, self._threshold)
-        if cost <= self._threshold:
+    def _is_bounded(self, switches: np.ndarray) -> bool:
+        found, exact = self.survey.worst.objective, self._solves < _SOLVES_FOR_EXACTNESS
+        limit = found + max(1e-9 * abs(found), 0 if exact else self.survey.allowance)
+        cost = self.recourse.cost_within(switches, limit)
+        if cost <= limit:
             self.ceiling = max(self.ceiling, cost)
-        return cost <= self._threshold
+        return cost <= limit
 
     def _is_affordable(self, box: Box) -> bool:
         least = sum(self._needs[:, start:end].min(axis=1) for start, end in set(box))

@@ -81,6 +81,14 @@ class Benders:
     def objective(self) -> float:
         return self.best.cost if self.best else np.inf
 
+    @property
+    def _is_pressed(self) -> bool:
+        """There is no plan yet, and little more time than it takes to cost one."""
+        times = [seconds for seconds, _, _ in self.state.history[-2:]]
+        if not self._large or self.best or len(times) < 2:
+            return False
+        return self.control.time_limit - self.control.seconds < 20 * (times[1] - times[0])
+
     def run(self) -> Status:
         """`limit` means stopped, or stalled."""
         state = self.state
@@ -134,7 +142,7 @@ class Benders:
         state, gap = self.state, self.control.gap
         search = Search(self._planner, self._pooled, whole, self.first.integer)
         tolerance, plan = (0.3 if whole else 1) * gap, search.first_plan(state.centre)
-        while search.idle < _PATIENCE:
+        while search.idle < _PATIENCE and (whole or not self._is_pressed):
             if plan is None:
                 # The very first plan is whole, so that there is soon one to give if asked to stop.
                 proposal = self._propose(whole or not state.history, 0.15 * tolerance)
@@ -185,13 +193,16 @@ class Benders:
         # A dispatch with whole numbers costs more than its relaxation.
         markup = relative_gap(latest.cost, latest.relaxed_cost) if latest else 0
         room = gap - min(markup, 0.2 * gap)
+        if self._large:  # costing a plan takes as long as many rounds
+            room = gap - min(markup if latest else 0.4 * gap, 0.7 * gap)
+            room = np.inf if self._is_pressed else room
         if (
             whole
             and relative_gap(leader.relaxed_cost, self.state.bound) < room
             and gain > 0.1 * gap
         ):
             self._is_surprised(leader, "dispatch")
-        elif rounds >= self._next_plan_round and gain > 10 * gap:
+        elif not self._large and rounds >= self._next_plan_round and gain > 10 * gap:
             is_whole = not (leader.plan[self.first.integer] % 1).any()
             plan = leader.plan if is_whole else self._planner.nearest(leader.plan, generous=True)
             if plan is not None:

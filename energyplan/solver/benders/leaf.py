@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from energyplan.solver.adversary.boxes import Boxes
 from energyplan.solver.adversary.hunt import Hunt
 from energyplan.solver.adversary.recourse import Recourse, Trial
-from energyplan.solver.adversary.survey import Verdict
+from energyplan.solver.adversary.survey import Survey, Verdict
 from energyplan.solver.adversary.verdict import judge
 from energyplan.solver.benders.blocks import Block
 from energyplan.solver.benders.leaves import with_prices
@@ -15,6 +16,7 @@ from energyplan.solver.choices import Picks
 from energyplan.solver.control import Control
 
 _REMEMBERED = {True: 12, False: 2}  # cases, by whether it is thorough
+_VISITS_BETWEEN_SEARCHES = {True: 61, False: 9}  # to leaves of one shape, by whether it is relaxed
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Hints:
 
     basis: Any = None
     case: Picks = ()
+    visits: int = 0
 
 
 class Leaf:
@@ -96,8 +99,11 @@ class Leaf:
         hunt, verdict = Hunt(recourse, self.block.choices), None
         for picks in (*self._remembered, hints.case):
             hunt.climb(picks, 4 if recourse.thorough else 1 + (tolerance is not None))
-        if recourse.thorough or not hints.case:
+        if recourse.thorough:
             hunt.probe()
+        elif hints.visits % _VISITS_BETWEEN_SEARCHES[tolerance is None] == 0:
+            Boxes(Survey(hunt, 0)).explore()
+        hints.visits += 1
         if tolerance is not None and hunt.trials[hunt.ranking[0]].feasible:
             verdict = judge(hunt, tolerance, True)
         worst = hints.case = hunt.ranking[0]
