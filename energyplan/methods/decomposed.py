@@ -35,7 +35,7 @@ def _without_plan(job: Job, rounds: Rounds) -> NoPlanError:
             status = "infeasible" if found.status == "infeasible" else status
         return without_plan(Answer(status), model, control)
     # Too large to examine as a whole: look at single years and scenarios that failed.
-    suspects = dict.fromkeys(map(rounds.decomposed.year_and_scenario, rounds.engine.suspects()))
+    suspects = dict.fromkeys(map(rounds.decomposed.year_and_scenario, rounds.referee.suspects()))
     for year, scenario in list(suspects)[:_MOST_SUSPECTS] or [(-1, 0)]:
         model = build(case, plan, [scenario])
         if year >= 0 or status == "infeasible":

@@ -36,11 +36,11 @@ def without_recovery(job: Job, rounds: Rounds) -> NoPlanError:
         return without_plan(
             Answer("infeasible" if status == "infeasible" else "unbounded"), normal, control
         )
-    engine = rounds.engine
-    suspects = list(dict.fromkeys(reversed([*engine.state.absorbed, *engine.failures])))
+    referee = rounds.referee
+    suspects = list(dict.fromkeys(reversed([*referee.state.absorbed, *referee.failures])))
     attacks = [each for each in suspects if each[1]][:_MOST_SUSPECTS]
     # If some plan survives each attack, show how the last plan tried falls short.
-    for tried in (None, engine.last_failure.plan) if engine.last_failure else (None,):
+    for tried in (None, referee.last_failure.plan) if referee.last_failure else (None,):
         for member, picks in [(suspects[0][0] if suspects else (0, 0), ()), *attacks]:
             part, seat = decomposed.seat_of(member)
             model = build_resilience(case, job.plan, part.scenarios.tolist())

@@ -24,7 +24,7 @@ def solve_robust(job: Job, cutting: bool) -> tuple[xr.Dataset, Run]:
     best = rounds.best(lambda: _without_plan(job, rounds))
     run, solved = rounds.run(best), rounds.read_out(best)
     costs = {member: each.cost for member, each in best.dispatches.items()}
-    proven = rounds.engine.evaluator.scenario_costs(costs)
+    proven = rounds.referee.evaluator.scenario_costs(costs)
     weight = worst.weights(proven).reshape(years, -1)
     return solved.assign(scenario_weight=(("year", "scenario"), weight)), run
 
@@ -32,9 +32,9 @@ def solve_robust(job: Job, cutting: bool) -> tuple[xr.Dataset, Run]:
 def _without_plan(job: Job, rounds: Rounds) -> NoPlanError:
     control, decomposed = job.control, rounds.decomposed
     control.report("finding the cause")
-    failures = list(dict.fromkeys(reversed(rounds.engine.failures)))[:_MOST_SUSPECTS]
+    failures = list(dict.fromkeys(reversed(rounds.referee.failures)))[:_MOST_SUSPECTS]
     if rounds.status == "infeasible":
-        last = rounds.engine.last_failure
+        last = rounds.referee.last_failure
         # If each case can be survived by some plan, show how the last plan tried falls short.
         for tried in (None, last.plan) if last else ():
             for member, picks in failures:

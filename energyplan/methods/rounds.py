@@ -16,6 +16,7 @@ from energyplan.results.assembly import Run
 from energyplan.solver.benders.blocks import Block, digest
 from energyplan.solver.benders.engine import Benders
 from energyplan.solver.benders.evaluation import Evaluation, Evaluator
+from energyplan.solver.benders.referee import Referee
 from energyplan.solver.benders.state import State
 from energyplan.solver.benders.workers import ClusterError, ThreadWorkers, Workers
 from energyplan.solver.control import Control
@@ -35,24 +36,24 @@ class Job:
 @dataclass(frozen=True)
 class Rounds:
     decomposed: Decomposed
-    engine: Benders
+    referee: Referee
     status: Status
     warnings: list[str]
 
     def best(self, explain: Callable[[], NoPlanError]) -> Evaluation:
         """`explain` says why a case is infeasible or unbounded."""
-        engine = self.engine
-        if engine.best is not None and self.status not in ("infeasible", "unbounded"):
-            return engine.best
+        referee = self.referee
+        if referee.best is not None and self.status not in ("infeasible", "unbounded"):
+            return referee.best
         if self.status == "limit":
-            other = "never" if engine.cutting else "always"
+            other = "never" if referee.cutting else "always"
             stalled = [f"the decomposition stalled; try --decompose {other}"]
             failure = NoPlanError(
-                "limit", [] if engine.control.stopped else stalled, engine.state.bound
+                "limit", [] if referee.control.stopped else stalled, referee.state.bound
             )
         else:
             failure = explain()
-        failure.rounds = len(engine.state.history)
+        failure.rounds = len(referee.state.history)
         raise failure
 
     def read_out(self, best: Evaluation) -> xr.Dataset:
@@ -65,20 +66,20 @@ class Rounds:
         return solved
 
     def run(self, best: Evaluation) -> Run:
-        state, evaluator = self.engine.state, self.engine.evaluator
+        state, evaluator = self.referee.state, self.referee.evaluator
         exact = not any(len(block.problem.curves) for block in self.decomposed.decomposition.blocks)
         if exact and state.bound - best.cost > 1e-5 * max(1, abs(best.cost)):
             raise SolverError(
                 "the bound is above the cost of a plan, so it is withheld; try --decompose never"
             )
-        self.engine.control.report("collecting", state.bound, best.cost)
+        self.referee.control.report("collecting", state.bound, best.cost)
         costs = evaluator.scenario_costs({key: each.cost for key, each in best.dispatches.items()})
         return Run(
             self.status,
             best.cost,
             min(state.bound, best.cost),
             risk_premium=evaluator.odds.premium(costs),
-            decomposed=self.engine.cutting,
+            decomposed=self.referee.cutting,
             price_plan="fixed",
             history=[(time, min(low, best.cost), high) for time, low, high in state.history],
             warnings=list(dict.fromkeys(self.warnings)),
@@ -105,8 +106,10 @@ def run_rounds(job: Job, build: Build, odds: Odds, cutting: bool = True) -> Roun
 
         state = checkpoint.load(fingerprint) if checkpoint else State()
         with closing(start_workers(decomposition.blocks)) as workers:
-            engine = Benders(Evaluator(decomposition, odds, workers), control, state, save, cutting)
-            return Rounds(decomposed, engine, engine.run(), warnings)
+            referee = Referee(
+                Evaluator(decomposition, odds, workers), control, state, save, cutting
+            )
+            return Rounds(decomposed, referee, Benders(referee).run(), warnings)
 
 
 @contextmanager

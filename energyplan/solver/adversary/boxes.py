@@ -17,7 +17,7 @@ from energyplan.solver.choices import Picks
 Span = tuple[int, int]  # of the picks in their order, without its end
 Box = tuple[Span, ...]  # rising; a case takes one pick from each, and may take one twice
 
-_SOLVES_FOR_EXACTNESS = 3000  # of a small block, before the allowance is drawn on
+_SOLVES_FOR_EXACTNESS = 3000  # of a small block, before the tolerance is drawn on
 _NEAR, _MOST_EXPLORED = 0.01, 500
 
 
@@ -80,7 +80,7 @@ class Boxes:
 
     def _is_bounded(self, switches: np.ndarray) -> bool:
         found, exact = self.survey.worst.objective, self._solves < _SOLVES_FOR_EXACTNESS
-        limit = found + max(1e-9 * abs(found), 0 if exact else self.survey.allowance)
+        limit = found + max(1e-9 * abs(found), 0 if exact else self.survey.tolerance)
         cost = self.recourse.cost_within(switches, limit)
         if cost <= limit:
             self.ceiling = max(self.ceiling, cost)

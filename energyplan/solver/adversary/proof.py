@@ -17,7 +17,7 @@ from energyplan.solver.highs import Highs
 _VIOLATION = 1e-6  # of inequalities whose usual side is 10; less is the solver's rounding
 # Sizes of the dual: for a try at the exact worst case, and for a plan that is only a fallback.
 _SMALL, _QUICK = 5_000, 50_000
-# In multiples of the allowance above the worst case found, and with how many nodes to try.
+# In multiples of the tolerance above the worst case found, and with how many nodes to try.
 _TARGETS = ((0, 200), (1, 5_000), (10, 5_000), (100, 5_000), (10_000, 10**9))
 _PATTERNS_WITH_RELAXATION = 3
 _MOST_CASES = 300
@@ -35,7 +35,7 @@ _OPTIONS = {
 class Proof:
     def __init__(self, survey: Survey, thorough: bool) -> None:
         self.survey, self.hunt, self.thorough = survey, survey.hunt, thorough
-        recourse, self.allowance = survey.hunt.recourse, survey.allowance
+        recourse, self.tolerance = survey.hunt.recourse, survey.tolerance
         self.control, self._problem = recourse.control, recourse.block.at(recourse.x)
         self._has_patterns = bool(self._problem.integer.any() or len(self._problem.curves))
         self._patterns: dict[bytes, Inequalities] = {}
@@ -53,7 +53,7 @@ class Proof:
         if not self._survives(self.hunt.ranking[0]):
             return self.survey.verdict()
         dual = Dual(list(self._patterns.values()), self.hunt.choices)
-        gap = max(1e-9, self.allowance / max(self.survey.worst.objective, dual.money) / 4)
+        gap = max(1e-9, self.tolerance / max(self.survey.worst.objective, dual.money) / 4)
         highs = Highs(
             dual.problem(None, penalty=self.hunt.choices.penalty),
             {**_OPTIONS, **self.control.options},
@@ -91,17 +91,17 @@ class Proof:
             self._ceiling = found
             return None
         if not self.thorough and (
-            self._bound_statically() <= found + self.allowance or dual.size > _QUICK
+            self._bound_statically() <= found + self.tolerance or dual.size > _QUICK
         ):
             return None
         if self._relaxed_with < len(self._patterns) <= _PATTERNS_WITH_RELAXATION:
             self._relaxed_with = len(self._patterns)
             guess = self._relax(dual)
-            if self._ceiling > found + max(self.allowance, rounding) and guess not in self._tried:
+            if self._ceiling > found + max(self.tolerance, rounding) and guess not in self._tried:
                 return self._improved(guess)
         while self._rung < (len(_TARGETS) if self.thorough else 2):
             multiple, nodes = _TARGETS[self._rung]
-            target = found + multiple * self.allowance
+            target = found + multiple * self.tolerance
             if self._ceiling <= target + rounding:
                 break
             if (multiple and self.thorough) or dual.size <= _SMALL:

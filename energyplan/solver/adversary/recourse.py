@@ -109,18 +109,18 @@ class Recourse:
         return self._trial(True, answer, plain, bounds)
 
     def exact(
-        self, switches: np.ndarray | None, allowance: float, enough: float = -np.inf
+        self, switches: np.ndarray | None, tolerance: float, enough: float = -np.inf
     ) -> tuple[Trial, Answer]:
-        """With a solution that meets every rule, within `allowance` of the best or `enough`."""
+        """With a solution that meets every rule, within `tolerance` of the best or `enough`."""
         trial = self.relaxed(switches)
         if not trial.feasible or trial.bounds is None:
             return trial, Answer("infeasible")
         answer = self._completed(trial.answer, trial.bounds, switches)
-        allowance = max(allowance, 1e-9 * abs(trial.value))
+        tolerance = max(tolerance, 1e-9 * abs(trial.value))
         if answer.x is None or (
-            self.thorough and answer.objective > max(enough, trial.value + allowance)
+            self.thorough and answer.objective > max(enough, trial.value + tolerance)
         ):
-            inner = self.control.silent(gap=min(0.5, allowance / max(1, abs(trial.value))))
+            inner = self.control.silent(gap=min(0.5, tolerance / max(1, abs(trial.value))))
             searched = solve_direct(self.block.at(self.x).under(switches), inner)
             answer = searched if searched.objective <= answer.objective else answer
         if answer.x is None:

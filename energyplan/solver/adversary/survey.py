@@ -20,15 +20,15 @@ class Verdict:
 
 
 class Survey:
-    def __init__(self, hunt: Hunt, allowance: float) -> None:
-        self.hunt, self.allowance = hunt, allowance
+    def __init__(self, hunt: Hunt, tolerance: float) -> None:
+        self.hunt, self.tolerance = hunt, tolerance
         self.case: Picks = ()
         self.worst = self.latest = Answer("limit", objective=-np.inf)
 
     def survives(self, case: Picks) -> bool:
         hunt = self.hunt
         switches, enough = hunt.choices.switched(case), self.worst.objective
-        trial, self.latest = hunt.recourse.exact(switches, self.allowance / 2, enough)
+        trial, self.latest = hunt.recourse.exact(switches, self.tolerance / 2, enough)
         if self.latest.x is None or self.latest.objective > enough + 1e-11 * abs(
             self.latest.objective
         ):

@@ -14,8 +14,8 @@ _LISTED = {True: 200, False: 3000}
 _FEW_ATTACKS = 5000
 
 
-def judge(hunt: Hunt, allowance: float, thorough: bool) -> Verdict:
-    choices, problem, survey = hunt.choices, hunt.recourse.block.problem, Survey(hunt, allowance)
+def judge(hunt: Hunt, tolerance: float, thorough: bool) -> Verdict:
+    choices, problem, survey = hunt.choices, hunt.recourse.block.problem, Survey(hunt, tolerance)
     linear = not problem.integer.any() and not len(problem.curves)
     if choices.is_budget:
         boxes = Boxes(survey)

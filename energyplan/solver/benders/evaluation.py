@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from energyplan.solver.benders.blocks import Decomposition
-from energyplan.solver.benders.messages import Copy, Cut, Dispatch, Member, Task
+from energyplan.solver.benders.messages import Cut, Dispatch, Member, Task
 from energyplan.solver.benders.workers import Workers
 from energyplan.solver.choices import Picks
 from energyplan.solver.problem import Status
@@ -16,6 +16,18 @@ from energyplan.solver.risk import Odds
 Question = Literal["screen", "relax", "sketch", "dispatch"]
 
 _MEMBERS_IN_A_LANE = 8
+
+
+@dataclass(frozen=True)
+class Manner:
+    """How a plan is evaluated. `Task` says what the fields mean."""
+
+    pooled: bool
+    closely: bool
+    shallow: bool
+    absorbed: Collection[Member]
+    tolerance: float  # for all blocks together
+    prices: np.ndarray | None  # by column of the master
 
 
 @dataclass
@@ -40,34 +52,12 @@ class Evaluator:
     odds: Odds
     workers: Workers
 
-    def evaluate(
-        self,
-        kind: Question,
-        plan: np.ndarray,
-        pooled: bool,
-        absorbed: Collection[Copy] = (),
-        allowance: float = 0.0,
-        closely: bool = False,
-        shallow: bool = False,
-        prices: np.ndarray | None = None,
-    ) -> Evaluation:
-        """`allowance` is what the bounds on adversaries' cases may add to the cost, in all."""
-        blocks = self.decomposition.blocks
-        opposed = [block.scenarios[0] for block in blocks if block.choices or block.leaves]
-        counts = np.bincount(opposed, minlength=len(self.odds.probability)).astype(float)
-        each = allowance / (self.odds.blend(counts) or 1)
-        whole = {member for member, _ in absorbed}
-        tasks = [
-            replace(
-                task,
-                allowance=each,
-                closely=closely,
-                shallow=shallow,
-                prices=None if prices is None else prices[blocks[task.block].links],
-            )
-            for task in self._tasks(kind, plan, pooled, whole)
-        ]
-        found = Evaluation(plan if prices is None else plan.copy(), kind == "sketch" and pooled)
+    def evaluate(self, kind: Question, plan: np.ndarray, manner: Manner) -> Evaluation:
+        blocks, prices = self.decomposition.blocks, manner.prices
+        tasks = list(self._tasks(kind, plan, manner))
+        found = Evaluation(
+            plan if prices is None else plan.copy(), kind == "sketch" and manner.pooled
+        )
         statuses = set()
         for task, outcome in zip(tasks, self.workers.perform(tasks), strict=True):
             members = [(task.block, member) for member in task.members]
@@ -121,22 +111,27 @@ class Evaluator:
             self.scenario_costs(costs)
         )
 
-    def _tasks(
-        self,
-        kind: Question,
-        plan: np.ndarray,
-        pooled: bool,
-        absorbed: Collection[Member],
-    ) -> Iterator[Task]:
-        for number, block in enumerate(self.decomposition.blocks):
-            x, members = plan[block.links], range(block.members)
+    def _tasks(self, kind: Question, plan: np.ndarray, manner: Manner) -> Iterator[Task]:
+        blocks = self.decomposition.blocks
+        sharing = [block.scenarios[0] for block in blocks if block.choices or block.leaves]
+        counts = np.bincount(sharing, minlength=len(self.odds.probability)).astype(float)
+        tolerance = manner.tolerance / (self.odds.blend(counts) or 1)
+        for number, block in enumerate(blocks):
+            members = tuple(range(block.members))
+            prices = None if manner.prices is None else manner.prices[block.links]
+            task = Task(kind, number, 0, members, plan[block.links], tolerance=tolerance)
             if kind == "screen":
                 if block.screen_rows.size and not block.choices:
-                    yield Task(kind, number, 0, (0,), x)
-            elif pooled:
-                yield Task(kind, number, 0, tuple(members), x, pooled=True)
+                    yield replace(task, members=(0,))
+            elif manner.pooled:
+                yield replace(task, pooled=True, closely=manner.closely)
             else:
                 for lane, start in enumerate(members[::_MEMBERS_IN_A_LANE]):
-                    own = tuple(members[start : start + _MEMBERS_IN_A_LANE])
-                    proving = kind == "dispatch" and any((number, each) in absorbed for each in own)
-                    yield Task("prove" if proving else kind, number, lane, own, x)
+                    own = members[start : start + _MEMBERS_IN_A_LANE]
+                    proving = kind == "dispatch" and any(
+                        (number, each) in manner.absorbed for each in own
+                    )
+                    task = replace(
+                        task, lane=lane, members=own, shallow=manner.shallow, prices=prices
+                    )
+                    yield replace(task, kind="prove") if proving else task

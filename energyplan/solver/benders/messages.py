@@ -49,7 +49,7 @@ class Task:
     closely: bool = False  # and, for a tighter cut, again for each pool of similar members
     shallow: bool = False  # leave the leaves to the cuts that there are
     prices: np.ndarray | None = None  # by link, of the allowances; without them those are limits
-    allowance: float = 0.0  # by which the bound on all cases may exceed the worst
+    tolerance: float = 0.0  # by which the bound on all cases may exceed the worst
 
 
 @dataclass(frozen=True)

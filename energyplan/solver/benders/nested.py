@@ -61,14 +61,14 @@ class Nested:
             shortfall = self._add_cuts(findings, trial.answer.x)
             if shortfall > 0:
                 parent, trial = self._solve_parent()
-            if shortfall <= task.allowance / 10 or (np.isfinite(shortfall) and not self._small):
+            if shortfall <= task.tolerance / 10 or (np.isfinite(shortfall) and not self._small):
                 break
         return self._outcome(parent, trial, findings)
 
     def _dispatch(self) -> Outcome:
         """The block's integers come from a dive or, failing that, from a search of the whole."""
         task = self._task
-        proving, tolerance = task.kind == "prove", task.allowance / 4
+        proving, tolerance = task.kind == "prove", task.tolerance / 4
         if self._small or not self._cuts:
             outcome = self._relax()
             if outcome.status != "optimal":
@@ -80,7 +80,7 @@ class Nested:
             if proving:
                 x, duals = self._searched()
             else:
-                answer = parent.exact(None, task.allowance / 4)[1]
+                answer = parent.exact(None, task.tolerance / 4)[1]
                 x, duals = answer.x, answer.duals
             if x is None:
                 return replace(self._outcome(parent, trial, []), status="infeasible")

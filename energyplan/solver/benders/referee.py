@@ -1,0 +1,169 @@
+"""Has plans proposed and evaluated, keeps the best one and the bounds, and ends the run."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from energyplan.solver.benders.allowances import Allowances
+from energyplan.solver.benders.evaluation import Evaluation, Evaluator, Manner, Question
+from energyplan.solver.benders.messages import FEASIBILITY, Copy, Member
+from energyplan.solver.benders.nested import SMALL_COLUMNS
+from energyplan.solver.benders.planner import Planner
+from energyplan.solver.benders.state import State
+from energyplan.solver.control import Control
+from energyplan.solver.problem import Answer, Status, relative_gap
+
+_PHASES = {  # by whether it is a relaxation, and whether there is an adversary
+    (True, False): "making cuts",
+    (False, False): "costing a plan",
+    (True, True): "finding bad cases",
+    (False, True): "proving the worst case",
+}
+
+
+class Ended(Exception):
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+class Referee:
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        control: Control,
+        state: State,
+        on_round: Callable[[State], None],
+        cutting: bool,
+    ) -> None:
+        decomposition, odds = evaluator.decomposition, evaluator.odds
+        self.evaluator, self.control, self.state = evaluator, control, state
+        self.blocks, self.cutting, self._on_round = decomposition.blocks, cutting, on_round
+        self.planner = Planner(decomposition, odds, control, state)
+        self.allowances = Allowances(decomposition, odds.probability, state)
+        self.pooled = self.shallow = False
+        self.priced = cutting and bool(self.allowances.rows.size)
+        # Whether costing a plan can turn up cases or cuts that its relaxation had missed.
+        self.may_surprise = any(block.choices or block.leaves for block in self.blocks)
+        # Whether costing a plan takes as long as many rounds.
+        self.is_large = any(each.leaves and each.columns > SMALL_COLUMNS for each in self.blocks)
+        self.best: Evaluation | None = None
+        self.latest: Evaluation | None = None  # of those with a dispatch
+        self.last_failure: Evaluation | None = None
+        self.failures: list[Copy] = []  # in the order in which plans failed in them
+        self._costed: dict[tuple[bytes, Question, bool, int], Evaluation | None] = {}
+        self._least_relaxed_cost = np.inf
+        self._seconds_before = state.history[-1][0] if state.history else 0.0
+
+    @property
+    def objective(self) -> float:
+        return self.best.cost if self.best else np.inf
+
+    def suspects(self) -> list[Member]:
+        """The members that could not run the last plan to fail, the worst first."""
+        failure = self.last_failure
+        if failure is None:
+            return []
+        violations = {
+            cut.block: cut.constant + cut.slope @ failure.plan[self.blocks[cut.block].links]
+            for cut in failure.cuts
+            if cut.target == FEASIBILITY
+        }
+        return sorted(failure.failed, key=lambda member: -violations.get(member[0], 0))
+
+    def propose(self, whole: bool, gap: float) -> Answer:
+        """The master's plan, once it passes the blocks' quick tests."""
+        self._report("choosing a plan")
+        planner, screened = self.planner, set()
+        with ThreadPoolExecutor(min(2, self.control.workers)) as threads:
+            while True:
+                wary = self.priced and whole and self.state.margins.any()
+                narrowed = self.allowances.with_margins if wary else None
+                proposing = threads.submit(planner.propose, self.pooled, whole, gap, narrowed)
+                proving = None
+                if self.pooled or wary:
+                    proving = threads.submit(planner.true_bound, self.pooled, whole, gap)
+                answer = proposing.result()
+                if wary and answer.status == "infeasible":
+                    self.state.margins *= 0
+                    continue
+                self._raise_bound(proving.result() if proving else answer.bound)
+                if answer.x is None or self.control.stopped:
+                    settled = answer.status == "unbounded" or (
+                        answer.status == "infeasible" and not self.best
+                    )
+                    raise Ended(answer.status if settled else "limit")
+                # A cut that is broken by less than the master's tolerance does not move the plan.
+                if answer.x.tobytes() in screened or not self.evaluate("screen", answer.x).cuts:
+                    return answer
+                screened.add(answer.x.tobytes())
+
+    def dispatch(self, plan: np.ndarray, question: Question = "dispatch") -> bool:
+        """False if that has been done before."""
+        key = (plan.tobytes(), question, self.pooled, len(self.state.absorbed))
+        if key in self._costed:
+            self.latest = self._costed[key] or self.latest
+            return False
+        self.latest = found = self.evaluate(question, self.planner.cheapest_like(plan))
+        # A sketch has no prices, so it gives way to a dispatch that is about as cheap.
+        edge = 1e-9 * abs(self.best.cost) if self.best and self.best.is_sketch else 0
+        if found.cost < self.objective + edge:
+            self.best, self.state.plan = found, found.plan
+        keeping = self.may_surprise and not self.is_large
+        self._costed[key] = replace(found, cuts=[]) if keeping else None
+        self._raise_bound(-np.inf)
+        return True
+
+    def evaluate(self, question: Question, plan: np.ndarray) -> Evaluation:
+        state = self.state
+        if question != "screen":
+            self._report(_PHASES[question == "relax", any(each.choices for each in self.blocks)])
+        manner = Manner(
+            pooled=self.pooled,
+            closely=state.stage > 0,
+            shallow=self.shallow,
+            absorbed={member for member, _ in state.absorbed},
+            tolerance=self._tolerance(question),
+            prices=self.allowances.by_column() if self.priced else None,
+        )
+        found = self.evaluator.evaluate(question, plan, manner)
+        if self.priced and question != "screen" and found.status == "optimal" and not self.shallow:
+            integer = self.evaluator.decomposition.master.integer
+            self.allowances.learn(found, state.stage > 0 and not (plan[integer] % 1).any())
+            self.allowances.judge(found)
+        state.cuts += found.cuts if self.cutting else []
+        self._least_relaxed_cost = min(self._least_relaxed_cost, found.relaxed_cost)
+        if found.failed:
+            self.last_failure = found
+            self.failures += [
+                (each, case) for each in found.failed for case in found.cases[each][::-1]
+            ]
+        if found.status in ("limit", "unbounded"):
+            raise Ended(found.status)
+        return found
+
+    def end_round(self, only_if_new: bool = False) -> None:
+        history = self.state.history
+        bounds = (min(self.state.bound, self.objective), self.objective)
+        if not only_if_new or not history or history[-1][1:] != bounds:
+            history.append((self._seconds_before + self.control.seconds, *bounds))
+        self._on_round(self.state)
+
+    def _tolerance(self, question: Question) -> float:
+        """A plan that is only a fallback needs no tight bound on its worst case."""
+        ends = [each for each in (self.state.bound, self._least_relaxed_cost) if np.isfinite(each)]
+        sizes = np.abs(ends or [1.0])
+        if question == "sketch" and any(each.choices for each in self.blocks):
+            return float(max(0.05, self.control.gap) * sizes.max())
+        return float(0.3 * self.control.gap * max(1, sizes.min()))
+
+    def _raise_bound(self, bound: float) -> None:
+        self.state.bound = max(self.state.bound, bound)
+        if self.best and relative_gap(self.objective, self.state.bound) <= self.control.gap + 1e-9:
+            if self.best.is_sketch:
+                self.dispatch(self.best.plan)
+            raise Ended("optimal")
+
+    def _report(self, phase: str) -> None:
+        self.control.report(phase, self.state.bound, self.objective, len(self.state.history) + 1)
