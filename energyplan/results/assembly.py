@@ -12,6 +12,7 @@ import xarray as xr
 import energyplan
 from energyplan.case.case import Case
 from energyplan.results.layout import FORMAT_VERSION, described
+from energyplan.results.service import service
 
 _LIBRARIES = ("linopy", "highspy", "xarray", "numpy")
 
@@ -40,15 +41,19 @@ def assemble(case: Case, solved: xr.Dataset, run: Run) -> xr.Dataset:
     total = (solved.plan_cost + expected).sum("year")
     total.loc["risk"] = run.risk_premium
     history = np.array(run.history, dtype=float).reshape(-1, 3)
-    result = solved.assign(
-        objective=run.objective,
-        lower_bound=run.lower_bound,
-        gap=(run.objective - run.lower_bound) / max(1.0, abs(run.objective)),
-        total_cost=total,
-        history_seconds=("round", history[:, 0]),
-        history_lower_bound=("round", history[:, 1]),
-        history_objective=("round", history[:, 2]),
-    ).assign_coords(round=np.arange(1, len(history) + 1))
+    result = (
+        solved.assign(service(case, solved))
+        .assign(
+            objective=run.objective,
+            lower_bound=run.lower_bound,
+            gap=(run.objective - run.lower_bound) / max(1.0, abs(run.objective)),
+            total_cost=total,
+            history_seconds=("round", history[:, 0]),
+            history_lower_bound=("round", history[:, 1]),
+            history_objective=("round", history[:, 2]),
+        )
+        .assign_coords(round=np.arange(1, len(history) + 1))
+    )
     for name in [name for name in result if str(name).endswith("gas_flow_error")]:
         result[name] = result[name].max()
     units = {

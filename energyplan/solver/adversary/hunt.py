@@ -22,7 +22,7 @@ class Hunt:
         switch_of_row = np.full(recourse.block.problem.rows, -1)
         switch_of_row[conditions.rows] = conditions.switch
         bounding = switch_of_row[lean.single_rows] >= 0
-        self._columns, first = np.unique(lean.column[bounding], return_index=True)
+        self._columns, first, owner = np.unique(lean.column[bounding], True, True)
         self._switches = switch_of_row[lean.single_rows][bounding][first]
         self._ends = self._bounds_off_and_on(recourse.x)
         # Of picks that cost the same, the one that takes most away says most about the plan.
@@ -30,7 +30,11 @@ class Hunt:
         if self._ends:
             (low, high), (new_low, new_high) = self._ends
             self._stress = self._by_pick(np.abs(low - new_low) + np.abs(high - new_high))
-        on_rows = np.bincount(switch_of_row[lean.core_rows] + 1, minlength=choices.switches + 1)
+        # What a switch does to a longer row, or to a column that it shares, is not so plain.
+        single = switch_of_row[lean.single_rows][bounding]
+        shared = lean.column[bounding][single != self._switches[owner]]
+        unclear = [switch_of_row[lean.core_rows], single[np.isin(lean.column[bounding], shared)]]
+        on_rows = np.bincount(np.concatenate(unclear) + 1, minlength=choices.switches + 1)
         self.acts = (self._stress > 0) | (on_rows[1:] @ choices.turns_on > 0)
 
     @property

@@ -118,7 +118,7 @@ class Proof:
                 if answer.x is not None and answer.objective < -_VIOLATION:
                     chosen = dual.picks[answer.x[: len(dual.picks)] > 0.5]
                     return self._improved(tuple(chosen.tolist()))
-                if answer.status in ("optimal", "infeasible"):  # the latter: all cases are tried
+                if answer.status == "optimal":
                     self._ceiling = target
                     break
             self._rung += 1

@@ -97,7 +97,8 @@ class Leaf:
     ) -> tuple[Trial, Picks, Verdict | None]:
         assert self.block.choices
         hunt, verdict = Hunt(recourse, self.block.choices), None
-        for picks in (*self._remembered, hints.case):
+        # A leaf of the same shape need not have the same budget.
+        for picks in (*self._remembered, self.block.choices.greedy(np.array(hints.case, int))):
             hunt.climb(picks, 4 if recourse.thorough else 1 + (tolerance is not None))
         if recourse.thorough:
             hunt.probe()
