@@ -11,6 +11,7 @@ from rich.text import Text
 from energyplan.case.case import Case
 from energyplan.case.findings import listed
 from energyplan.views.figures import amount, counted, figure, percent, scale_for
+from energyplan.views.service import service_tables
 from energyplan.views.text import plain, section
 
 _MOST_ROWS = 8
@@ -20,6 +21,7 @@ _WITHIN_YEAR = ["scenario", "period", "step"]
 def operation_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
     yield from _mix(result, case)
     yield from _shedding(result, case)
+    yield from service_tables(result, case)
     yield from _policies(result, case)
     if notes := list(_notes(result, case)):
         yield section("Operation", [], notes, "ll")

@@ -12,6 +12,7 @@ from energyplan.results.verify.processes import check_processes
 from energyplan.results.verify.reserves import check_reserves
 from energyplan.results.verify.resilience import check_recoveries
 from energyplan.results.verify.robust import check_outages, with_deviations
+from energyplan.results.verify.service import check_service
 from energyplan.results.verify.storage import check_storages
 
 
@@ -38,6 +39,7 @@ def _check_all(given: Audit) -> None:
         check_lines,
         check_balance,
         check_reserves,
+        check_service,
     ):
         check(audit)
     violations = check_policies(audit, given["case_loads_demand"])
