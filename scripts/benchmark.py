@@ -29,6 +29,10 @@ COMMANDS = {
     "italy-small": "solve cases/italy/italy-small.yaml",
     "park": "solve cases/park/park.yaml",
     "metro-small": "solve cases/metro/metro-small.yaml",
+    "hub": "solve cases/hub/hub.yaml",
+    "hub-no-grid": "solve cases/hub/hub-no-grid.yaml",
+    "hub-no-gas": "solve cases/hub/hub-no-gas.yaml",
+    "hub-no-supply": "solve cases/hub/hub-no-supply.yaml",
 }
 LONG_COMMANDS = {
     "campus-hourly": "solve cases/campus/campus-hourly.yaml",

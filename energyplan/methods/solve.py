@@ -8,6 +8,7 @@ import xarray as xr
 
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError
+from energyplan.case.priority import METHODS, REMEDY
 from energyplan.methods.cautions import cautions
 from energyplan.methods.checkpoint import Checkpoint
 from energyplan.methods.decomposed import solve_decomposed
@@ -61,6 +62,8 @@ def solve_under(
     checkpoint: Checkpoint | None = None,
     scheduler: str | None = None,
 ) -> xr.Dataset:
+    if case.priority and case.settings.method not in METHODS:
+        raise InputError(f"the method {case.settings.method} has no priority prices; {REMEDY}")
     if case.settings.method == "deterministic":
         case = case.mean()
     plan, warnings = (None, []) if earlier is None else plan_for(case, earlier)
@@ -72,7 +75,7 @@ def solve_under(
         solved, run = solver(
             job, case.entry_steps >= size if choice == "auto" else choice == "always"
         )
-    elif _decomposes(case, scheduler is not None or bool(checkpoint and checkpoint.resumable)):
+    elif decomposes(case, scheduler is not None or bool(checkpoint and checkpoint.resumable)):
         solved, run = solve_decomposed(job)
     else:
         solved, run = solve_extensive(case, plan, control)
@@ -94,8 +97,15 @@ def solve_under(
     return result
 
 
-def _decomposes(case: Case, needed: bool) -> bool:
+def decomposes(case: Case, needed: bool) -> bool:
     choice, sizes = case.settings.decompose, case.time.sizes
+    if case.priority:
+        if needed or choice == "always":
+            raise InputError(
+                "a case with priority_prices cannot be decomposed, so it cannot take"
+                " --decompose always, --scheduler or --resume"
+            )
+        return False
     if choice == "never" and needed:
         raise InputError("--scheduler and --resume are for decomposed runs, but decompose is never")
     if choice != "auto" or needed:

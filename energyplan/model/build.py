@@ -23,6 +23,7 @@ from energyplan.model.outages import Outages, component_table
 from energyplan.model.parts import Parts
 from energyplan.model.policies import add_policies
 from energyplan.model.power_flow import add_power_flow
+from energyplan.model.priority import add_priority_prices
 from energyplan.model.processes import add_processes
 from energyplan.model.ramps import add_ramps
 from energyplan.model.reserves import add_reserves
@@ -87,6 +88,8 @@ def add_operation(builder: Builder, parts: Parts) -> None:
     add_dispatch(builder, parts)
     if builder.case.policies.sizes["policy"]:
         add_policies(builder, parts)
+    if builder.case.priority:
+        add_priority_prices(builder, parts)
 
 
 def add_dispatch(builder: Builder, parts: Parts) -> None:

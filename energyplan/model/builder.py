@@ -36,6 +36,16 @@ class CurveVariables:
 
 
 @dataclass
+class RatioVariables:
+    """Variables on the same axes, tied by quotient = factor × top / bottom, as in `Ratios`."""
+
+    quotient: str
+    top: str
+    bottom: str
+    factor: xr.DataArray
+
+
+@dataclass
 class Builder:
     case: Case
     whole: Case  # with all scenarios, where `case` holds only some
@@ -43,6 +53,7 @@ class Builder:
     costs: list[tuple[str, LinearExpression]] = field(default_factory=list)
     injections: list[LinearExpression] = field(default_factory=list)
     curves: list[CurveVariables] = field(default_factory=list)
+    ratios: RatioVariables | None = None
     switches: dict[str, xr.DataArray] = field(default_factory=dict)
     conditions: dict[str, When] = field(default_factory=dict)  # by rule
     swings: dict[str, xr.Dataset] = field(default_factory=dict)  # see swings.py

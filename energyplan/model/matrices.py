@@ -9,12 +9,13 @@ import xarray as xr
 from scipy import sparse
 
 from energyplan.case.case import Case
-from energyplan.model.builder import Builder, CurveVariables
+from energyplan.model.builder import Builder, CurveVariables, RatioVariables
 from energyplan.results.layout import COST_PARTS
 from energyplan.solver.choices import Choices
 from energyplan.solver.conditions import Conditions
 from energyplan.solver.curves import Curves
 from energyplan.solver.problem import Problem
+from energyplan.solver.ratios import Ratios
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ def to_matrices(builder: Builder) -> Model:
         offset=float(constants.sum()),
         curves=Curves.joined([_curves(each, columns) for each in builder.curves]),
         conditions=_conditions(builder, rows),
+        ratios=_ratios(builder.ratios, columns) if builder.ratios else Ratios.none(),
     )
     scenario, block = np.full(width, -1, np.int32), np.full(width, -1, np.int32)
     scenarios, periods = time.sizes["scenario"], time.sizes["period"] + 1
@@ -147,6 +149,13 @@ def _ledger(
             accounts(part, cost.const).ravel(), cost.const.values.ravel(), height
         )
     return ledger, constants
+
+
+def _ratios(variables: RatioVariables, columns: dict[str, xr.DataArray]) -> Ratios:
+    quotient = columns[variables.quotient]
+    factor = variables.factor.broadcast_like(quotient).transpose(*quotient.dims)
+    fields = (quotient, columns[variables.top], columns[variables.bottom], factor)
+    return Ratios(*(each.values[quotient.values >= 0] for each in fields))
 
 
 def _curves(variables: CurveVariables, columns: dict[str, xr.DataArray]) -> Curves:

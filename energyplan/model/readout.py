@@ -11,6 +11,7 @@ from energyplan.model.algebra import pick, scaled, subset
 from energyplan.model.gas_flow import top_pressure
 from energyplan.model.matrices import Labels
 from energyplan.model.policies import STAGES, measure_units
+from energyplan.model.priority import money_unit
 from energyplan.model.topology import Graph
 from energyplan.results.layout import COST_PARTS
 
@@ -60,6 +61,12 @@ def read_out(reading: Reading) -> xr.Dataset:
         "reserve_shortfall": reading.by_step("reserve_shortfall", reserves.reserve),
         "reserve_price": reading.dual("reserve", 0, reserves.reserve, *steps) / hours,
     }
+    if case.priority:
+        bought, critical = (
+            reading.by_step(name, nodes.node) * money_unit(case)
+            for name in ("purchases", "critical_purchases")
+        )
+        arrays |= {"critical_purchases": critical, "other_purchases": bought - critical}
     # Adding 0.0 turns the solver's -0.0 into 0.0.
     return xr.Dataset({name: array.copy(data=array.values + 0.0) for name, array in arrays.items()})
 

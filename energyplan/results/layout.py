@@ -21,6 +21,7 @@ COST_PARTS = (
     "emergency",
     "recovery",
     "margin",
+    "priority",
 )
 
 # Units are patterns on the case's own: {power}, {energy} and {currency}.
@@ -64,6 +65,8 @@ VARIABLES = {
     "unserved": ("{energy}", "What is shed of it."),
     "index_r": ("1", "R: expected energy served over energy demanded, for all loads."),
     "index_r1": ("1", "R1: expected critical energy over energy demanded, for all loads."),
+    "critical_purchases": ("{currency}/h", "With priority prices: for critical load, at cost."),
+    "other_purchases": ("{currency}/h", "With priority prices: for all other load, at cost."),
     "surplus": ("{power}", "Dumped."),
     "price": ("{currency}/{energy}", "Cost of one more unit of demand, undiscounted."),
     "reserve_shortfall": ("{power}", "Requirement not met."),

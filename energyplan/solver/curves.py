@@ -1,4 +1,4 @@
-"""Pairs of columns tied by y = x·|x|, the one nonlinear rule that a problem may hold."""
+"""Pairs of columns tied by y = x·|x|."""
 
 from __future__ import annotations
 

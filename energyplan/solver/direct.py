@@ -1,4 +1,4 @@
-"""Solves a whole problem at once, curves included."""
+"""Solves a whole problem at once, curves and ratios included."""
 
 from dataclasses import replace
 
@@ -10,12 +10,15 @@ from energyplan.solver.curve_repair import repaired, rerouted
 from energyplan.solver.linear import solve_linear
 from energyplan.solver.pieces import solve_in_pieces
 from energyplan.solver.problem import Answer, Problem
+from energyplan.solver.ratio_search import solve_with_ratios
 
 _MOST_REFINEMENTS = 60
 
 
 def solve_direct(problem: Problem, control: Control) -> Answer:
     """Relax the curves for a bound, move onto them for a plan, and refine only where that fails."""
+    if len(problem.ratios):
+        return solve_with_ratios(problem, control)
     if not len(problem.curves):
         return solve_linear(problem, control)
     curves, breakpoints = problem.curves, Breakpoints(problem)

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from energyplan.solver.conditions import Conditions
 from energyplan.solver.curves import Curves
+from energyplan.solver.ratios import Ratios
 
 Status = Literal["optimal", "limit", "infeasible", "unbounded"]
 
@@ -32,6 +33,7 @@ class Problem:
     offset: float = 0.0
     curves: Curves = field(default_factory=Curves.none)
     conditions: Conditions = field(default_factory=Conditions.none)
+    ratios: Ratios = field(default_factory=Ratios.none)
 
     @property
     def rows(self) -> int:
@@ -124,6 +126,7 @@ class Problem:
             self.integer[columns],
             curves=self.curves.within(columns, self.columns),
             conditions=self.conditions.within(rows),
+            ratios=self.ratios.within(columns, self.columns),
         )
 
 

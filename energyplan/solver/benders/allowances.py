@@ -14,6 +14,7 @@ from energyplan.solver.benders.state import State
 from energyplan.solver.problem import Problem
 
 _MET = 1e-8
+_MARGIN = 0.04  # of a limit
 _FIRST_PRICE = 0.1  # of a rule's share of all costs, for using its limit twice over
 _PRICE_RANGE = (1 / 64, 256)  # times the first
 
@@ -28,11 +29,28 @@ class Allowances:
             self._chance[block.links[block.allowances]] = probability[block.scenarios[0]] or 1
         if len(state.prices) != len(self.rows):
             state.prices, state.margins = np.zeros((2, len(self.rows)))
-        self._first, self._excess = np.zeros((2, len(self.rows)))
+        self._first, self._excess, self._last_deep = np.zeros((3, len(self.rows)))
 
-    def by_column(self) -> np.ndarray:
-        """The prices, in the costs of a block, which are not weighted by its scenario."""
-        return (self._state.prices @ self._rules) / self._chance
+    def by_column(self, shallow: bool) -> np.ndarray:
+        """The prices, in the costs of a block, which are not weighted by its scenario.
+
+        Cuts on leaves tell use from cost only below the price at which they were made.
+        """
+        if not shallow:
+            self._last_deep = self._state.prices
+        return ((0.9 if shallow else 1) * self._last_deep @ self._rules) / self._chance
+
+    def open_prices(self, cost: float) -> None:
+        """For a run that cannot afford a round at no price."""
+        if not self._state.prices.any():
+            self._state.prices = self._first = self._first_prices(cost)
+
+    def _first_prices(self, cost: float) -> np.ndarray:
+        return _FIRST_PRICE * abs(cost) / max(1, len(self.rows)) / np.maximum(self._limits, 1e-3)
+
+    def keep_margins(self) -> None:
+        """Whole units and true switches use a little more than their relaxation."""
+        self._state.margins = np.maximum(self._state.margins, _MARGIN * self._limits)
 
     def excess(self, found: Evaluation) -> np.ndarray:
         return self._rules @ found.plan - self._limits
@@ -47,8 +65,7 @@ class Allowances:
     def learn(self, found: Evaluation, whole: bool) -> None:
         """Raises the prices of rules that stay broken, and lowers those of the slack ones."""
         state, excess = self._state, self.excess(found)
-        share = abs(found.unpriced_cost) / len(self.rows)
-        first = _FIRST_PRICE * share / np.maximum(self._limits, 1e-3)
+        first = self._first_prices(found.unpriced_cost)
         self._first = np.where(self._first > 0, np.minimum(self._first, first), first)
         broken, slack = excess > _MET, excess < -0.05 * self._limits
         stubborn = broken & (self._excess > _MET) & (excess > 0.7 * self._excess)
@@ -58,9 +75,9 @@ class Allowances:
         state.prices, self._excess = np.where(prices > 0, prices.clip(low, high), 0), excess
         if whole:
             wanted = np.where(
-                broken, state.margins + 0.5 * excess, state.margins * np.where(slack, 1, 0.8)
+                broken, state.margins + excess, state.margins * np.where(slack, 1, 0.8)
             )
-            state.margins = wanted.clip(max=0.1 * self._limits)
+            state.margins = wanted.clip(max=0.15 * self._limits)
 
     def with_margins(self, problem: Problem) -> Problem:
         """Cuts understate the use, so a plan that is to meet the rules must aim below them."""

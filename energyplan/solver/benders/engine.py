@@ -1,13 +1,13 @@
 """The Benders loop. Each stage is dearer than the last, and runs only while the gap is open.
 
-0. Shallow: large blocks with leaves are solved without those.
 1. Pooled: members that differ in cost alone are solved once, at their mean costs, or a few
    times if there are many.
 2. Exact: every member is solved at its own costs.
 3. Absorbing: the members whose relaxations are furthest off move into the master, whole.
 
 Stages 1 and 2 search with the master's integers relaxed, and then with them restored. A block with
-an adversary is cut in the worst cases found for it.
+an adversary is cut in the worst cases found for it. Large blocks with leaves are searched in shallow
+rounds, which leave the leaves to their cuts; only the plan that such a search ends on visits them.
 """
 
 import numpy as np
@@ -27,7 +27,7 @@ class Benders:
     def __init__(self, referee: Referee) -> None:
         self.referee, self.state, self.control = referee, referee.state, referee.control
         self._integer = referee.evaluator.decomposition.master.integer
-        self._next_plan_round = 0
+        self._next_plan_round, self._full_round_seconds = 0, 0.0
 
     def run(self) -> Status:
         """`limit` means stopped, or stalled."""
@@ -47,14 +47,10 @@ class Benders:
             if state.plan is not None:
                 referee.dispatch(state.plan)
                 self._next_plan_round = len(state.history) + _ROUNDS_BETWEEN_PLANS
-            if stages and referee.is_large and not state.history:
-                referee.shallow = True
-                self._search(False)
-                referee.shallow = False
             for stage in range(state.stage, len(stages)):
                 state.stage, (referee.pooled, whole) = stage, stages[stage]
                 if whole or self._integer.any():
-                    self._search(whole)
+                    (self._search_large if referee.is_large else self._search)(whole)
             state.stage, referee.pooled, referee.priced = len(stages), False, False
             absorb(referee)
         except Ended as ended:
@@ -67,11 +63,12 @@ class Benders:
         referee, state, gap = self.referee, self.state, self.control.gap
         search = Search(referee.planner, referee.pooled, whole, self._integer)
         tolerance, plan = (0.3 if whole else 1) * gap, search.first_plan(state.centre)
-        while search.idle < _PATIENCE and (whole or not self._is_pressed):
+        while search.idle < _PATIENCE:
             if plan is None:
                 # The very first plan is whole, so that there is soon one to give if asked to stop.
-                first = not state.history and not referee.is_large
-                plan = search.next_plan(referee.propose(whole or first, 0.15 * tolerance))
+                plan = search.next_plan(
+                    referee.propose(whole or not state.history, 0.15 * tolerance)
+                )
                 if search.leader and search.gap <= tolerance + 1e-10:
                     if not whole:
                         return
@@ -82,16 +79,67 @@ class Benders:
                         return
                     tolerance /= 3
             found = referee.evaluate("relax", plan)
-            if referee.priced and not referee.shallow:
+            if referee.priced:
                 for each in filter(None, (search.centre, search.leader)):
                     referee.allowances.judge(each)  # at the new prices
             search.record(found)
             plan, state.centre = None, search.centre.plan if search.centre else state.centre
-            if search.leader and not referee.shallow:
+            if search.leader:
                 self._keep_a_plan(search.leader, whole)
             referee.end_round()
             if whole and search.idle >= _PATIENCE and search.leader:
                 search.idle *= not self._is_surprised(search.leader)
+
+    def _search_large(self, whole: bool) -> None:
+        referee, state, gap = self.referee, self.state, self.control.gap
+        tolerance, idle = 0.3 * gap, 0
+        while idle < _PATIENCE and (whole or not self._is_pressed):
+            before = (state.bound, referee.objective)
+            if whole:
+                referee.allowances.keep_margins()
+            if (leader := self._shallow_leader(whole, tolerance)) is None:
+                return
+            referee.allowances.open_prices(leader.unpriced_cost)
+            started = self.control.seconds
+            found = referee.evaluate("relax", leader.plan)
+            self._full_round_seconds = self.control.seconds - started
+            referee.end_round()
+            distance = relative_gap(found.relaxed_cost, state.bound)
+            if not whole and distance < 0.7 * gap:
+                return
+            # A dispatch with whole numbers costs more than its relaxation.
+            latest = referee.latest
+            markup = relative_gap(latest.cost, latest.relaxed_cost) if latest else np.inf
+            room = gap - (min(markup, 0.8 * gap) if np.isfinite(markup) else 0.35 * gap)
+            gain = relative_gap(
+                referee.objective, found.relaxed_cost + (gap - room) * abs(found.relaxed_cost)
+            )
+            due = (
+                (distance < room and gain > 0.02 * gap) or self._is_pressed or idle == _PATIENCE - 1
+            )
+            if whole and due and found.status == "optimal" and not found.overdrawn:
+                referee.dispatch(found.plan)
+                referee.end_round()
+            if relative_gap(found.relaxed_cost, leader.relaxed_cost) < tolerance / 2:
+                tolerance = max(tolerance / 2, gap / 30)
+            risen = relative_gap(state.bound, before[0]) > gap / 50
+            idle = 0 if risen or referee.objective < before[1] else idle + 1
+
+    def _shallow_leader(self, whole: bool, tolerance: float) -> Evaluation | None:
+        referee, state = self.referee, self.state
+        search = Search(referee.planner, False, whole, self._integer)
+        referee.shallow, plan = True, search.first_plan(state.centre)
+        for done in range(10 * _PATIENCE):
+            if plan is None:
+                plan = search.next_plan(referee.propose(whole, 0.3 * tolerance))
+                enough = done >= _PATIENCE or search.gap <= tolerance or self._is_pressed
+                if (search.leader and enough) or search.idle >= _PATIENCE:
+                    break
+            search.record(referee.evaluate("relax", plan))
+            plan, state.centre = None, search.centre.plan if search.centre else state.centre
+            referee.end_round()
+        referee.shallow = False
+        return search.leader
 
     def _may_close(self, search: Search, tolerance: float) -> bool:
         """Whether searching on could close the gap."""
@@ -113,11 +161,9 @@ class Benders:
     @property
     def _is_pressed(self) -> bool:
         """There is no plan yet, and little more time than it takes to cost one."""
-        times = [seconds for seconds, _, _ in self.state.history[-2:]]
-        if not self.referee.is_large or self.referee.best or len(times) < 2:
-            return False
         left = self.control.time_limit - self.control.seconds
-        return left < _ROUNDS_TO_COST_A_LARGE_PLAN * (times[1] - times[0])
+        needed = _ROUNDS_TO_COST_A_LARGE_PLAN * self._full_round_seconds
+        return not self.referee.best and left < needed
 
     def _keep_a_plan(self, leader: Evaluation, whole: bool) -> None:
         """Costs the best plan so far if it may end the run, and now and then in case of a stop."""
@@ -127,11 +173,9 @@ class Benders:
         # A dispatch with whole numbers costs more than its relaxation.
         markup = relative_gap(latest.cost, latest.relaxed_cost) if latest else 0
         room = gap - min(markup, 0.2 * gap)
-        if referee.is_large:
-            room = np.inf if self._is_pressed else gap - min(markup or 0.35 * gap, 0.7 * gap)
         if whole and distance < room and gain > 0.1 * gap:
             self._is_surprised(leader)
-        elif not referee.is_large and rounds >= self._next_plan_round and gain > 10 * gap:
+        elif rounds >= self._next_plan_round and gain > 10 * gap:
             is_whole = not (leader.plan[self._integer] % 1).any()
             plan = leader.plan if is_whole else referee.planner.nearest(leader.plan, generous=True)
             if plan is not None:

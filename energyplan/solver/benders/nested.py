@@ -137,6 +137,8 @@ class Nested:
         if not trial.feasible:
             return Outcome("infeasible", cuts=cuts, cases=cases)
         cost, used = trial.value, np.zeros(len(task.x))
+        if task.prices is not None and trial.answer.x is not None:  # by the cuts, if not measured
+            used[block.allowances] = trial.answer.x[len(trial.answer.x) - len(block.allowances) :]
         for leaf, finding in zip(self._leaves, findings, strict=False):
             used[leaf.block.links[leaf.allowance]] = finding.used
         if task.prices is not None and task.prices.any():

@@ -118,20 +118,24 @@ class Referee:
     def evaluate(self, question: Question, plan: np.ndarray) -> Evaluation:
         state = self.state
         if question != "screen":
-            self._report(_PHASES[question == "relax", any(each.choices for each in self.blocks)])
+            phase = _PHASES[question == "relax", any(each.choices for each in self.blocks)]
+            deep = self.is_large and question == "relax" and not self.shallow
+            self._report("making cuts in full" if deep else phase)
         manner = Manner(
             pooled=self.pooled,
             closely=state.stage > 0,
             shallow=self.shallow,
             absorbed={member for member, _ in state.absorbed},
             tolerance=self._tolerance(question),
-            prices=self.allowances.by_column() if self.priced else None,
+            prices=self.allowances.by_column(self.shallow) if self.priced else None,
         )
         found = self.evaluator.evaluate(question, plan, manner)
-        if self.priced and question != "screen" and found.status == "optimal" and not self.shallow:
+        if self.priced and question != "screen" and found.status == "optimal":
             integer = self.evaluator.decomposition.master.integer
-            self.allowances.learn(found, state.stage > 0 and not (plan[integer] % 1).any())
+            if not self.shallow:
+                self.allowances.learn(found, state.stage > 0 and not (plan[integer] % 1).any())
             self.allowances.judge(found)
+            found.overdrawn &= not self.shallow
         state.cuts += found.cuts if self.cutting else []
         self._least_relaxed_cost = min(self._least_relaxed_cost, found.relaxed_cost)
         if found.failed:
