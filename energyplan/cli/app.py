@@ -230,6 +230,47 @@ def vulnerability(
         run_vulnerability(case, changes, plan, as_json, quiet)
 
 
+@app.command()
+def critical(
+    case: CaseFile,
+    plan: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.nc",
+            readable=False,
+            help="Fix all investment to this result's. Without it, anything allowed may be built.",
+        ),
+    ] = None,
+    points: Annotated[
+        int, typer.Option(metavar="N", min=0, max=1000, help="Points on the cost curve.")
+    ] = 5,
+    method: Method = None,
+    overrides: Overrides = None,
+    gap: Annotated[
+        str | None, typer.Option(metavar="G", help="For each share and cost. Default: 0.001.")
+    ] = None,
+    time_limit: Annotated[
+        str | None, typer.Option(metavar="S", help="Stop after S seconds with what is known.")
+    ] = None,
+    workers: Workers = None,
+    as_json: AsJson = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="No progress.")] = False,
+) -> None:
+    """Find the largest share of load that can be critical, what limits it and what it costs."""
+    from energyplan.cli.outcome import reporting
+
+    flags = {
+        "method": method,
+        "solver.gap": gap,
+        "solver.time_limit": time_limit,
+        "solver.workers": workers,
+    }
+    with reporting(as_json):
+        from energyplan.cli.prioritising import run_critical
+
+        run_critical(case, _with_flags(overrides, flags), plan, points, as_json, quiet)
+
+
 def _with_flags(overrides: list[str] | None, flags: dict[str, str | None]) -> list[str]:
     """Flags are overrides too, so the case's schema checks them."""
     return [

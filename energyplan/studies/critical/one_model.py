@@ -1,0 +1,87 @@
+"""The share as one more column of the case's own model, which is built once."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.case import Case
+from energyplan.methods.extensive import odds_of, without_plan
+from energyplan.model.build import build
+from energyplan.model.conflicts import explain_infeasible
+from energyplan.results.critical import Point, Share
+from energyplan.solver.control import Control
+from energyplan.solver.direct import solve_direct
+from energyplan.solver.problem import Answer, Problem, entries
+from energyplan.studies.critical.bottleneck import bottleneck
+from energyplan.studies.critical.many_solves import with_shares
+
+_PERCENT = 100  # gaps are absolute below an objective of 1, so the share is maximised in percent
+_DIGITS = 10**6
+_JUST_ABOVE = 1e-3
+
+
+class OneModel:
+    def __init__(self, case: Case, plan: xr.Dataset | None, control: Control) -> None:
+        self.own, self.control = case.loads.critical.values, control
+        self.model = build(with_shares(case, 0 * self.own), plan)
+        shed = self.model.labels.columns["shed"].values
+        self.loads, self.shed = np.nonzero(shed >= 0)[0], shed[shed >= 0]
+        self.demand = self.model.problem.upper[self.shed]
+
+    def largest(self, chosen: np.ndarray) -> Share:
+        """For the chosen loads, while the others keep their own shares."""
+        base, inside = self._with_shares(self.own * ~chosen), chosen[self.loads]
+        shed, demand, rows = self.shed[inside], self.demand[inside], np.arange(inside.sum())
+        promise = entries(
+            (len(rows), base.columns + 1), (rows, shed, 1), (rows, base.columns, demand)
+        )
+        problem = (
+            replace(base, cost=np.zeros(base.columns), offset=0.0)
+            .with_columns(np.array([-_PERCENT]), upper=1)
+            .with_rows(promise, -np.inf, demand)
+        )
+        answer = solve_direct(problem, self.control)
+        if answer.status == "infeasible":
+            return Share("infeasible", None, None, reasons=self._failure(base))
+        upper = float(np.clip(-answer.bound / _PERCENT, 0, 1)) + 0.0
+        if answer.x is None:
+            return Share("limit", None, upper)
+        # Rounded down, so that the share can be written into the case.
+        lower = max(0, math.floor(answer.x[-1] * _DIGITS + 1e-4)) / _DIGITS
+        found = Share(answer.status, lower, max(lower, upper))
+        if lower == 1 or answer.status != "optimal":
+            return found
+        if (telling := self._with_telling_duals(problem, answer)) is not None:
+            binding = shed[np.abs(telling[1][base.rows :] * demand) > 1e-7 * _PERCENT]
+            if binding.size:
+                return replace(found, limits=bottleneck(self.model, problem, *telling, binding))
+        above = np.where(chosen, min(1, upper + _JUST_ABOVE), self.own)
+        return replace(found, reasons=self._failure(self._with_shares(above)))
+
+    def cost(self, share: float) -> Point:
+        problem = self._with_shares(np.full(len(self.own), share))
+        odds = odds_of(self.model.labels.case)
+        answer = solve_direct(odds.weigh(problem, self.model.scenario), self.control)
+        if answer.status == "unbounded":
+            raise without_plan(answer, replace(self.model, problem=problem), self.control)
+        if answer.x is None:
+            return Point(share, "limit")
+        return Point(share, answer.status, answer.objective, answer.bound)
+
+    def _with_shares(self, shares: np.ndarray) -> Problem:
+        return self.model.problem.with_bounds(self.shed, 0, self.demand * (1 - shares[self.loads]))
+
+    def _failure(self, problem: Problem) -> list[str]:
+        return explain_infeasible(replace(self.model, problem=problem), self.control)
+
+    def _with_telling_duals(
+        self, problem: Problem, answer: Answer
+    ) -> tuple[np.ndarray, np.ndarray] | None:
+        """Duals with fixed integers may blame an idle choice; a tight relaxation's cannot."""
+        if problem.integer.any():
+            relaxed = solve_direct(problem.relaxed(), self.control)
+            if relaxed.status == "optimal" and relaxed.objective >= answer.objective - 1e-6:
+                answer = relaxed
+        return None if answer.x is None or answer.duals is None else (answer.x, answer.duals)
