@@ -6,8 +6,8 @@
 3. Absorbing: the members whose relaxations are furthest off move into the master, whole.
 
 Stages 1 and 2 search with the master's integers relaxed, and then with them restored. A block with
-an adversary is cut in the worst cases found for it. Large blocks with leaves are searched in shallow
-rounds, which leave the leaves to their cuts; only the plan that such a search ends on visits them.
+an adversary is cut in the worst cases found for it. Large blocks with leaves are searched in
+shallow rounds, which trust the cuts on the leaves; only the plan that a search ends on visits them.
 """
 
 import numpy as np
