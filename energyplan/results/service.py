@@ -21,7 +21,7 @@ def service(case: Case, solved: xr.Dataset) -> dict[str, xr.DataArray]:
     demand = loads.demand.clip(min=0) * solved.get("demand_factor", xr.ones_like(solved.shed))
     demanded = yearly(demand)
     critical, total = demanded * loads.critical, expected(demanded)
-    arrays = {}
+    arrays: dict[str, xr.DataArray] = {}
     for prefix in ("", "emergency_") if "emergency_shed" in solved else ("",):
         shed = yearly(solved[f"{prefix}shed"])
         arrays |= {

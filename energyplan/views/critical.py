@@ -17,7 +17,7 @@ from energyplan.views.figures import figure, percent, scale_for
 from energyplan.views.result_facts import finite_or_none
 from energyplan.views.text import plain, section
 
-_MOST_LIMITS, _MOST_SPANS = 14, 2
+_MOST_OF_A_KIND, _MOST_SPANS = 8, 2
 
 
 def critical_facts(found: CriticalShares, case: Case) -> dict[str, Any]:
@@ -58,14 +58,12 @@ def critical_summary(found: CriticalShares, case: Case) -> RenderableType:
     elif case.assets.can_harden.any():
         how += "; hardening whatever the case allows"
     overall = found.overall
-    headline = plain(f"Up to {_figures(overall)} of every load can be critical.", "bold green")
-    if overall.status == "limit":
-        stopped = f"Stopped short: the largest critical share is {_figures(overall)}."
-        headline = plain(stopped, "bold yellow")
+    headline = f"The largest share of all loads that can be critical is {_figures(overall)}."
     return Group(
         plain(case.settings.name, "bold"),
         plain(f"{how}; {figure(found.seconds, 2)} s", "dim"),
-        headline,
+        plain(headline, "bold green" if overall.status == "optimal" else "bold yellow"),
+        *[plain("The run stopped short of the gap.", "bold yellow")] * (found.status == "limit"),
         *_limits("What limits it", overall, case),
         *_carriers(found, case),
         *([_curve(found.curve, case)] if found.curve else []),
@@ -84,22 +82,27 @@ def _figures(share: Share) -> str:
     if share.lower is None:
         return f"at most {high}"
     low = _percent(share.lower)
-    return low if share.status == "optimal" else f"{low} to {high}"
+    return low if share.upper - share.lower < 5e-5 else f"{low} to {high}"
 
 
 def _limits(title: str, share: Share, case: Case) -> Iterator[RenderableType]:
+    shown = [
+        limit
+        for kind in ("node", "policy", "reserve", "asset")
+        for limit in [each for each in share.limits if each.kind == kind][:_MOST_OF_A_KIND]
+    ]
     rows = [
         [
             limit.name if limit.kind == "asset" else f"{limit.kind} {limit.name}",
             limit.state,
             _when(limit.when, case),
         ]
-        for limit in share.limits
+        for limit in shown
     ]
     if rows:
-        yield section(title, [], rows[:_MOST_LIMITS], "lll")
-    if len(rows) > _MOST_LIMITS:
-        yield plain(f"  and {len(rows) - _MOST_LIMITS} more: see --json", "dim")
+        yield section(title, [], rows, "lll")
+    if hidden := len(share.limits) - len(shown):
+        yield plain(f"  and {hidden} more: see --json", "dim")
     if share.reasons:
         at = "even at 0%" if share.upper is None else f"above {_percent(share.upper, math.ceil)}"
         yield Group(Text(), plain(f"{title}: {at}", "bold"))
@@ -142,7 +145,7 @@ def _curve(curve: list[Point], case: Case) -> RenderableType:
     scale, rows = scale_for(costs, case.settings.currency), []
     for point in curve:
         if point.objective is None or point.lower_bound is None:
-            rows.append([_percent(point.share), "-", "", "no plan found"])
+            rows.append([_percent(point.share), "-", "", "not solved"])
             continue
         gap = (point.objective - point.lower_bound) / max(1, abs(point.objective))
         extra = point.objective - costs[0]

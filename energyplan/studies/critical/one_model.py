@@ -34,9 +34,8 @@ class OneModel:
         """For the chosen loads, while the others keep their own shares."""
         base, inside = self._with_shares(self.own * ~chosen), chosen[self.loads]
         shed, demand, rows = self.shed[inside], self.demand[inside], np.arange(inside.sum())
-        promise = entries(
-            (len(rows), base.columns + 1), (rows, shed, 1), (rows, base.columns, demand)
-        )
+        share = np.full(len(rows), base.columns)
+        promise = entries((len(rows), base.columns + 1), (rows, shed, 1), (rows, share, demand))
         problem = (
             replace(base, cost=np.zeros(base.columns), offset=0.0)
             .with_columns(np.array([-_PERCENT]), upper=1)
