@@ -28,6 +28,7 @@ TABLES = (
     "robust",
     "resilience",
     "reliability",
+    "priority",
 )
 _PREFIX = "case"
 
@@ -70,6 +71,7 @@ class Case:
     robust: xr.Dataset = field(default_factory=xr.Dataset)  # empty for the other methods
     reliability: xr.Dataset = field(default_factory=xr.Dataset)  # empty in older results
     resilience: xr.Dataset = field(default_factory=xr.Dataset)  # empty for the other methods
+    priority: xr.Dataset = field(default_factory=xr.Dataset)  # empty without priority prices
     document: str = "{}"  # the merged files as JSON, for the record
     warnings: tuple[str, ...] = ()
 

@@ -17,6 +17,7 @@ from energyplan.case.findings import Findings, InputError, Place, listed, sugges
 from energyplan.case.lines import line_table
 from energyplan.case.nodes import Nodes, load_table, node_table
 from energyplan.case.policies import Measurable, policy_table, reserve_table
+from energyplan.case.priority import priority_table
 from energyplan.case.processes import process_table
 from energyplan.case.reliability import reliability_table
 from energyplan.case.resilience import with_resilience
@@ -69,6 +70,8 @@ def _read(path: str | os.PathLike[str], overrides: Sequence[str], to_rank: bool)
         case = clustered(case, cluster.periods, document.root.at("time.cluster"))
     if settings.method == "resilience":  # its events come in the periods that are left
         case = with_resilience(document, case, selector, values, to_rank)
+    findings.raise_errors()
+    case = replace(case, priority=priority_table(document, case, to_rank))
     findings.raise_errors()
     _warn_about_money(case, document.root)
     _warn_about_overrides(document, values)

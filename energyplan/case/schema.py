@@ -22,6 +22,7 @@ from energyplan.case.field_types import (
     Years,
     key,
 )
+from energyplan.case.priority_schema import PriorityPrices
 from energyplan.case.resilience_schema import Resilience
 from energyplan.case.robust_schema import Robust
 from energyplan.case.sampling_schema import Scenarios
@@ -192,6 +193,7 @@ class CaseFile(Keys):
     lines: dict[Name, Line] = key("Assets that join two nodes.", {})
     policies: dict[Name, Policy] = key("Caps, shares, margins and budgets.", {})
     reserves: dict[Name, Reserve] = key("Headroom to be kept.", {})
+    priority_prices: PriorityPrices | None = key("Makes purchases for critical load count more.")
     robust: Robust | None = key("Outages and deviations that the method `robust` plans against.")
     resilience: Resilience | None = key("Events that the method `resilience` plans for.")
     pricing: FreeMap | None = key("Section of a method that this version lacks.")

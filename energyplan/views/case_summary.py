@@ -64,6 +64,9 @@ def case_summary(case: Case) -> RenderableType:
     names["may be built"] = assets.asset.values[growing]
     names["may be retired"] = assets.asset.values[assets.can_retire]
     rows += [(kind, listed(found, 6)) for kind, found in names.items() if len(found)]
+    if case.priority:
+        factors = (f"{kind} × {float(factor):g}" for kind, factor in case.priority.items())
+        rows.append(("priority prices", ", ".join(factors)))
     parts = [plain(f"{settings.name}: valid", "bold green"), section("Case", [], rows, "ll")]
     if settings.method == "robust":
         parts.append(uncertainty_table(case))

@@ -8,7 +8,9 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.views.priority import priority_facts
 from energyplan.views.recoveries import resilience_facts
+from energyplan.views.service import service_facts
 from energyplan.views.shown_case import shown_case
 from energyplan.views.worst_case import worst_case_facts
 
@@ -45,8 +47,12 @@ def result_facts(result: xr.Dataset) -> dict[str, Any]:
         "stopped_by": result.stopped_by or None,
         "warnings": json.loads(result.warnings),
     }
+    if "index_r" in result:
+        facts["service"] = service_facts(result, case)
     if "gas_flow_error" in result:
         facts["gas_flow_error"] = float(result.gas_flow_error)
+    if case.priority:
+        facts["priority_prices"] = priority_facts(result, case)
     if settings.method == "robust":
         facts["worst_case"] = worst_case_facts(result, case)
     if settings.method == "resilience":

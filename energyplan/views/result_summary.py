@@ -12,6 +12,7 @@ from energyplan.case.case import Case
 from energyplan.views.case_summary import describe_time
 from energyplan.views.figures import amount, counted, figure, percent, scale_for
 from energyplan.views.operation_tables import operation_tables
+from energyplan.views.priority import priority_table
 from energyplan.views.resilience_tables import hardening_table, resilience_tables
 from energyplan.views.robust_tables import worst_case_table
 from energyplan.views.shown_case import shown_case
@@ -35,6 +36,7 @@ def result_summary(result: xr.Dataset) -> RenderableType:
         _plan(result, case),
         *([hardening_table(result, case)] if hardens else []),
         _costs(result, case),
+        *([priority_table(result, case)] if case.priority else []),
         *([worst_case_table(result, case)] if is_robust else []),
         *(resilience_tables(result, case) if has_events else []),
         *operation_tables(result, case),
