@@ -1,110 +1,129 @@
 """Bounds ratios from below, more tightly where asked. Its bounds hold for the exact ratios."""
 
 from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from energyplan.solver.control import Control
 from energyplan.solver.highs import Highs
-from energyplan.solver.problem import Answer, Problem, entries
+from energyplan.solver.problem import Problem, entries
 from energyplan.solver.ratios import Ratios
 
-_CLOSEST = 1e-7  # two breakpoints, relatively
+_CLOSEST = 1e-6  # two breakpoints, relatively
+_SPARE = 1e-6  # on what an LP finds, against its tolerances
 
 
-class Segments:
-    """Cuts each bottom's range into segments. A ratio is exact where its bottom ends one."""
+class _Box(NamedTuple):
+    """A segment of a bottom's range, and the range that the top has there."""
+
+    left: float
+    right: float
+    least: float = 0.0
+    most: float = np.inf
+
+
+class Boxes:
+    """Covers each ratio's top and bottom with boxes. It is exact where the bottom ends one."""
 
     def __init__(self, problem: Problem) -> None:
-        self.ratios, self.plain = problem.ratios, replace(problem, ratios=Ratios.none())
-        self.points: dict[int, list[float]] = {}
-        self.largest_top: dict[int, float] = {}
-
-    def refine(self, which: np.ndarray, x: np.ndarray, best: Answer, control: Control) -> bool:
-        """Cuts off these ratios' values in x, and keeps all that costs no more than `best`.
-
-        False if no breakpoint could be added.
-        """
-        chosen, added = np.flatnonzero(which).tolist(), False
-        self._bound_tops([each for each in chosen if each not in self.largest_top], best, control)
-        for ratio in chosen:
-            if not np.isfinite(self.largest_top.get(ratio, np.inf)):
-                continue
-            column = self.ratios.bottom[ratio]
-            low, high, point = self.plain.lower[column], self.plain.upper[column], x[column]
-            if ratio not in self.points:
-                self.points[ratio], added = [low, high], True
-            points = self.points[ratio]
-            if low < point < high and np.abs(np.array(points) - point).min() > _CLOSEST * point:
-                self.points[ratio], added = sorted([*points, point]), True
-        return added
-
-    def _bound_tops(self, chosen: list[int], best: Answer, control: Control) -> None:
-        """By one LP each, since a top may be limited by nothing but its cost."""
-        if not chosen:
-            return
-        problem = self.plain.relaxed()
-        budget = best.objective + 1e-6 * max(1, abs(best.objective)) - problem.offset
-        affordable = problem.with_rows(sparse.csr_array(problem.cost[None]), -np.inf, budget)
-        highs = Highs(replace(affordable, cost=np.zeros(problem.columns), offset=0.0), {})
-        for ratio in chosen:
-            cost = np.zeros(problem.columns)
-            cost[self.ratios.top[ratio]] = -1
-            highs.set_costs(cost)
-            widest = highs.solve(control)
-            if control.stopped:
-                return
-            found = widest.status == "optimal"
-            self.largest_top[ratio] = 1e-6 - (1 + 1e-5) * widest.objective if found else np.inf
-
-    def relaxation(self) -> Problem:
-        ratios, problem, each = self.ratios, self.plain, np.arange(len(self.ratios))
+        ratios, each = problem.ratios, np.arange(len(problem.ratios))
         least = ratios.factor / problem.upper[ratios.bottom]
         floors = entries(
             (len(each), problem.columns), (each, ratios.quotient, 1), (each, ratios.top, -least)
         )
-        problem = problem.with_rows(floors, 0, np.inf)
-        return self._with_segments(problem) if self.points else problem
+        self.ratios = ratios
+        self.plain = replace(problem, ratios=Ratios.none()).with_rows(floors, 0, np.inf)
+        self.boxes: dict[int, list[_Box]] = {}
 
-    def _with_segments(self, problem: Problem) -> Problem:
-        """One segment [a, b] is chosen, and has the whole top, of at most T.
+    def refine(self, which: np.ndarray, x: np.ndarray, cutoff: float, control: Control) -> bool:
+        """Cuts off these ratios' values in x, and keeps all that costs at most `cutoff`.
 
-        There, top / bottom is at least top / b, and at least its convex envelope, whose tangent
-        planes are (top × (2p − a) − T × (bottom − a)) / p², for p from a to b.
+        False if no box could be split.
         """
-        ratios, tied = self.ratios, np.array(list(self.points))
-        owner = np.repeat(np.arange(len(tied)), [len(each) - 1 for each in self.points.values()])
-        left = np.concatenate([points[:-1] for points in self.points.values()])
-        right = np.concatenate([points[1:] for points in self.points.values()])
-        largest = np.array([self.largest_top[ratio] for ratio in self.points])[owner]
-        factor, width = ratios.factor[tied][owner], right - left
-        count, segment, each = len(owner), np.arange(len(owner)), np.arange(len(tied))
-        # `along` counts in widths of the segment, and the top and the quotient in units of T.
-        chosen, along, top, quotient = (problem.columns + k * count + segment for k in range(4))
+        problem, split = self.plain.relaxed(), False
+        budget = cutoff + _SPARE * max(1, abs(cutoff)) - problem.offset
+        affordable = problem.with_rows(sparse.csr_array(problem.cost[None]), -np.inf, budget)
+        highs = Highs(replace(affordable, cost=np.zeros(problem.columns), offset=0.0), {})
+        for ratio in np.flatnonzero(which).tolist():
+            column = self.ratios.bottom[ratio]
+            whole = _Box(problem.lower[column], problem.upper[column])
+            boxes = self.boxes.get(ratio, [whole])
+            old = min(boxes, key=lambda box: max(box.left - x[column], x[column] - box.right))
+            parts = _parts(old, x[column])
+            if len(parts) == 1 and ratio in self.boxes:
+                continue
+            fitted = (self._fitted(ratio, part, highs, control) for part in parts)
+            new = [box for box in boxes if box is not old] + [box for box in fitted if box]
+            if control.stopped:
+                break
+            if new and all(np.isfinite(box.most) for box in new):
+                self.boxes[ratio], split = new, True
+        return split
+
+    def _fitted(self, ratio: int, box: _Box, highs: Highs, control: Control) -> _Box | None:
+        """Narrows the top's range by two LPs. None if nothing affordable lies in the segment."""
+        bottom, ends = self.ratios.bottom[[ratio]], []
+        highs.set_bounds(bottom, np.array([box.left]), np.array([box.right]))
+        for sign in (1, -1):
+            cost = np.zeros(self.plain.columns)
+            cost[self.ratios.top[ratio]] = sign
+            highs.set_costs(cost)
+            ends.append(highs.solve(control))
+        highs.set_bounds(bottom, self.plain.lower[bottom], self.plain.upper[bottom])
+        if all(end.status == "infeasible" for end in ends):
+            return None
+        least, most = (end.bound - _SPARE * (1 + abs(end.bound)) for end in ends)
+        return box._replace(least=max(box.least, least), most=min(box.most, -most))
+
+    def relaxation(self) -> Problem:
+        """One box is chosen. With the bottom from a to b and the top from L to T, top / bottom is
+
+        at least top / b + L (1 / bottom − 1 / b), and top / a + T (1 / bottom − 1 / a), in which
+        1 / bottom is at least its tangent at any p.
+        """
+        if not self.boxes:
+            return self.plain
+        ratios, problem, tied = self.ratios, self.plain, np.array(list(self.boxes))
+        owner = np.repeat(np.arange(len(tied)), [len(each) for each in self.boxes.values()])
+        left, right, least, most = np.concatenate(list(self.boxes.values())).T
+        factor, width, height = ratios.factor[tied][owner], right - left, most - least
+        count, box, each = len(owner), np.arange(len(owner)), np.arange(len(tied))
+        # `along` and `up` say where in its box the point is, from 0 to 1.
+        chosen, along, up, quotient = (problem.columns + k * count + box for k in range(4))
         is_choice = (np.arange(4 * count) < count) & np.tile(np.bincount(owner)[owner] > 1, 4)
-        upper = np.concatenate([np.ones(3 * count), factor / left])
+        upper = np.repeat([1, 1, 1, np.inf], count)
         wider = problem.with_columns(np.zeros(4 * count), upper=upper, integer=is_choice)
-        by_ratio, by_segment = (len(tied), wider.columns), (count, wider.columns)
+        by_ratio, by_box = (len(tied), wider.columns), (count, wider.columns)
         wider = wider.with_rows(entries(by_ratio, (owner, chosen, 1)), 1, 1)
         sums = [
             [(each, ratios.bottom[tied], -1), (owner, chosen, left), (owner, along, width)],
-            [(each, ratios.top[tied], -1), (owner, top, largest)],
-            [(each, ratios.quotient[tied], -1), (owner, quotient, largest)],
+            [(each, ratios.top[tied], -1), (owner, chosen, least), (owner, up, height)],
+            [(each, ratios.quotient[tied], -1), (owner, quotient, 1)],
         ]
         wider = wider.with_rows(sparse.vstack([entries(by_ratio, *terms) for terms in sums]), 0, 0)
-        limits = [
-            [(segment, chosen, 1), (segment, along, -1)],
-            [(segment, chosen, 1), (segment, top, -1)],
-            [(segment, quotient, 1), (segment, top, -factor / right)],
-            *(
-                [
-                    (segment, quotient, 1),
-                    (segment, top, -factor * (2 * point - left) / point**2),
-                    (segment, along, factor * width / point**2),
-                ]
-                for point in (left, np.sqrt(left * right), right)
-            ),
-        ]
-        rows = sparse.vstack([entries(by_segment, *terms) for terms in limits])
-        return wider.with_rows(rows, 0, np.inf)
+        limits = [entries(by_box, (box, chosen, 1), (box, place, -1)) for place in (along, up)]
+        for end, edge in ((right, least), (left, most)):
+            for point in (left, np.sqrt(left * right), right):
+                corner = (least - edge) / end + edge * (2 * point - left) / point**2
+                plane = entries(
+                    by_box,
+                    (box, quotient, 1),
+                    (box, chosen, -factor * corner),
+                    (box, up, -factor * height / end),
+                    (box, along, factor * edge * width / point**2),
+                )
+                limits.append(plane)
+        return wider.with_rows(sparse.vstack(limits), 0, np.inf)
+
+
+def _parts(box: _Box, point: float) -> list[_Box]:
+    """Split at the point; and halved too, where the points could otherwise creep along it."""
+    if not box.left + _CLOSEST * point < point < box.right - _CLOSEST * point:
+        return [box]
+    middle, points = (box.left + box.right) / 2, [box.left, point, box.right]
+    if abs(point - middle) > (box.right - box.left) / 4:
+        points.append(middle)
+    return [box._replace(left=left, right=right) for left, right in pairwise(sorted(points))]

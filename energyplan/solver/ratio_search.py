@@ -8,7 +8,7 @@ from energyplan.solver.control import Control
 from energyplan.solver.linear import solve_linear
 from energyplan.solver.pieces import solve_in_pieces
 from energyplan.solver.problem import Answer, Problem, entries
-from energyplan.solver.ratio_relaxation import Segments
+from energyplan.solver.ratio_relaxation import Boxes
 from energyplan.solver.ratios import Ratios
 
 _MOST_REFINEMENTS = 200
@@ -19,12 +19,12 @@ def solve_with_ratios(problem: Problem, control: Control) -> Answer:
     """The duals are those of the problem with its ratios linearised at the answer."""
     if len(problem.curves):
         raise ValueError("a problem may hold curves or ratios, but not both")
-    segments, best, bound = Segments(problem), Answer("limit"), -np.inf
+    boxes, best, bound = Boxes(problem), Answer("limit"), -np.inf
     for refinement in range(_MOST_REFINEMENTS):
         control.report("refining", bound, best.objective, refinement + 1)
         # Pieces are quicker, but a stop between two of them leaves no plan.
         solve = solve_linear if best.x is None else solve_in_pieces
-        relaxed = solve(segments.relaxation(), control.silent(gap=control.gap / 2))
+        relaxed = solve(boxes.relaxation(), control.silent(gap=control.gap / 2))
         if relaxed.status in ("infeasible", "unbounded") and best.x is None:
             return relaxed
         bound = max(bound, relaxed.bound)
@@ -38,7 +38,8 @@ def solve_with_ratios(problem: Problem, control: Control) -> Answer:
         # Errors that together take up a quarter of the gap can wait.
         slight = control.gap * max(1, abs(relaxed.objective)) / (4 * len(error))
         costly = error * problem.cost[problem.ratios.quotient] > slight
-        if not any(segments.refine(which, x, best, control) for which in (costly, error > 1e-9)):
+        tries = (which for which in (costly, error > 1e-9) if which.any())
+        if not any(boxes.refine(which, x, best.objective, control) for which in tries):
             break
     if best.x is not None:
         tangent = _linearised(problem, best.x).with_integers_fixed(best.x)
