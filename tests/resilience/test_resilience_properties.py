@@ -1,0 +1,49 @@
+"""Both paths find what writing out every recovery finds, on seeded random cases."""
+
+from functools import cache
+
+import pytest
+from plain_plan import Plan
+from plain_resilience import attacks, plain_resilience_optimum
+from random_resilience import random_mesh, random_resilience_case
+from solving import optimum, solve_case
+
+GAP, NOISE = 1e-4, 1e-6
+
+
+@cache
+def exact_optimum(seed):
+    return plain_resilience_optimum(random_resilience_case(seed))
+
+
+@pytest.mark.parametrize("decompose", ["never", "always"])
+@pytest.mark.parametrize(
+    "seed",
+    [  # with the rules that move its optimum
+        1,  # attack, hardening, redispatch, no wrap
+        3,  # islands, switching, hardening
+        7,  # attack costs, islands, max_shed, a store that cycles over the year
+        10,  # target_index, max_imbalance, hardening
+        18,  # attack, commitment, years, scenarios
+        19,  # infeasible: target_index with islands
+        21,  # zones, switching, redispatch
+        22,  # switching and hardening in a mesh with circuits
+    ],
+)
+def test_the_bounds_enclose_the_optimum_of_the_extensive_form(seed, decompose):
+    case, exact = random_resilience_case(seed), exact_optimum(seed)
+    settings = f"solver.decompose={decompose}", f"solver.gap={GAP}"
+    if exact == "infeasible":
+        assert optimum(case, *settings) == exact
+        return
+    result, scale = solve_case(case, *settings), max(1, abs(exact))
+    assert result.status == "optimal"
+    assert result.lower_bound - NOISE * scale <= exact <= result.objective + NOISE * scale
+    assert result.objective - exact <= (GAP + NOISE) * scale
+
+
+def test_the_attacker_finds_the_worst_three_of_eleven_lines():
+    case = random_mesh(0)
+    assert len(attacks(Plan(case), case["resilience"]["attack"])) == 1 + 11 + 55 + 165
+    found = optimum(case, "solver.decompose=always")
+    assert found == pytest.approx(plain_resilience_optimum(case), rel=NOISE)
