@@ -40,7 +40,7 @@ def add_priority_prices(builder: Builder, parts: Parts) -> None:
     assert parts.shed is not None
     demanded = demanded.where(split, 1)
     sheddable = by_node(demand * (1 - loads.critical) * loads.can_shed)
-    least = (np.maximum(critical, demanded - sheddable) / demanded).clip(max=1)
+    least = ((demanded - sheddable).clip(min=critical) / demanded).clip(max=1)
     served = builder.variable("served_share", axes, least.where(split, 0), 1, split)
     shed = total_by(parts.shed, loads.node, nodes)
     builder.require("served_share", served * demanded + shed - demanded, "==", split)
