@@ -29,6 +29,7 @@ TABLES = (
     "resilience",
     "reliability",
     "priority",
+    "pricing",
 )
 _PREFIX = "case"
 
@@ -72,6 +73,7 @@ class Case:
     reliability: xr.Dataset = field(default_factory=xr.Dataset)  # empty in older results
     resilience: xr.Dataset = field(default_factory=xr.Dataset)  # empty for the other methods
     priority: xr.Dataset = field(default_factory=xr.Dataset)  # empty without priority prices
+    pricing: xr.Dataset = field(default_factory=xr.Dataset)  # empty for the other methods
     document: str = "{}"  # the merged files as JSON, for the record
     warnings: tuple[str, ...] = ()
 
@@ -88,6 +90,7 @@ class Case:
         """The measure of size that `limits` speaks of."""
         counted = (self.nodes.node, self.loads["load"], self.assets.asset, self.reserves.reserve)
         entries = sum(each.size for each in counted) + self.processes.sizes["port"]
+        entries += sum(self.pricing.sizes.get(dim, 0) for dim in ("need", "item"))
         sizes = self.time.sizes
         steps = sizes["period"] * sizes["step"] + self.resilience.sizes.get("moment", 0)
         return entries * sizes["year"] * sizes["scenario"] * steps

@@ -39,9 +39,12 @@ def clustered(case: Case, count: int, place: Place) -> Case:
                 whole = _time_last(field)
                 means = _means(whole.values, members, real)
                 if name == "demand":
-                    for load in restore_peaks(means, whole, table.carrier.values, groups, weights):
+                    demand, carriers, size = _as_loads(table, whole)
+                    means *= size
+                    for load in restore_peaks(means, demand, carriers, groups, weights):
                         message = f"is too few to keep both the peak and the total of {quote(load)}"
                         place["periods"].error(message)
+                    means /= size
                 typical_field = xr.DataArray(means, dims=whole.dims)
                 changed[name] = typical_field if steps > 1 else typical_field.squeeze("step")
         result = table.drop_dims("period", errors="ignore").assign(changed)
@@ -53,6 +56,18 @@ def clustered(case: Case, count: int, place: Place) -> Case:
         weight=xr.DataArray(weights, coords={"period": names}), sequence=("calendar", sequence)
     )
     return replace(result, time=time)
+
+
+def _as_loads(
+    table: xr.Dataset, demand: xr.DataArray
+) -> tuple[xr.DataArray, np.ndarray, np.ndarray | float]:
+    """The demands, which of them add up, and their factor: for customers, a group's members."""
+    if "need" not in table.dims:
+        return demand, table.carrier.values, 1.0
+    names = table.need_customer.values
+    size = table.members.to_series()[names].to_numpy().reshape(-1, *[1] * (demand.ndim - 1))
+    loads = (demand * size).rename(need="load").assign_coords(load=names)
+    return loads, table.need_node.values, size
 
 
 def _varies(field: xr.DataArray) -> bool:
@@ -84,10 +99,12 @@ def _features(case: Case) -> np.ndarray:
 
 def _peak_periods(case: Case, real: np.ndarray) -> list[int]:
     """Those of each carrier's summed demand, then those of single loads, the largest first."""
-    demand = case.loads.demand
-    if not _varies(demand):
-        return []
-    carriers = case.loads.carrier.values
+    tables = [each for each in (case.loads, case.pricing) if each and _varies(each.demand)]
+    return list(dict.fromkeys(period for table in tables for period in _peaks_of(table, real)))
+
+
+def _peaks_of(table: xr.Dataset, real: np.ndarray) -> list[int]:
+    demand, carriers, _ = _as_loads(table, table.demand)
     totals = [demand.isel(load=carriers == each).sum("load") for each in sorted(set(carriers))]
     periods = []
     for fields in (totals, [demand]):
@@ -97,7 +114,7 @@ def _peak_periods(case: Case, real: np.ndarray) -> list[int]:
         highest = [np.where(real, each, -np.inf).max(axis=1) for each in varying]
         peaks = [(-each.max(), int(each.argmax())) for each in highest]
         periods += [period for _, period in sorted(peaks)]
-    return list(dict.fromkeys(periods))
+    return periods
 
 
 def _groups(features: np.ndarray, alone: list[int], count: int) -> np.ndarray:

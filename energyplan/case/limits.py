@@ -16,3 +16,4 @@ MODEL_ENTRY_STEPS = 20_000_000  # in one optimisation model
 SAMPLES = 10_000  # drawn scenarios; reducing them takes memory that grows with their square
 SAMPLED_VALUES = 100_000_000
 NOISE_LAGS = 200
+CUSTOMER_OPTIONS = 5_000  # sets of bundles that one group of customers can take

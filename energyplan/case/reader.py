@@ -17,6 +17,7 @@ from energyplan.case.findings import Findings, InputError, Place, listed, sugges
 from energyplan.case.lines import line_table
 from energyplan.case.nodes import Nodes, load_table, node_table
 from energyplan.case.policies import Measurable, policy_table, reserve_table
+from energyplan.case.pricing import pricing_table
 from energyplan.case.priority import priority_table
 from energyplan.case.processes import process_table
 from energyplan.case.reliability import reliability_table
@@ -29,7 +30,6 @@ from energyplan.case.timeline import check_sample_is_used, read_timeline
 from energyplan.case.validation import Document, validate
 from energyplan.case.values import Values
 
-AVAILABLE_METHODS = ("deterministic", "stochastic", "robust", "resilience")
 _METHOD_SECTIONS = ("robust", "resilience", "pricing")
 _YEAR_HOURS = 8760
 
@@ -76,6 +76,8 @@ def _read(path: str | os.PathLike[str], overrides: Sequence[str], to_rank: bool)
     _warn_about_money(case, document.root)
     _warn_about_overrides(document, values)
     _warn_about_tags(document)
+    if to_rank and document.spec.pricing:
+        document.root["pricing"].warn("its customers are left out: the ranking counts loads alone")
     return replace(
         case,
         document=json.dumps(tree, ensure_ascii=False, default=lambda _: None),
@@ -110,6 +112,8 @@ def _tables(
     case = Case(settings, *tables, reliability=reliability_table(document, loads, selector))
     if settings.method == "robust":
         case = replace(case, robust=robust_table(document, case, selector))
+    if settings.method == "pricing":
+        case = replace(case, pricing=pricing_table(document, case, lookup, values))
     case = case.map_tables(
         lambda table: table.assign_coords(
             {axis: time[axis] for axis in time.coords if axis in table.dims}
@@ -146,11 +150,6 @@ def _method(document: Document) -> str:
     method = spec.method or (*sections, "stochastic" if uncertain else "deterministic")[0]
     if not spec.method and len(sections) > 1:
         root[sections[1]].error(f"the case has the sections {listed(sections)}: choose a method")
-    elif method not in AVAILABLE_METHODS:
-        root["method" if spec.method else method].error(
-            f"this version of energyplan has no method {method};"
-            f" use --method {', '.join(AVAILABLE_METHODS[:-1])} or {AVAILABLE_METHODS[-1]}"
-        )
     return method
 
 

@@ -22,6 +22,7 @@ from energyplan.case.field_types import (
     Years,
     key,
 )
+from energyplan.case.pricing_schema import Pricing
 from energyplan.case.priority_schema import PriorityPrices
 from energyplan.case.resilience_schema import Resilience
 from energyplan.case.robust_schema import Robust
@@ -196,5 +197,5 @@ class CaseFile(Keys):
     priority_prices: PriorityPrices | None = key("Makes purchases for critical load count more.")
     robust: Robust | None = key("Outages and deviations that the method `robust` plans against.")
     resilience: Resilience | None = key("Events that the method `resilience` plans for.")
-    pricing: FreeMap | None = key("Section of a method that this version lacks.")
+    pricing: Pricing | None = key("The bundles and customers of the method `pricing`.")
     reliability: Reliability | None = key("Settings for simulating failures.")

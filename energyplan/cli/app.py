@@ -52,7 +52,9 @@ ResultFile = Annotated[
 ]
 Method = Annotated[
     str | None,
-    typer.Option("--method", metavar="M", help="deterministic, stochastic, robust or resilience."),
+    typer.Option(
+        "--method", metavar="M", help="deterministic, stochastic, robust, resilience or pricing."
+    ),
 ]
 Overrides = Annotated[
     list[str] | None,

@@ -17,7 +17,7 @@ from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.solve import control_for, solve_under
 from energyplan.results.files import read_result
 from energyplan.solver.control import Progress
-from energyplan.studies.reliability.simulate import simulate
+from energyplan.studies.reliability.simulate import check_can_simulate, simulate
 from energyplan.views.reliability import reliability_facts, reliability_summary
 
 
@@ -32,6 +32,7 @@ def run_reliability(
 ) -> None:
     started, case = time.monotonic(), load(path, overrides)
     warn(case.warnings)
+    check_can_simulate(case)
     result = read_result(plan) if plan else None
     control, phase = replace(control_for(case), started=started), [""]
     status, warnings = ExitStatus.DONE, []

@@ -14,6 +14,7 @@ from energyplan.methods.checkpoint import Checkpoint
 from energyplan.methods.decomposed import solve_decomposed
 from energyplan.methods.extensive import solve_extensive
 from energyplan.methods.fixed_plan import plan_for
+from energyplan.methods.pricing import solve_pricing
 from energyplan.methods.resilience import solve_resilience
 from energyplan.methods.robust import solve_robust
 from energyplan.methods.rounds import Job
@@ -75,6 +76,8 @@ def solve_under(
         solved, run = solver(
             job, case.entry_steps >= size if choice == "auto" else choice == "always"
         )
+    elif case.settings.method == "pricing":
+        solved, run = solve_pricing(job)
     elif decomposes(case, scheduler is not None or bool(checkpoint and checkpoint.resumable)):
         solved, run = solve_decomposed(job)
     else:

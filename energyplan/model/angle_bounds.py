@@ -86,6 +86,9 @@ def _most_flow(case: Case, table: xr.Dataset, graph: Graph) -> np.ndarray:
     add(outlet, storages.node, storages.charge_ratio, power)
     add(intake, loads.node, -loads.demand, np.ones(1))
     add(outlet, loads.node, loads.demand, np.ones(1))
+    if market := case.pricing:
+        members = market.members.to_series()[market.need_customer.values].to_numpy()
+        add(outlet, market.need_node, market.demand, members)
     add(outlet, case.nodes.node, case.nodes.can_dump.astype(float), np.full(1, np.inf))
     others = case.lines.isel(line=~case.lines.line.isin(table.line).values)
     for total in (intake, outlet):

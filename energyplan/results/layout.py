@@ -22,6 +22,7 @@ COST_PARTS = (
     "recovery",
     "margin",
     "priority",
+    "revenue",
 )
 
 # Units are patterns on the case's own: {power}, {energy} and {currency}.
@@ -89,6 +90,12 @@ VARIABLES = {
     "recovery_index": ("1", "Resilience: the weighted mean of that over the zones."),
     "mean_index": ("1", "Resilience: the mean of that over the listed events and scenarios."),
     "recovery_cost": ("{currency}", "Resilience: of one occurrence, undiscounted."),
+    "bundle_price": ("{currency}/{energy}", "Pricing: what is charged for a node in a bundle."),
+    "bundle_taken": ("1", "Pricing: 1 for the bundles that a group takes."),
+    "bundle_revenue": ("{currency}", "Pricing: what a bundle brings in a year."),
+    "sold": ("{power}", "Pricing: what a whole group takes from the supplier at a node."),
+    "bill": ("{currency}", "Pricing: what one member pays in a year, to the supplier and outside."),
+    "outside_bill": ("{currency}", "Pricing: the same, if it bought everything outside."),
     "history_seconds": ("s", "Time at the end of each round of a decomposed run."),
     "history_lower_bound": ("{currency}", "Proven bound after each round."),
     "history_objective": (

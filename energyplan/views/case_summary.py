@@ -11,6 +11,7 @@ from energyplan.case.document import ASSET_SECTIONS
 from energyplan.case.findings import listed
 from energyplan.views.event_tables import event_tables
 from energyplan.views.figures import amount, counted, figure
+from energyplan.views.pricing import offer_rows
 from energyplan.views.robust_tables import uncertainty_table
 from energyplan.views.text import plain, section
 
@@ -67,6 +68,8 @@ def case_summary(case: Case) -> RenderableType:
     if case.priority:
         factors = (f"{kind} × {float(factor):g}" for kind, factor in case.priority.items())
         rows.append(("priority prices", ", ".join(factors)))
+    if case.pricing:
+        rows += offer_rows(case)
     parts = [plain(f"{settings.name}: valid", "bold green"), section("Case", [], rows, "ll")]
     if settings.method == "robust":
         parts.append(uncertainty_table(case))

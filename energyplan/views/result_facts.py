@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.views.pricing import pricing_facts
 from energyplan.views.priority import priority_facts
 from energyplan.views.recoveries import resilience_facts
 from energyplan.views.service import service_facts
@@ -57,6 +58,8 @@ def result_facts(result: xr.Dataset) -> dict[str, Any]:
         facts["worst_case"] = worst_case_facts(result, case)
     if settings.method == "resilience":
         facts["resilience"] = resilience_facts(result, case)
+    if case.pricing:
+        facts["pricing"] = pricing_facts(result, case)
     return facts
 
 

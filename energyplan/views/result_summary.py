@@ -12,6 +12,7 @@ from energyplan.case.case import Case
 from energyplan.views.case_summary import describe_time
 from energyplan.views.figures import amount, counted, figure, percent, scale_for
 from energyplan.views.operation_tables import operation_tables
+from energyplan.views.pricing import pricing_tables
 from energyplan.views.priority import priority_table
 from energyplan.views.resilience_tables import hardening_table, resilience_tables
 from energyplan.views.robust_tables import worst_case_table
@@ -39,6 +40,7 @@ def result_summary(result: xr.Dataset) -> RenderableType:
         *([priority_table(result, case)] if case.priority else []),
         *([worst_case_table(result, case)] if is_robust else []),
         *(resilience_tables(result, case) if has_events else []),
+        *(pricing_tables(result, case) if case.pricing else []),
         *operation_tables(result, case),
     )
 
@@ -53,6 +55,11 @@ def _headline(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
     yield plain(f"{how}; {describe_time(case)}; {figure(float(result.seconds), 2)} s", "dim")
     best = "the best dispatch of the given plan" if result.plan_fixed else "the best possible"
     cost = amount(float(result.objective), currency)
+    outcome = f"costs {cost}"
+    if case.pricing:
+        kind = "loss" if result.objective > 0 else "profit"
+        cost = f"a {kind} of {amount(abs(float(result.objective)), currency)}"
+        outcome = f"makes {cost}"
     if result.status == "optimal":
         proof = f"proven within {percent(gap)} of {best}" if gap > 1e-9 else f"proven to be {best}"
         yield plain(f"Optimal: {cost}, {proof}.", "bold green")
@@ -61,7 +68,7 @@ def _headline(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
     if np.isfinite(gap):
         asked = percent(json.loads(result.solver)["gap"])
         proof = f"It is proven within {percent(gap)} of {best}, not the {asked} asked for."
-    yield plain(f"{_STOPS[result.stopped_by]}: this plan costs {cost}. {proof}", "bold yellow")
+    yield plain(f"{_STOPS[result.stopped_by]}: this plan {outcome}. {proof}", "bold yellow")
 
 
 def _plan(result: xr.Dataset, case: Case) -> RenderableType:

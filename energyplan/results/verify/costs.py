@@ -5,6 +5,7 @@ import json
 import numpy as np
 
 from energyplan.results.verify.audit import Audit, serving
+from energyplan.results.verify.pricing import check_pricing
 from energyplan.results.verify.priority import check_priority_prices
 from energyplan.results.verify.spending import hardening_outlay, outlays
 
@@ -132,6 +133,7 @@ def _operating_costs(audit: Audit) -> dict[str, list[np.ndarray]]:
             priced(audit["flow_forward"] + audit["flow_backward"], "lines_cost"),
         ],
         "priority": check_priority_prices(audit),
+        "revenue": check_pricing(audit),
         "commitment": [
             priced(audit["starts"], "processes_start_cost") / audit.step_hours,
             priced(audit["stops"], "processes_stop_cost") / audit.step_hours,

@@ -20,14 +20,16 @@ def check_balance(audit: Audit) -> None:
     arriving = 1 - audit["case_lines_loss"]
     forward, backward = audit["flow_forward"], audit["flow_backward"]
     online = audit["online"][audit.rows("process", "case_processes_draw_process")]
-    flows = (
+    flows = [
         (audit["port_flow"], "case_processes_port_node"),
         (-online * audit["case_processes_draw_coefficient"], "case_processes_draw_node"),
         (audit["discharge"] - audit["charge"], "case_storages_node"),
         (backward * arriving - forward, "case_lines_from_node"),
         (forward * arriving - backward, "case_lines_to_node"),
         (shed - demand, "case_loads_node"),
-    )
+    ]
+    if audit.result.method == "pricing":
+        flows.append((-audit["sold"], "case_pricing_need_node"))
     net, gross = -audit["surplus"], np.zeros(1)
     for flow, nodes in flows:
         net, gross = (

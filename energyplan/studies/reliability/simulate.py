@@ -27,6 +27,16 @@ _FEW_YEARS = 10
 _YEAR_HOURS = 8760
 
 
+def check_can_simulate(case: Case) -> None:
+    if case.pricing:
+        raise InputError(
+            "reliability does not simulate what the customers of pricing take; give that as loads,"
+            " and add --set method=deterministic"
+        )
+    if not case.loads.sizes["load"]:
+        raise InputError("the case has no loads, so there is nothing to shed")
+
+
 def simulate(
     case: Case,
     result: xr.Dataset | None,
@@ -43,8 +53,7 @@ def simulate(
 
     Once interrupted, it answers with the years done, if each modelled year has any.
     """
-    if not case.loads.sizes["load"]:
-        raise InputError("the case has no loads, so there is nothing to shed")
+    check_can_simulate(case)
     started = time.monotonic()
     control = replace(control or control_for(case), time_limit=math.inf)
     planned, warnings = as_planned(case, result)
