@@ -53,17 +53,20 @@ BUILDS = {
 # Name to the scenarios of a generated case, which is solved both whole and decomposed.
 # Those named linear have no commitment, and a narrower gap.
 PATHS = {"paths-4": 4, "paths-16": 16, "paths-48": 48, "linear-16": 16, "linear-48": 48}
+MEASURED = ("Seconds", "CPU s", "Peak MB", "Exit")
 
 
 @dataclass(frozen=True)
 class Measurement:
     status: int
     seconds: float
+    processor_seconds: float  # of all its threads; other work on the machine hardly changes it
     megabytes: float
     facts: dict[str, Any]  # the JSON object that the process printed, if any
 
     def cells(self) -> list[str]:
-        return [f"{self.seconds:.2f}", f"{self.megabytes:,.0f}", str(self.status)]
+        times = [f"{self.seconds:.2f}", f"{self.processor_seconds:.2f}"]
+        return [*times, f"{self.megabytes:,.0f}", str(self.status)]
 
     def fact(self, key: str, form: str) -> str:
         return "" if self.facts.get(key) is None else format(self.facts[key], form)
@@ -86,14 +89,12 @@ def measure(arguments: Sequence[str]) -> Measurement:
             sys.stderr.write(errors.read().decode(errors="replace"))
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     facts = json.loads(printed) if printed.startswith(b"{") else {}
-    return Measurement(status, seconds, peak / 1e6, facts)
+    return Measurement(status, seconds, usage.ru_utime + usage.ru_stime, peak / 1e6, facts)
 
 
 def time_commands(commands: dict[str, str], scratch: Path) -> list[int]:
     """Prints a table, and returns the exit statuses."""
-    _print_header(
-        ["Run", "Arguments"], ["Seconds", "Peak MB", "Exit", "Objective", "Gap", "Rounds"]
-    )
+    _print_header(["Run", "Arguments"], [*MEASURED, "Objective", "Gap", "Rounds"])
     statuses = []
     for name, command in commands.items():
         arguments = shlex.split(command)
@@ -113,7 +114,7 @@ def time_commands(commands: dict[str, str], scratch: Path) -> list[int]:
 def time_builds(builds: dict[str, tuple[int, int]], scratch: Path) -> list[int]:
     """Prints a table, and returns the exit statuses. `Seconds` includes starting and imports."""
     sizes = ["Nodes", "Steps", "Variables", "Rows"]
-    _print_header(["Run"], [*sizes, "Read, s", "Build, s", "Seconds", "Peak MB", "Exit"])
+    _print_header(["Run"], [*sizes, "Read, s", "Build, s", *MEASURED])
     statuses = []
     for name, (nodes, steps) in builds.items():
         case = write_case(scratch / name, nodes, steps)
