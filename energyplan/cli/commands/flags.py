@@ -1,0 +1,36 @@
+"""The arguments and flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+CaseFile = Annotated[
+    Path, typer.Argument(metavar="CASE", help="A case file in YAML.", readable=False)
+]
+ResultFile = Annotated[
+    Path, typer.Argument(metavar="FILE.nc", help="A result of solve.", readable=False)
+]
+Method = Annotated[
+    str | None,
+    typer.Option(
+        "--method", metavar="M", help="deterministic, stochastic, robust, resilience or pricing."
+    ),
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in sources.grid.cost=90."),
+]
+Workers = Annotated[
+    str | None, typer.Option("--workers", metavar="N", help="Threads. Default: one for each core.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="No progress.")]
+
+
+def with_flags(overrides: list[str] | None, flags: dict[str, str | None]) -> list[str]:
+    """Flags are overrides too, so the case's schema checks them."""
+    return [
+        *(overrides or ()),
+        *(f"{key}={value}" for key, value in flags.items() if value is not None),
+    ]
