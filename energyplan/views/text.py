@@ -12,8 +12,12 @@ _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\u
 _WIDEST_FIGURE = 20
 
 
+def printable(text: object) -> str:
+    return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
 def plain(text: object, style: str = "") -> Text:
-    return Text(_CONTROLS.sub(lambda found: ascii(found[0])[1:-1], str(text)), style)
+    return Text(printable(text), style)
 
 
 def section(
