@@ -9,7 +9,7 @@ from energyplan.case import limits
 from energyplan.case.numbers import parse_number
 from energyplan.case.tree import Null, Text
 
-_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 LARGEST_NUMBER = 1e15  # HiGHS refuses larger coefficients
 
@@ -31,9 +31,9 @@ def _whole_number(value: Any) -> int:
 
 
 def _flag(value: Any) -> bool:
-    if not isinstance(value, Text) or value.lower() not in _FLAGS:
+    if not isinstance(value, Text) or value.lower() not in FLAGS:
         raise ValueError("must be true or false")
-    return _FLAGS[value.lower()]
+    return FLAGS[value.lower()]
 
 
 def _name(value: Any) -> str:

@@ -3,7 +3,7 @@
 import math
 import re
 
-_PLAIN = re.compile(r"[+-]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _SPACES = " '’\u00a0\u202f\u2009"
 _NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)
 
@@ -44,7 +44,7 @@ def parse_number(text: str, decimal_marks: str | None = None) -> float:
         number = found[str(decimal_marks)]
     elif found:
         number = next(iter(found.values()))
-    elif _PLAIN.fullmatch(digits):
+    elif PLAIN_NUMBER.fullmatch(digits):
         number = float(digits)
     elif _NOT_FINITE.fullmatch(digits):
         number = math.nan
@@ -58,7 +58,7 @@ def parse_number(text: str, decimal_marks: str | None = None) -> float:
 
 def is_number(text: str, decimal_marks: str | None = None) -> bool:
     digits = _without_percent(text)[0]
-    return bool(_PLAIN.fullmatch(digits) or (decimal_marks is not None and readings(digits)))
+    return bool(PLAIN_NUMBER.fullmatch(digits) or (decimal_marks is not None and readings(digits)))
 
 
 def _without_percent(text: str) -> tuple[str, int]:

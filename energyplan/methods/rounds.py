@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.case.findings import InputError
 from energyplan.methods.checkpoint import Checkpoint
+from energyplan.methods.cluster import connected
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.model.decomposition import Build, Decomposed
 from energyplan.results.assembly import Run
@@ -18,7 +18,7 @@ from energyplan.solver.benders.engine import Benders
 from energyplan.solver.benders.evaluation import Evaluation, Evaluator
 from energyplan.solver.benders.referee import Referee
 from energyplan.solver.benders.state import State
-from energyplan.solver.benders.workers import ClusterError, ThreadWorkers, Workers
+from energyplan.solver.benders.workers import ThreadWorkers, Workers
 from energyplan.solver.control import Control
 from energyplan.solver.problem import SolverError, Status
 from energyplan.solver.risk import Odds
@@ -120,17 +120,7 @@ def _workers(
     if scheduler is None:
         yield lambda blocks: ThreadWorkers(blocks, control)
         return
-    try:
-        from energyplan.solver.benders.dask_workers import DaskWorkers, connect
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask: install energyplan with its extra [cluster]"
-        ) from None
-    try:
-        client = connect(scheduler)
-    except ClusterError as error:
-        raise InputError(str(error)) from None
-    try:
+    with connected(scheduler) as client:
+        from energyplan.solver.benders.dask_workers import DaskWorkers
+
         yield lambda blocks: DaskWorkers(client, blocks, control)
-    finally:
-        client.close(timeout=3)

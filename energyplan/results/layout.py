@@ -25,6 +25,13 @@ COST_PARTS = (
     "revenue",
 )
 
+# The variables that make up a plan, each with the one that tells how large its entry is.
+PLAN = {
+    **dict.fromkeys(("capacity", "built", "retired"), "capacity"),
+    **dict.fromkeys(("energy_capacity", "energy_built", "energy_retired"), "energy_capacity"),
+    "hardened": "hardened",
+}
+
 # Units are patterns on the case's own: {power}, {energy} and {currency}.
 VARIABLES = {
     "objective": ("{currency}", "Cost of the plan, with a dispatch that meets every rule."),
