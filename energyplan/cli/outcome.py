@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 from typing import Any
@@ -63,6 +63,17 @@ def reporting(as_json: bool) -> Iterator[None]:
         sys.stdout.flush()
         os._exit(status)  # a normal exit would wait for HiGHS, or crash under it
     raise typer.Exit(status)
+
+
+def asking_to_stop(interrupt: threading.Event) -> Callable[..., None]:
+    """The first signal asks for what is known so far; the second leaves at once."""
+
+    def stop(*_: Any) -> None:
+        if interrupt.is_set():
+            raise KeyboardInterrupt
+        interrupt.set()
+
+    return stop
 
 
 @contextmanager

@@ -3,12 +3,11 @@
 import time
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import typer
 
 from energyplan.case.reader import load
-from energyplan.cli.outcome import ExitStatus, on_signals
+from energyplan.cli.outcome import ExitStatus, asking_to_stop, on_signals
 from energyplan.cli.progress import showing_progress
 from energyplan.cli.terminal import print_json, print_view, tell, warn
 from energyplan.methods.no_plan import NoPlanError
@@ -25,13 +24,7 @@ def run_critical(
     warn(case.warnings)
     earlier = read_result(plan) if plan else None
     control = replace(control_for(case), started=started)
-
-    def stop(*_: Any) -> None:
-        """The first signal asks for what is known so far; the second leaves at once."""
-        if control.interrupt.is_set():
-            raise KeyboardInterrupt
-        control.interrupt.set()
-
+    stop = asking_to_stop(control.interrupt)
     try:
         with showing_progress(started, case.settings.currency, quiet) as show, on_signals(stop):
             found = critical_shares(case, earlier, points, replace(control, on_progress=show))

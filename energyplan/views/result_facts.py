@@ -32,11 +32,7 @@ def result_facts(result: xr.Dataset) -> dict[str, Any]:
         "costs": result.total_cost.to_series().to_dict(),
         "units": {"power": settings.power_unit, "currency": settings.currency},
         "years": result.year.values.tolist(),
-        "capacity": _by_year(result.capacity),
-        "energy_capacity": _by_year(result.energy_capacity),
-        "hardened": _by_year(
-            (result.hardened > 0.5).astype(int).isel(asset=_listed_assets(result, case))
-        ),
+        **plan_facts(result, case),
         "shed": _by_year(shed),
         "emissions": (result.emissions * time.probability)
         .sum(["process", "scenario"])
@@ -61,6 +57,16 @@ def result_facts(result: xr.Dataset) -> dict[str, Any]:
     if case.pricing:
         facts["pricing"] = pricing_facts(result, case)
     return facts
+
+
+def plan_facts(result: xr.Dataset, case: Case) -> dict[str, Any]:
+    return {
+        "capacity": _by_year(result.capacity),
+        "energy_capacity": _by_year(result.energy_capacity),
+        "hardened": _by_year(
+            (result.hardened > 0.5).astype(int).isel(asset=_listed_assets(result, case))
+        ),
+    }
 
 
 def finite_or_none(number: float | None) -> float | None:
