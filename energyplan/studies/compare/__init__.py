@@ -1,0 +1,1 @@
+"""Plans by rival approaches, each judged by the method of the case."""

@@ -1,0 +1,127 @@
+"""The rivals of each method, and how each makes its plan."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import xarray as xr
+
+from energyplan.case.case import Case
+from energyplan.methods.solve import decomposes
+from energyplan.studies.compare.bench import Bench, NotApplicableError
+from energyplan.studies.compare.carriers_apart import plan_apart
+from energyplan.studies.compare.n_minus_1 import under_n_minus_1
+from energyplan.studies.compare.sampled_outages import with_sampled_outages
+from energyplan.studies.compare.single_offers import with_single_offers
+from energyplan.studies.compare.variants import (
+    at_its_worst,
+    at_mean,
+    by_method,
+    keeping,
+    with_settings,
+)
+
+_MAY_SHED = 0.25
+
+
+class Approach(NamedTuple):
+    meaning: str
+    plan: Callable[[Bench], xr.Dataset]
+
+
+def approaches_for(case: Case) -> dict[str, Approach]:
+    """The case's own method comes first."""
+    method = case.settings.method
+    found = {method: Approach(_OWN[method], _own), **_RIVALS[method]}
+    if case.settings.risk_weight:
+        found["risk_neutral"] = Approach("for the least expected cost", _solving(_risk_neutral))
+    return found
+
+
+def split_alike(case: Case) -> Case:
+    """If the case is too large for one model, its single scenarios are hard ones too."""
+    return with_settings(case, decompose="always") if decomposes(case, False) else case
+
+
+def _solving(variant: Callable[[Case], Case]) -> Callable[[Bench], xr.Dataset]:
+    return lambda bench: bench.solve("planning", variant(bench.case))
+
+
+def _own(bench: Bench) -> xr.Dataset:
+    if "own" not in bench.kept:
+        bench.kept["own"] = bench.solve("planning", bench.case)
+    return bench.kept["own"]
+
+
+def _risk_neutral(case: Case) -> Case:
+    return by_method(case, "stochastic")
+
+
+def _sampled(bench: Bench) -> xr.Dataset:
+    case = with_sampled_outages(bench.case, _own(bench).capacity, bench.seed)
+    return bench.solve("planning", case)
+
+
+def _without_events(bench: Bench) -> xr.Dataset:
+    if "without events" not in bench.kept:
+        bench.kept["without events"] = bench.solve("planning", _risk_neutral(bench.case))
+    return bench.kept["without events"]
+
+
+def _apart(bench: Bench) -> xr.Dataset:
+    if len(set(bench.case.nodes.carrier.values)) == 1:
+        raise NotApplicableError("the case has only one carrier")
+    return plan_apart(bench, _risk_neutral(bench.case), _without_events(bench))
+
+
+def _mean_with_events(bench: Bench) -> xr.Dataset:
+    if bench.case.time.sizes["scenario"] == 1:
+        return _own(bench)
+    return bench.solve("planning", at_mean(bench.case))
+
+
+def _sequential(bench: Bench) -> xr.Dataset:
+    return bench.solve("planning", keeping(bench.case, _without_events(bench)))
+
+
+_OWN = {
+    "stochastic": "for all scenarios at once",
+    "robust": "for the worst case of the uncertainty set",
+    "resilience": "investment, operation and recovery together",
+    "pricing": "the bundles of the case",
+}
+_N_MINUS_1 = Approach(
+    "sheds nothing with any one component out", _solving(lambda case: under_n_minus_1(case, 0))
+)
+_RIVALS = {
+    "stochastic": {
+        "deterministic": Approach(
+            "for the mean of the scenarios",
+            _solving(lambda case: by_method(split_alike(case), "deterministic")),
+        ),
+    },
+    "robust": {
+        "deterministic": Approach(
+            "for the mean forecast, with nothing out",
+            _solving(lambda case: by_method(at_mean(case), "deterministic")),
+        ),
+        "n_minus_1": _N_MINUS_1,
+        "n_minus_1_shedding": Approach(
+            f"the same, but may shed {_MAY_SHED:.0%} of each load",
+            _solving(lambda case: under_n_minus_1(case, _MAY_SHED)),
+        ),
+        "stochastic": Approach("for the least expected cost, on sampled outages", _sampled),
+    },
+    "resilience": {
+        "no_resilience": Approach("for all scenarios, without events", _without_events),
+        "carriers_apart": Approach("one carrier after another, without events", _apart),
+        "deterministic": Approach("for the mean scenario, with the events", _mean_with_events),
+        "sequential": Approach("first without events, then adds and hardens for them", _sequential),
+        "worst_case": Approach(
+            "for the dearest scenario, with every event every year", _solving(at_its_worst)
+        ),
+        "n_minus_1": _N_MINUS_1,
+    },
+    "pricing": {
+        "single_carrier": Approach("each carrier is sold alone", _solving(with_single_offers)),
+    },
+}
