@@ -1,0 +1,112 @@
+"""The `sweep` command."""
+
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from energyplan.case.findings import listed
+from energyplan.cli.outcome import ExitStatus, on_signals
+from energyplan.cli.progress_bar import counting
+from energyplan.cli.terminal import complain, print_json, print_view, tell, warn
+from energyplan.results.files import write_result
+from energyplan.solver.benders.workers import ClusterError
+from energyplan.studies.sweep.folder import Folder
+from energyplan.studies.sweep.grid import read_axes
+from energyplan.studies.sweep.study import Sweep, solver_on
+from energyplan.views.spreadsheet import write_table
+from energyplan.views.sweep import gravest_status, run_facts, sweep_summary
+from energyplan.views.sweep_tables import SweptRun, sweep_dataset, sweep_frame
+
+_EXITS = {
+    "optimal": ExitStatus.DONE,
+    "limit": ExitStatus.STOPPED_SHORT,
+    "infeasible": ExitStatus.NO_SOLUTION,
+    "unbounded": ExitStatus.NO_SOLUTION,
+    "invalid": ExitStatus.BAD_INPUT,
+    "failed": ExitStatus.FAILED,
+    "interrupted": ExitStatus.INTERRUPTED,
+}
+
+
+def run_sweep(
+    path: Path,
+    varied: list[str],
+    overrides: list[str],
+    output: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    as_json: bool,
+    quiet: bool,
+) -> None:
+    started, stop = time.monotonic(), threading.Event()
+    sweep = Sweep(read_axes(varied, overrides), Folder(output or Path(f"{path.stem}-sweep")))
+
+    def interrupt(*_: Any) -> None:
+        """The first signal asks for the tables so far; the second leaves at once."""
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    with solver_on(workers, scheduler) as solver:
+        with counting("reading", len(sweep.points), started, quiet) as advance:
+            for _ in sweep.read(path, overrides):
+                advance()
+        warn(f"every value of {key} gives the same case" for key in sweep.idle_keys())
+        for run in sweep.runs:
+            _tell_reasons(run)
+        ended = 0
+        with on_signals(interrupt):
+            try:
+                with counting("solving", len(sweep.orders), started, quiet) as advance:
+                    for run in sweep.solve(solver, stop):
+                        ended += 1
+                        _tell_reasons(run)
+                        advance()
+            except ClusterError as error:
+                complain([error])
+            # Otherwise the tables of an earlier sweep would give way to ones that say less.
+            written = bool(ended or not sweep.orders)
+            frame = sweep_frame(sweep.runs)
+            if written:
+                axes = {axis.key: axis.labels for axis in sweep.axes}
+                write_result(sweep_dataset(axes, sweep.runs), sweep.folder.dataset)
+                write_table(frame, sweep.folder.table)
+
+    warn(_warnings(sweep.runs))
+    if stale := sweep.stale_files():
+        warn([f"from earlier inputs, and left as they are: {listed(stale, 3)}"])
+    status = gravest_status(sweep.runs)
+    if status == "unfinished":
+        status = "interrupted" if stop.is_set() else "failed"
+        tell("", "", ["Run the same command again to go on from here."])
+    if as_json:
+        runs = [run_facts(run) for run in sweep.runs]
+        print_json({"status": status, "folder": str(sweep.folder.path), "runs": runs})
+    elif not quiet:
+        print_view(sweep_summary(sweep.runs, frame))
+    if written and not quiet:
+        where = f"Written to {sweep.folder.table} and {sweep.folder.dataset.name}"
+        tell("", "", [where if as_json else f"\n{where}"])
+    raise typer.Exit(_EXITS[status])
+
+
+def _tell_reasons(run: SweptRun) -> None:
+    if run.reasons:
+        tell("", "bold red", [f"{run.title}: {run.status}"])
+        tell("  - ", "", run.reasons)
+
+
+def _warnings(runs: Sequence[SweptRun]) -> Iterator[str]:
+    """Each once, with the runs that it is about, unless those are all."""
+    titles: dict[str, list[str]] = {}
+    for run in runs:
+        for warning in run.warnings:
+            titles.setdefault(warning, []).append(run.title)
+    read = sum(run.status != "invalid" for run in runs)
+    for warning, named in titles.items():
+        more = f" and {len(named) - 1} more" if len(named) > 1 else ""
+        yield warning if len(named) >= read else f"{warning} (in {named[0]}{more})"

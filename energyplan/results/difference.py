@@ -1,0 +1,102 @@
+"""What moved from one result to another. Entries are paired by name, never by position."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.findings import InputError
+from energyplan.results.layout import PLAN
+
+_NOISE = 1e-6  # in the case's own units: what the solver cannot tell from nothing
+
+
+@dataclass(frozen=True)
+class Change:
+    variable: str
+    name: str
+    year: int
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class Difference:
+    first: xr.Dataset
+    second: xr.Dataset
+    tolerance: float
+    plan: list[Change]  # in the years that both have
+
+    @property
+    def objective_change(self) -> float:
+        """Signed, and relative to the larger, so that the order of the two decides nothing."""
+        before, after = float(self.first.objective), float(self.second.objective)
+        return (after - before) / max(1.0, abs(before), abs(after))
+
+    @property
+    def objective_moved(self) -> bool:
+        return not abs(self.objective_change) <= self.tolerance
+
+    @property
+    def same_years(self) -> bool:
+        return np.array_equal(self.first.year, self.second.year)
+
+    @property
+    def plan_moved(self) -> bool:
+        return bool(self.plan) or not self.same_years
+
+    @property
+    def moved(self) -> bool:
+        return self.objective_moved or self.plan_moved
+
+    @property
+    def within_gaps(self) -> bool:
+        """Whether both could be answers to the same question, each within its proven gap."""
+        results = (self.first, self.second)
+        bound = max(float(each.lower_bound) for each in results)
+        return math.isfinite(bound) and bound <= min(float(each.objective) for each in results)
+
+
+def difference(first: xr.Dataset, second: xr.Dataset, tolerance: float) -> Difference:
+    units = [f"{each.capacity.units} and {each.objective.units}" for each in (first, second)]
+    if units[0] != units[1]:
+        raise InputError(
+            f"the results cannot be compared: one is in {', the other in '.join(units)}"
+        )
+    plan = [
+        change
+        for variable, measure in PLAN.items()
+        for change in changes(first, second, variable, tolerance, measure)
+    ]
+    return Difference(first, second, tolerance, plan)
+
+
+def changes(
+    first: xr.Dataset, second: xr.Dataset, variable: str, tolerance: float, measure: str = ""
+) -> Iterator[Change]:
+    """Those beyond a share of the entry's largest `measure` in any year of either result.
+
+    The variable runs over years, and perhaps entries. An entry that a result lacks is 0 there.
+    """
+    years = np.intersect1d(first.year, second.year).tolist()
+    before, after, *sizes = (
+        _by_name(result[name].sel(year=years))
+        for name in (variable, measure or variable)
+        for result in (first, second)
+    )
+    nothing = np.zeros(len(years))
+    for name in before | after:
+        old, new = before.get(name, nothing), after.get(name, nothing)
+        known = np.abs([old, new, *(each.get(name, nothing) for each in sizes)])
+        allowed = max(_NOISE, tolerance * known[np.isfinite(known)].max(initial=0))
+        for at in np.flatnonzero(~np.isclose(old, new, rtol=0, atol=allowed, equal_nan=True)):
+            yield Change(variable, name, years[at], float(old[at]), float(new[at]))
+
+
+def _by_name(array: xr.DataArray) -> dict[str, np.ndarray]:
+    if array.ndim == 1:
+        return {"": array.values}
+    array = array.transpose(..., "year")
+    return dict(zip(array[array.dims[0]].values.tolist(), array.values.astype(float), strict=True))

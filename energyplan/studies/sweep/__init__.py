@@ -1,0 +1,1 @@
+"""One case, solved for every combination of some values."""

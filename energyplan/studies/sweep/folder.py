@@ -1,0 +1,96 @@
+"""The files of a sweep, and which of its runs they show to be done."""
+
+import hashlib
+import json
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+import energyplan
+from energyplan.case.case import TABLES, Case
+from energyplan.case.findings import InputError
+from energyplan.results.files import check_writable, read_result, write_atomically, write_result
+from energyplan.studies.sweep.orders import Reply
+
+_INPUTS = "sweep_inputs"
+_PROVEN_WITHOUT_PLAN = ("infeasible", "unbounded")
+
+
+def fingerprint(case: Case) -> str:
+    """Of all that a solve sees, whichever file it came from. Threads and time change no proof."""
+    settings = asdict(case.settings) | {"workers": None, "time_limit": None}
+    digest = hashlib.sha256(json.dumps([energyplan.__version__, settings], sort_keys=True).encode())
+    for table in TABLES:
+        variables = getattr(case, table).variables
+        for name in sorted(variables):
+            values = variables[name].values
+            digest.update(repr((table, name, variables[name].dims, values.shape)).encode())
+            if values.dtype.kind in "fiub":
+                digest.update(np.ascontiguousarray(values, dtype=float).tobytes())
+            else:
+                digest.update(json.dumps(values.tolist()).encode())
+    return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class Folder:
+    path: Path
+
+    @property
+    def table(self) -> Path:
+        return self.path / "sweep.csv"
+
+    @property
+    def dataset(self) -> Path:
+        return self.path / "sweep.nc"
+
+    def result(self, name: str) -> Path:
+        return self.path / f"{name}.nc"
+
+    def prepare(self, names: Sequence[str]) -> None:
+        """Tries what writing will do, before any time is spent on solving."""
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+            raise InputError(f"{self.path}: cannot be the sweep's folder: {reason}") from None
+        for file in (self.dataset, *map(self.result, names)):
+            check_writable(file)
+        if self.table.exists() and not self._is_own_table():
+            message = "holds something other than a sweep's table, so it is not overwritten"
+            raise InputError(f"{self.table}: {message}; name another folder with -o")
+
+    def earlier(self, name: str, inputs: str, time_limit: float | None) -> Reply | None:
+        """What a run with these inputs gave, unless more time could now improve on it."""
+        with suppress(InputError):
+            result = read_result(self.result(name))
+            had = json.loads(result.solver)["time_limit"] or math.inf
+            more_time = result.stopped_by == "time_limit" and (time_limit or math.inf) > had
+            if result.attrs.get(_INPUTS) == inputs and not more_time:
+                return Reply(result.status, result)
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            note = json.loads(self._note(name).read_bytes())
+            if note["inputs"] == inputs and note["status"] in _PROVEN_WITHOUT_PLAN:
+                return Reply(note["status"], reasons=note["reasons"])
+        return None
+
+    def keep(self, name: str, inputs: str, reply: Reply) -> None:
+        if reply.result is not None:
+            write_result(reply.result.assign_attrs({_INPUTS: inputs}), self.result(name))
+            self._note(name).unlink(missing_ok=True)
+        elif reply.status in _PROVEN_WITHOUT_PLAN:
+            note = json.dumps({"status": reply.status, "reasons": reply.reasons, "inputs": inputs})
+            write_atomically(self._note(name), lambda file: file.write_text(note, "utf-8"))
+
+    def _note(self, name: str) -> Path:
+        return self.path / f"{name}.no-plan.json"
+
+    def _is_own_table(self) -> bool:
+        if not self.table.is_file():
+            return False
+        with self.table.open("rb") as file:
+            return b"lower_bound" in file.readline(1 << 16)

@@ -1,0 +1,44 @@
+"""A sweep on a Dask cluster in this process, on this machine's loopback address."""
+
+import pandas as pd
+import pytest
+from cli.command_line import OPTIMUM, run_json
+from swept_village import write_village
+
+distributed = pytest.importorskip("distributed")
+
+from energyplan.studies.sweep import cluster  # noqa: E402
+
+
+@pytest.fixture
+def local(tmp_path):
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        local_directory=tmp_path / "dask",
+    ) as started:
+        yield started
+
+
+def test_workers_need_no_files_and_a_lost_one_loses_no_run(local, tmp_path, monkeypatch):
+    case, submit, homes = write_village(tmp_path), cluster._submit, []
+
+    def submit_to_a_worker_that_has_left(client, task, worker):
+        if not homes:
+            (tmp_path / "demand.csv").unlink()
+            (leaving,) = [each for each in local.workers.values() if each.address == worker]
+            local.sync(leaving.close)
+        homes.append(worker)
+        return submit(client, task, worker)
+
+    monkeypatch.setattr(cluster, "_submit", submit_to_a_worker_that_has_left)
+    flags = ["--scheduler", local.scheduler_address, "-o", tmp_path / "out"]
+    status, _ = run_json("sweep", case, "--vary", "sources.grid.cost=20,50", *flags)
+
+    assert (status, len(homes)) == (0, 3)
+    table = pd.read_csv(tmp_path / "out" / "sweep.csv")
+    assert table.objective.tolist() == pytest.approx([525_600, OPTIMUM])
