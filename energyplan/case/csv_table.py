@@ -59,7 +59,22 @@ def read_table(
     if all(is_number(cell, ".") for cell in header if cell):
         message = "has no header: the first row must name the columns"
         raise InputError(Finding(message, Origin(str(path), header_line)))
-    _check_cells(len(header) * len(rows), file)  # short rows are filled up
+    return _table(path, (header_line, header), rows, separator)
+
+
+def read_plain_table(path: Path, findings: Findings) -> Table:
+    """The header is the first row, even if its names are numbers."""
+    text, file = read_text(path, limits.CSV_BYTES, findings), Origin(str(path))
+    _check_cells(max(map(text.count, _SEPARATORS)) + text.count("\n"), file)
+    separator = max(_SEPARATORS, key=lambda each: len(next(_rows(text, each, None), (0, []))[1]))
+    if not (rows := list(_rows(text, separator, file))):
+        raise InputError(Finding("is empty", file))
+    return _table(path, rows[0], rows[1:], separator)
+
+
+def _table(path: Path, head: Row, rows: list[Row], separator: str) -> Table:
+    header_line, header = head
+    _check_cells(len(header) * len(rows), Origin(str(path)))  # short rows are filled up
     columns, index = _columns(path, header_line, header, rows)
     marks = _decimal_marks(columns, separator if len(header) > 1 else None)
     return Table(path, columns, header_line, [line for line, _ in rows], index, marks)
