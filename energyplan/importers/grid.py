@@ -1,0 +1,132 @@
+"""Branches of a DC power flow as lines, with phase shifts and reactances that are not positive."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from energyplan.importers.draft import Draft, Entry, Value, is_always
+from energyplan.importers.notes import RefusalError
+from energyplan.importers.size import Size
+
+BASE_MVA = 100.0  # reactances are written per unit on this base
+TOKEN_RATING = 1e-6  # a line that ties angles needs some capacity
+_SHORT_CIRCUIT = 1e-6  # of the least reactance in the network
+
+
+@dataclass
+class Branch:
+    subject: tuple[str, str]  # its kind and name in the source
+    name: str
+    ends: tuple[str, str]
+    reactance: float | None  # None if it ties no angles
+    keys: Entry
+    shift: Value = 0.0  # radians: the angle difference at no flow
+    leeway: float = 0.0  # by which the plan may move the shift either way
+
+
+def loops_and_islands(ends: list[tuple[str, str]]) -> tuple[list[bool], dict[str, str]]:
+    """Whether each branch lies on a loop, and for each node one that stands for its island."""
+    neighbours = _neighbours(ends)
+    islands: dict[str, str] = {}
+    depth: dict[str, int] = {}
+    parent: dict[str, tuple[str, int]] = {}
+    for root in neighbours:
+        if root in islands:
+            continue
+        islands[root], depth[root], queue = root, 0, [root]
+        for node in queue:
+            for other, branch in neighbours[node]:
+                if other not in islands:
+                    islands[other], depth[other] = root, depth[node] + 1
+                    parent[other] = node, branch
+                    queue.append(other)
+    looped = [False] * len(ends)
+    for closing in set(range(len(ends))) - {branch for _, branch in parent.values()}:
+        looped[closing], (near, far) = True, ends[closing]
+        while near != far:
+            near, far = sorted((near, far), key=depth.__getitem__)
+            far, branch = parent[far]
+            looped[branch] = True
+    return looped, islands
+
+
+def add_branches(draft: Draft, branches: list[Branch]) -> None:
+    """After all else, since it must know at which nodes nothing goes in or out."""
+    closed = [each for each in branches if each.reactance is not None and "open" not in each.keys]
+    looped, islands = loops_and_islands([each.ends for each in closed])
+    resisting = {islands[each.ends[0]] for each in closed if each.reactance}
+    for branch, on_loop in zip(closed, looped, strict=True):
+        if not on_loop:
+            branch.shift = branch.leeway = 0.0
+        if islands[branch.ends[0]] not in resisting or not (on_loop or _is_usual(branch)):
+            branch.reactance = None
+    _share_with_neighbours(draft, closed)
+    least = min((each.reactance or 1 for each in closed if _is_usual(each)), default=1.0)
+    for branch in branches:
+        with draft.notes.about(*branch.subject):
+            if branch.ends[0] == branch.ends[1]:
+                raise RefusalError("both its ends are the same bus")
+            if branch.reactance == 0:
+                branch.reactance = least * _SHORT_CIRCUIT
+                draft.notes.warn(f"a reactance of 0 in a loop is taken as {branch.reactance:.3g}")
+            if branch.reactance is not None and not _is_usual(branch):
+                raise RefusalError("a negative or infinite reactance in a loop cannot be expressed")
+            _add_branch(draft, branch)
+
+
+def _is_usual(branch: Branch) -> bool:
+    return branch.reactance is not None and 0 < branch.reactance < np.inf
+
+
+def _neighbours(ends: list[tuple[str, str]]) -> dict[str, list[tuple[str, int]]]:
+    neighbours = defaultdict(list)
+    for branch, (start, end) in enumerate(ends):
+        neighbours[start].append((end, branch))
+        neighbours[end].append((start, branch))
+    return neighbours
+
+
+def _share_with_neighbours(draft: Draft, branches: list[Branch]) -> None:
+    """A series capacitor carries the same flow as its line, so only their sum counts."""
+    busy = {
+        node
+        for section in draft.sections.values()
+        for entry in section.values()
+        for node in (
+            *(entry.get(key) for key in ("node", "from", "to")),
+            *entry.get("inputs", ()),
+            *entry.get("outputs", ()),
+        )
+    }
+    for node, joined in _neighbours([each.ends for each in branches]).items():
+        pair = [branches[position] for _, position in joined]
+        reactances = [each.reactance or 0 for each in pair]
+        if node not in busy and len(pair) == 2 and min(reactances) < 0 < sum(reactances):
+            for branch in pair:
+                branch.reactance = sum(reactances) / 2
+
+
+def _add_branch(draft: Draft, branch: Branch) -> None:
+    (start, end), reactance = branch.ends, branch.reactance
+    if branch.leeway or not is_always(branch.shift, 0):
+        if reactance is None:
+            raise RefusalError("a phase shift needs a reactance")
+        # Half of it is rated. A flow that only goes round the other half shifts the angle.
+        reactance /= 2
+        middle = draft.add_node(branch.name, "shifter", draft.carrier(start))
+        half = {"from": middle, "to": end}
+        draft.add(
+            "lines", draft.names.claim(branch.name, "shifter"), half | {"reactance": reactance}
+        )
+        per_radian = BASE_MVA / reactance
+        draft.add_load(branch.name, "shift in", middle, -branch.shift * per_radian)
+        draft.add_load(branch.name, "shift out", end, branch.shift * per_radian)
+        if branch.leeway:
+            control = half | Size.fixed(branch.leeway * per_radian).keys
+            draft.add("lines", draft.names.claim(branch.name, "control"), control)
+        end = middle
+    keys = branch.keys
+    if reactance and keys.get("capacity") == 0:
+        keys = keys | {"capacity": TOKEN_RATING}
+    draft.add("lines", branch.name, {"from": start, "to": end, "reactance": reactance} | keys)

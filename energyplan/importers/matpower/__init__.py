@@ -1,0 +1,1 @@
+"""MATPOWER case files, as one hour of DC optimal power flow."""

@@ -1,0 +1,112 @@
+"""A component's nominal capacity and its cost, as capacity keys.
+
+PyPSA's objective plus its constant is the capital cost of all extendable capacity, from 0 up. So an
+extendable component starts from nothing here, whatever its nominal capacity was.
+"""
+
+import numpy as np
+
+from energyplan.case.field_types import LARGEST_NUMBER
+from energyplan.importers.draft import Entry, unless
+from energyplan.importers.grid import TOKEN_RATING
+from energyplan.importers.notes import RefusalError
+from energyplan.importers.pypsa.context import Context, Extendable
+from energyplan.importers.pypsa.network import Component, plain
+from energyplan.importers.size import FREE, Size
+
+_NO_LIMIT = 1e12  # `max_build` needs a number in the year in which it is free
+
+
+def nominal_of(component: Component) -> str:
+    nominals = {"stores": "e_nom", "lines": "s_nom", "transformers": "s_nom"}
+    return nominals.get(component.kind, "p_nom")
+
+
+def is_extendable(component: Component) -> bool:
+    return component.flag(f"{nominal_of(component)}_extendable")
+
+
+def size_of(context: Context, component: Component, scale: float = 1.0, ties: bool = False) -> Size:
+    """Its capacity is `scale` × the nominal one. A line that `ties` angles must always exist."""
+    nominal = nominal_of(component)
+    if not is_extendable(component):
+        component.refuse(f"{nominal}_set", when=f"without {nominal}_extendable")
+        return fixed_size(context, component, component.number(nominal) * scale, ties)
+    least = max(component.value(f"{nominal}_min").max(), 0)
+    most = component.value(f"{nominal}_max").min()
+    if component.gives(f"{nominal}_set"):
+        wanted = component.number(f"{nominal}_set")
+        least, most = max(least, wanted), min(most, wanted)
+    if least > most:
+        raise RefusalError(f"{nominal}_min, {nominal}_max and {nominal}_set allow no capacity")
+    least, most = least * scale, most * scale if most < LARGEST_NUMBER else np.inf
+    active = context.clock.activity(component)
+    keys: Entry = {
+        "unit_size": unless(0, component.number(f"{nominal}_mod") * scale),
+        "min_capacity": unless(0, least * active),
+        "max_capacity": unless(np.inf, most),
+    }
+    if ties:
+        component.refuse(f"{nominal}_mod", when="on a loop, where each unit would be a circuit")
+        if not active.all():
+            raise RefusalError(
+                "build_year and lifetime cannot be expressed for an extendable branch on a loop"
+            )
+        standing = max(least, TOKEN_RATING)
+        keys = {"capacity": standing, "max_capacity": unless(np.inf, max(most, standing))}
+    keys |= _investment(context, component, scale, most, ties)
+    context.extendables.append(Extendable(component, context.name(component), scale))
+    given = {key: value for key, value in keys.items() if value is not None}
+    return Size(given, least if active.all() else 0, most, chosen=True)
+
+
+def fixed_size(context: Context, component: Component, capacity: float, ties: bool = False) -> Size:
+    if not capacity >= 0:
+        raise RefusalError(f"{nominal_of(component)} must not be negative")
+    size = Size.fixed(capacity if capacity < LARGEST_NUMBER else np.inf)
+    active = context.clock.activity(component)
+    if active.all() or not capacity:
+        return size
+    if active.flat[0]:
+        last = int(context.clock.years[active.ravel()][-1])
+        return Size(size.keys | {"last_year": last}, 0, size.most)
+    if size.unlimited:
+        raise RefusalError("build_year cannot be expressed for an infinite capacity")
+    keys = FREE | dict.fromkeys(("min_capacity", "max_capacity"), capacity * active)
+    return Size(keys | ({"unit_size": capacity} if ties else {}), 0, capacity)
+
+
+def capital_cost(context: Context, component: Component) -> float:
+    """Per unit of nominal capacity, for the time that the snapshots of a period stand for."""
+    cost, overnight = component.value("capital_cost"), component.value("overnight_cost")
+    if not np.isnan(overnight).all():
+        rate, lifetime = component.value("discount_rate"), component.number("lifetime")
+        if np.isnan(rate).any() or lifetime <= 0:
+            raise RefusalError("overnight_cost needs a discount_rate and a lifetime above 0")
+        annuity = np.where(rate == 0, 1 / lifetime, rate / (1 - (1 + rate) ** -lifetime))
+        share = plain(context.clock.year_share, "the time that overnight_cost is paid for")
+        cost = np.where(np.isnan(overnight), cost, overnight * annuity * share)
+    return _expected(context, cost)
+
+
+def _expected(context: Context, cost: np.ndarray) -> float:
+    odds = list(context.network.scenarios.values()) if cost.size > 1 else [1.0]
+    return float(np.average(cost.ravel(), weights=odds))
+
+
+def _investment(
+    context: Context, component: Component, scale: float, most: float, ties: bool
+) -> Entry:
+    clock = context.clock
+    capital = capital_cost(context, component) / scale * clock.capital_factor
+    upkeep = _expected(context, component.value("fom_cost")) / scale * clock.capital_factor
+    if not clock.several and not ties:
+        return FREE | {"invest.capex": unless(0, capital), "fixed_cost": unless(0, upkeep)}
+    # A fixed cost is also paid on a line's standing capacity, and may differ by year.
+    keys: Entry = {"fixed_cost": unless(0, capital + upkeep)}
+    if not clock.several:
+        return keys | FREE
+    years = clock.years[clock.activity(component).ravel()]
+    once = (clock.years == years[0]).reshape(-1, 1, 1)
+    lifetime = int(years[-1] - years[0] + 1) if years[-1] < clock.years[-1] else None
+    return keys | {"invest.lifetime": lifetime, "invest.max_build": once * min(most, _NO_LIMIT)}

@@ -1,0 +1,117 @@
+"""Reads a network from a folder of CSV files, as `export_to_csv_folder` writes them."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from energyplan.case.csv_table import Table, read_plain_table
+from energyplan.case.findings import Finding, Findings, InputError, quote, suggestion
+from energyplan.case.numbers import parse_number
+from energyplan.case.tree import Origin
+from energyplan.importers.notes import Notes
+from energyplan.importers.pypsa.attributes import DEFAULTS, NOT_OPTIMISED, is_series
+from energyplan.importers.pypsa.network import Network
+
+_WORDS = {"true": 1.0, "false": 0.0, "inf": np.inf, "+inf": np.inf, "-inf": -np.inf}
+_WORDS |= dict.fromkeys(("", "nan", "n/a", "na", "#n/a", "null", "none"), np.nan)
+_TIME_LABELS = ("snapshot", "timestep")
+
+
+def read_folder(folder: Path, notes: Notes) -> Network:
+    files = {file.stem: file for file in sorted(folder.glob("[!.]*.csv"))}
+    if "buses" not in files:
+        raise InputError(
+            Finding("is not a PyPSA network: it has no buses.csv", Origin(str(folder)))
+        )
+    network, findings = Network(notes), Findings()
+    if file := files.pop("network", None):
+        columns = read_plain_table(file, findings).columns
+        network.name, network.version = (
+            "".join(columns.get(key, [])[:1]) for key in ("name", "pypsa_version")
+        )
+    for kind in DEFAULTS:
+        if file := files.pop(kind, None):
+            _read_static(network, kind, read_plain_table(file, findings))
+    for stem, file in files.items():
+        kind, _, attribute = stem.partition("-")
+        if kind in NOT_OPTIMISED:
+            notes.left_out.append(file.name)
+        elif kind not in DEFAULTS:
+            hint = suggestion(kind, DEFAULTS).partition("; choose")[0]
+            notes.warn(f"{quote(file.name)} is no table of PyPSA, and is not read{hint}")
+        elif attribute.endswith("-pw"):
+            names = file.read_text(errors="replace").partition("\n")[0].split(",")[1:]
+            network.refuse_piecewise(kind, attribute.removesuffix("-pw"), names or [file.name])
+        elif is_series(kind, attribute):
+            _read_series(network, kind, attribute, read_plain_table(file, findings))
+        else:
+            network.unused[kind].append(f"the series {attribute}")
+    for finding in findings.warnings:
+        notes.warn(f"{Path(finding.origin.file if finding.origin else '').name} {finding.message}")
+    return network
+
+
+def _split(table: Table, label: str) -> tuple[list[str], list[str]]:
+    """The labels of the rows, which are the first column, and the names of the other columns."""
+    columns = list(table.columns)
+    if label in columns:
+        return table.columns[label], [each for each in columns if each != label]
+    if table.unnamed_index or not columns:
+        return table.unnamed_index or [], columns
+    return table.columns[columns[0]], columns[1:]
+
+
+def _read_static(network: Network, kind: str, table: Table) -> None:
+    names, columns = _split(table, "name")
+    if kind != "snapshots" and (first := next(iter(table.columns), "")) not in columns:
+        if network.default(kind, first) is not None:
+            message = f"the first column must hold the names, but is {quote(first)}"
+            raise InputError(Finding(message, table.origin()))
+    elif kind == "snapshots":
+        columns = [each for each in table.columns if each not in _TIME_LABELS]
+    static = network.start_table(kind, names, table.origin()).static
+    for column in columns:
+        cells, default = table.columns[column], network.default(kind, column)
+        if not any(cells):
+            continue
+        if isinstance(default, str):
+            static[column] = np.array([cells], object)
+        elif default is not None:
+            static[column] = _numbers(table, column)[None]
+        elif network.default(kind, meant := "_".join(column.lower().split())) is not None:
+            message = f"is not read, since PyPSA spells it {meant}"
+            raise InputError(Finding(message, table.origin(), value=column))
+        else:
+            network.unused[kind].append(column)
+
+
+def _read_series(network: Network, kind: str, attribute: str, table: Table) -> None:
+    """As in PyPSA, the rows are the snapshots in order, whatever their labels."""
+    labels, names = _split(table, "snapshot")
+    known = network.tables["snapshots"].names
+    fault = None
+    if len(table.lines) != network.snapshots:
+        fault = f"has {len(table.lines)} rows, but there are {network.snapshots} snapshots"
+    elif labels != known and sorted(labels) == sorted(known):
+        fault = "has its rows in another order than snapshots.csv; sort them alike"
+    elif (first := next(iter(table.columns), None)) in {*network.tables[kind].names} - {*names}:
+        fault = f"the first column must label the snapshots, but is {quote(first)}"
+    if fault:
+        raise InputError(Finding(fault, table.origin()))
+    network.add_series(kind, attribute, {name: _numbers(table, name)[None] for name in names})
+
+
+def _numbers(table: Table, column: str) -> np.ndarray:
+    cells = table.columns[column]
+    if table.decimal_marks == ".":
+        with suppress(ValueError):  # the slow way reads more forms, and says which cell is wrong
+            return np.array(cells, float)
+    numbers = np.empty(len(cells))
+    for row, cell in enumerate(cells):
+        try:
+            word = _WORDS.get(cell.lower())
+            numbers[row] = parse_number(cell, table.decimal_marks) if word is None else word
+        except ValueError as error:
+            raise InputError(Finding(str(error), table.origin(row, column), value=cell)) from None
+    return numbers
