@@ -122,6 +122,9 @@ class Case:
         chosen = list(positions)
         return self.map_tables(lambda table: table.isel(scenario=chosen, missing_dims="ignore"))
 
+    def in_year(self, position: int) -> Case:
+        return self.map_tables(lambda table: table.isel(year=[position], missing_dims="ignore"))
+
     def to_dataset(self) -> xr.Dataset:
         """All tables in one, as a result stores them."""
         variables: dict[Any, Any] = {

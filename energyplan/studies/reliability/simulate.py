@@ -63,7 +63,7 @@ def simulate(
     try:
         for position in range(len(modelled)):
             control.report("building")
-            simulation = Simulation(_one_year(planned, position), calendar, control)
+            simulation = Simulation(planned.in_year(position), calendar, control)
             fleets.append(simulation.fleet.names)
             control.report(f"simulated {position * years:,} of {len(modelled) * years:,} years")
             with closing(simulation.tallies(years, (seed, position))) as batches:
@@ -83,10 +83,6 @@ def simulate(
         seconds=time.monotonic() - started,
         warnings=json.dumps([*warnings, *_cautions(planned, calendar, report)]),
     )
-
-
-def _one_year(case: Case, position: int) -> Case:
-    return case.map_tables(lambda table: table.isel(year=[position], missing_dims="ignore"))
 
 
 def _report(case: Case, tallies: list[Tally], fleets: list[list[str]]) -> xr.Dataset:
