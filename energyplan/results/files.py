@@ -4,6 +4,7 @@ import json
 import os
 import secrets
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import xarray as xr
@@ -14,19 +15,30 @@ from energyplan.case.tree import Origin
 from energyplan.results.layout import FORMAT_VERSION
 
 _COMPRESS_FROM = 20_000  # values; smaller variables gain nothing
-_NETCDF_MARK = b"\x89HDF"
 _CONTENTS = "energyplan_contents"  # lets a reader tell if another tool has cut the file down
 
 
-def check_writable(path: Path) -> None:
+@dataclass(frozen=True)
+class FileKind:
+    """What may be overwritten: a file with this suffix, or one that begins with this mark."""
+
+    noun: str
+    suffix: str
+    mark: bytes
+
+
+_RESULT = FileKind("result", ".nc", b"\x89HDF")
+
+
+def check_writable(path: Path, kind: FileKind = _RESULT) -> None:
     """Tries what writing will do, so that a long solve is not lost at its end."""
     try:
         target = path.resolve()
         if target.exists() and not target.is_file():
             raise InputError(Finding("is not a regular file", Origin(str(path))))
-        if target.exists() and not _is_replaceable(target):
-            message = "holds something other than a result, so it is not overwritten"
-            raise InputError(Finding(f"{message}; name a .nc file", Origin(str(path))))
+        if target.exists() and not _is_replaceable(target, kind):
+            message = f"holds something other than a {kind.noun}, so it is not overwritten"
+            raise InputError(Finding(f"{message}; name a {kind.suffix} file", Origin(str(path))))
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(0, "the file is read-only")
         str(target).encode()  # netCDF takes only names that are valid text
@@ -42,11 +54,11 @@ def check_writable(path: Path) -> None:
         raise InputError(Finding(f"cannot be written: {reason}", Origin(str(path)))) from None
 
 
-def _is_replaceable(file: Path) -> bool:
-    if file.suffix.lower() == ".nc":
+def _is_replaceable(file: Path, kind: FileKind) -> bool:
+    if file.suffix.lower() == kind.suffix:
         return True
     with file.open("rb") as content:
-        return content.read(len(_NETCDF_MARK)) in (b"", _NETCDF_MARK)
+        return content.read(len(kind.mark)) in (b"", kind.mark)
 
 
 def write_atomically(path: Path, write: Callable[[Path], object]) -> None:

@@ -20,6 +20,11 @@ _WITHIN_YEAR = ["scenario", "period", "step"]
 
 def operation_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
     yield from _mix(result, case)
+    yield from limit_tables(result, case)
+
+
+def limit_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
+    """Where operation meets its limits: shedding, policies, lines and reserves."""
     yield from _shedding(result, case)
     yield from service_tables(result, case)
     yield from _policies(result, case)
@@ -27,12 +32,17 @@ def operation_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]
         yield section("Operation", [], notes, "ll")
 
 
-def _yearly(rate: xr.DataArray, case: Case) -> xr.DataArray:
+def yearly(rate: xr.DataArray, case: Case) -> xr.DataArray:
     """The sum over each year, expected or in the worst case."""
     time = case.time
     return (rate.sum("step") * (time.probability * time.weight * time.step_hours)).sum(
         ["scenario", "period"]
     )
+
+
+def scenario_costs(result: xr.Dataset) -> xr.DataArray:
+    """The whole cost of the plan if each scenario comes."""
+    return result.operating_cost.sum(["part", "year"]) + result.plan_cost.sum()
 
 
 def _in_last_year(case: Case) -> str:
@@ -45,7 +55,7 @@ def _mix(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
         {
             "carrier": case.nodes.carrier.to_series()[ports.port_node.values].to_numpy(),
             "process": ports.port_process.values,
-            "energy": _yearly(result.port_flow.isel(year=[-1]), case).values.ravel(),
+            "energy": yearly(result.port_flow.isel(year=[-1]), case).values.ravel(),
         }
     )
     table = table[table.energy > 1e-9 * table.energy.abs().max()]
@@ -78,8 +88,8 @@ def _mix(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
 def _shedding(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
     if not case.loads.sizes["load"]:
         return
-    shed, settings = _yearly(result.shed, case), case.settings
-    demand = _yearly(case.loads.demand.clip(min=0).broadcast_like(result.shed), case).transpose(
+    shed, settings = yearly(result.shed, case), case.settings
+    demand = yearly(case.loads.demand.clip(min=0).broadcast_like(result.shed), case).transpose(
         *shed.dims
     )
     peaks = result.shed.max(["year", *_WITHIN_YEAR]).values
@@ -151,7 +161,7 @@ def _notes(result: xr.Dataset, case: Case) -> Iterator[tuple[str, str]]:
     if emitted := float((last.emissions * time.probability).sum()):
         yield "emissions", f"{_short(emitted)} {when}"
     if case.processes.committed.any():
-        starts = float(_yearly(last.starts, case).sum() / time.step_hours)
+        starts = float(yearly(last.starts, case).sum() / time.step_hours)
         yield "unit starts", f"{figure(starts)} {when}"
     if "calendar_level" in result:
         levels = (
@@ -189,7 +199,7 @@ def _notes(result: xr.Dataset, case: Case) -> Iterator[tuple[str, str]]:
         ]
         yield "reserves", listed(short, 3) or "all met"
     if time.sizes["scenario"] > 1:
-        costs = (result.operating_cost.sum(["part", "year"]) + result.plan_cost.sum()).to_series()
+        costs = scenario_costs(result).to_series()
         ends = [
             f"{amount(costs[name], settings.currency)} ({name})"
             for name in (costs.idxmin(), costs.idxmax())

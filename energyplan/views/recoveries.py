@@ -22,6 +22,18 @@ def resilience_facts(result: xr.Dataset, case: Case) -> dict[str, Any]:
     }
 
 
+def by_event(lists: list[list[float]], case: Case) -> xr.DataArray:
+    """One list of the facts for each event, as an array by year and event."""
+    coords = {"event": case.resilience.event.values, "year": case.time.year.values}
+    return xr.DataArray(lists, coords, list(coords)).T
+
+
+def steps_elapsed(case: Case) -> np.ndarray:
+    """For each moment, since its event began."""
+    owner = case.resilience.recovery_of.values
+    return np.arange(len(owner)) - np.searchsorted(owner, owner)
+
+
 def _energy_lost(result: xr.Dataset, case: Case) -> np.ndarray:
     """By load, year, scenario and recovery, with the solver's rounding taken out."""
     shed = result.recovery_shed.transpose("load", "year", "scenario", "moment").values

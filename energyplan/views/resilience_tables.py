@@ -49,7 +49,7 @@ def resilience_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType
         yield _worst_attack(attack, result, case)
 
 
-def _index(share: float | None) -> str:
+def index_figure(share: float | None) -> str:
     """A loss, however small, is not rounded away."""
     if share is None:
         return "-"
@@ -71,8 +71,8 @@ def _losses(events: Events, case: Case, when: str) -> RenderableType:
             name,
             *(energy(each) if each else "0" for each in own),
             money(event["cost"][-1]),
-            _index(event["index"][-1]),
-            _index(event["lowest_index"][-1]),
+            index_figure(event["index"][-1]),
+            index_figure(event["lowest_index"][-1]),
         ]
         for (name, event), own in zip(events.items(), lost, strict=True)
     ]
@@ -133,9 +133,9 @@ def _index_by_year(facts: dict[str, Any], case: Case) -> RenderableType:
         rows.append(
             [
                 year,
-                _index(facts["index"][position]),
-                _index(targets[position]) if targets[position] else "",
-                _index(lowest[worst]),
+                index_figure(facts["index"][position]),
+                index_figure(targets[position]) if targets[position] else "",
+                index_figure(lowest[worst]),
                 worst if lowest[worst] < 1 - 1e-6 else "",
             ]
         )
@@ -157,7 +157,10 @@ def _worst_attack(attack: dict[str, Any], result: xr.Dataset, case: Case) -> Ren
     rows += [
         ("targets", listed(attack["assets"], 12) or "none: no attack found adds any cost"),
         ("lost", lost or "nothing"),
-        ("cost", f"{amount(attack['cost'], currency)}, with an index of {_index(attack['index'])}"),
+        (
+            "cost",
+            f"{amount(attack['cost'], currency)}, with an index of {index_figure(attack['index'])}",
+        ),
     ]
     if not lost and attack["cost"] <= 1e-9 * abs(result.objective):  # any targets would do
         rows = [("targets", "none: the plan withstands every attack found")]

@@ -33,10 +33,12 @@ def result_summary(result: xr.Dataset) -> RenderableType:
     has_events = case.settings.method == "resilience"
     hardens = has_events and bool(case.assets.can_harden.any())
     return Group(
-        *_headline(result, case),
-        _plan(result, case),
+        plain(case.settings.name, "bold"),
+        plain(describe_run(result, case), "dim"),
+        plain(verdict(result, case), "bold green" if result.status == "optimal" else "bold yellow"),
+        plan_table(result, case),
         *([hardening_table(result, case)] if hardens else []),
-        _costs(result, case),
+        cost_table(result, case),
         *([priority_table(result, case)] if case.priority else []),
         *([worst_case_table(result, case)] if is_robust else []),
         *(resilience_tables(result, case) if has_events else []),
@@ -45,14 +47,16 @@ def result_summary(result: xr.Dataset) -> RenderableType:
     )
 
 
-def _headline(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
-    currency, gap = case.settings.currency, float(result.gap)
-    yield plain(case.settings.name, "bold")
+def describe_run(result: xr.Dataset, case: Case) -> str:
     in_rounds = result.decomposed or result.method == "robust"
     how = result.method + (f" in {counted(int(result.iterations), 'round')}" if in_rounds else "")
     if result.scenario.values.tolist() == ["mean"]:
         how += " on the mean of the scenarios"
-    yield plain(f"{how}; {describe_time(case)}; {figure(float(result.seconds), 2)} s", "dim")
+    return f"{how}; {describe_time(case)}; {figure(float(result.seconds), 2)} s"
+
+
+def verdict(result: xr.Dataset, case: Case) -> str:
+    currency, gap = case.settings.currency, float(result.gap)
     best = "the best dispatch of the given plan" if result.plan_fixed else "the best possible"
     cost = amount(float(result.objective), currency)
     outcome = f"costs {cost}"
@@ -62,22 +66,21 @@ def _headline(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
         outcome = f"makes {cost}"
     if result.status == "optimal":
         proof = f"proven within {percent(gap)} of {best}" if gap > 1e-9 else f"proven to be {best}"
-        yield plain(f"Optimal: {cost}, {proof}.", "bold green")
-        return
+        return f"Optimal: {cost}, {proof}."
     proof = "No bound on the best is proven yet."
     if np.isfinite(gap):
         asked = percent(json.loads(result.solver)["gap"])
         proof = f"It is proven within {percent(gap)} of {best}, not the {asked} asked for."
-    yield plain(f"{_STOPS[result.stopped_by]}: this plan {outcome}. {proof}", "bold yellow")
+    return f"{_STOPS[result.stopped_by]}: this plan {outcome}. {proof}"
 
 
-def _plan(result: xr.Dataset, case: Case) -> RenderableType:
+def plan_table(result: xr.Dataset, case: Case, most: int = _MOST_PLAN_ROWS) -> RenderableType:
     rows = sorted(_plan_rows(result, case), key=lambda row: row[0] != "build")
     if not rows:
         return Group(Text(), plain("Plan", "bold"), plain("  Nothing is built or retired."))
     dated = int(case.time.end_year) > 1
     header = ["", "asset", "in all", "", "when"][: 4 + dated]
-    shown = [row[: len(header)] for row in rows[:_MOST_PLAN_ROWS]]
+    shown = [row[: len(header)] for row in rows[:most]]
     table = section("Plan", header, shown, "llrll"[: len(header)])
     hidden = len(rows) - len(shown)
     return (
@@ -131,7 +134,7 @@ def _when(years: np.ndarray, amounts: np.ndarray, unit: str, noise: float) -> st
     return ", ".join(f"{years[each]} ({figure(amounts[each] / divisor)})" for each in used)
 
 
-def _costs(result: xr.Dataset, case: Case) -> RenderableType:
+def cost_table(result: xr.Dataset, case: Case) -> RenderableType:
     costs, objective = result.total_cost.to_series(), float(result.objective)
     costs = costs[costs.abs() > 1e-9 * costs.abs().max()]
     scale, paid = scale_for([*costs, objective], case.settings.currency), costs[costs > 0].sum()
@@ -139,9 +142,13 @@ def _costs(result: xr.Dataset, case: Case) -> RenderableType:
         [str(part).replace("_", " "), scale(cost), f"{cost / paid:.0%}" if cost > 0 else ""]
         for part, cost in costs.items()
     ]
+    title = f"Cost ({', '.join([*cost_kinds(result, case), scale.unit])})"
+    return section(title, [], [*rows, ["total", scale(objective), ""]], "lrr", last_bold=True)
+
+
+def cost_kinds(result: xr.Dataset, case: Case) -> list[str]:
+    """The words that say what kind of total the objective is."""
     several = int(case.time.end_year) > case.time.year.values[0]
     expected = ["expected"] * (case.time.sizes["scenario"] > 1 or result.method == "resilience")
     kinds = ["worst case"] if result.method == "robust" else expected
-    kinds += ["discounted"] * bool(several and case.time.discount_rate)
-    title = f"Cost ({', '.join([*kinds, scale.unit])})"
-    return section(title, [], [*rows, ["total", scale(objective), ""]], "lrr", last_bold=True)
+    return kinds + ["discounted"] * bool(several and case.time.discount_rate)

@@ -1,6 +1,5 @@
 """Tables as CSV files in which a spreadsheet takes numbers for numbers, and names for text."""
 
-import csv
 import re
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from energyplan.views.text import printable
 
 MOST_ROWS = 1_048_575  # what Excel and LibreOffice hold below the header
 
+_ROWS_AT_ONCE = 200_000
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d*[1-9])?")
 _MONTH = r"(jan|feb|mar(ch)?|apr(il)?|may|june?|july?|aug|sept?|oct|nov|dec)"
 _CONVERTED = re.compile(
@@ -27,37 +27,36 @@ def write_table(frame: pd.DataFrame, path: Path) -> None:
 
     Text that a spreadsheet would run or convert gets an apostrophe in front.
     """
-    safe = pd.DataFrame({at: _column(frame.iloc[:, at]) for at in range(frame.shape[1])})
 
     def write(file: Path) -> None:
-        safe.to_csv(
-            file,
-            header=[_cell(str(name)) for name in frame.columns],
-            index=False,
-            encoding="utf-8-sig",  # without the mark, Excel assumes a Windows code page
-            lineterminator="\r\n",
-            quoting=csv.QUOTE_NONNUMERIC,  # some programs also split at a bare semicolon
-        )
+        # Without the mark of utf-8-sig, Excel assumes a Windows code page.
+        with file.open("w", encoding="utf-8-sig", newline="") as out:
+            out.write(",".join(_cell(str(name)) for name in frame.columns) + "\r\n")
+            for start in range(0, len(frame), _ROWS_AT_ONCE):
+                part = frame.iloc[start : start + _ROWS_AT_ONCE]
+                columns = [_cells(part.iloc[:, at]) for at in range(part.shape[1])]
+                out.write("\r\n".join(map(",".join, zip(*columns, strict=True))) + "\r\n")
 
     write_atomically(path, write)
 
 
-def _column(column: pd.Series) -> np.ndarray:
-    if column.dtype.kind == "f":
-        return column.mask(column == -np.inf).to_numpy() + 0.0
-    if column.dtype.kind in "biu":
-        return column.to_numpy(object if column.hasnans else None)
-    cells = column.to_numpy(object)
-    texts = {text: _cell(text) for text in {cell for cell in cells if isinstance(cell, str)}}
-    return np.fromiter(
-        (texts[cell] if isinstance(cell, str) else _cell(cell) for cell in cells), object
-    )
+def _cells(column: pd.Series) -> list[str]:
+    """Each value is put into words once, which is several times faster than `to_csv`."""
+    if column.dtype == object:  # in which 1, 1.0 and True would count as one value
+        return [_cell(each) for each in column]
+    codes, values = column.factorize()
+    return np.array([*map(_cell, values.tolist()), ""], object)[codes].tolist()
 
 
-def _cell(cell: object) -> object:
-    if isinstance(cell, float | np.floating):
-        return None if cell == -np.inf else cell
-    if cell is None or cell is pd.NA or isinstance(cell, int | np.integer | np.bool_):
-        return cell
-    text = printable(cell)
-    return f"'{text}" if _CONVERTED.fullmatch(text) and not _PLAIN_NUMBER.fullmatch(text) else text
+def _cell(value: object) -> str:
+    if isinstance(value, float | np.floating):
+        return repr(float(value) + 0.0) if value > -np.inf else ""
+    if value is None or value is pd.NA:
+        return ""
+    if isinstance(value, int | np.integer | np.bool_):
+        return str(value)
+    text = printable(value)
+    if _CONVERTED.fullmatch(text) and not _PLAIN_NUMBER.fullmatch(text):
+        text = f"'{text}"
+    # All text is quoted, since some programs also split at a bare semicolon.
+    return '"' + text.replace('"', '""') + '"' if text else ""
