@@ -1,5 +1,6 @@
 """The connection to a Dask scheduler."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -17,6 +18,8 @@ def connected(scheduler: str) -> Iterator[Any]:
         raise InputError(
             "--scheduler needs Dask: install energyplan with its extra [cluster]"
         ) from None
+    # It has a level of its own, and would log a traceback if the scheduler went.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = connect(scheduler)
     except ClusterError as error:
