@@ -2,7 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-lowest benchmark reference format clean
+.PHONY: demo test regression regression-refresh test-lowest benchmark reference format clean
+.PHONY: sweeps sweep-discount-rate sweep-load-growth
+# A run that stops short writes its result, which would otherwise count as done.
+.DELETE_ON_ERROR:
 
 demo: $(VENV)/.installed
 	@mkdir -p build
@@ -14,6 +17,34 @@ test: $(VENV)/.developer
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q -n auto
+	$(MAKE) regression
+
+# The reference cases against their stored answers. For some alone: make regression ONLY="hub park"
+regression: $(VENV)/.installed
+	$(BIN)/python scripts/regression.py $(ONLY)
+
+regression-refresh: $(VENV)/.installed
+	$(BIN)/python scripts/regression.py --refresh $(ONLY)
+
+# A batch by pattern rule: make -j 2 sweeps. The values are those of the metro case's study.
+CASE = cases/metro/metro-small.yaml
+DISCOUNT_RATES = 0.04 0.05 0.06 0.07 0.08
+LOAD_GROWTHS = 0.015 0.02 0.023 0.025 0.03
+SWEEPS = build/sweeps/$(basename $(notdir $(CASE)))
+CASE_FILES = $(CASE) $(wildcard $(dir $(CASE))*.yaml $(dir $(CASE))*.csv)
+SOLVE = $(BIN)/energyplan solve $(CASE) --workers 1 --quiet
+
+sweeps: sweep-discount-rate sweep-load-growth
+sweep-discount-rate: $(DISCOUNT_RATES:%=$(SWEEPS)/discount-rate-%.nc)
+sweep-load-growth: $(LOAD_GROWTHS:%=$(SWEEPS)/load-growth-%.nc)
+
+$(SWEEPS)/discount-rate-%.nc: $(CASE_FILES) | $(VENV)/.installed
+	@mkdir -p $(@D)
+	$(SOLVE) --set discount_rate=$* -o $@
+
+$(SWEEPS)/load-growth-%.nc: $(CASE_FILES) | $(VENV)/.installed
+	@mkdir -p $(@D)
+	$(SOLVE) --set series.power_growth.growth=$* -o $@
 
 # The tests again, on the oldest versions that pyproject.toml allows.
 test-lowest: $(VENV)/.installed

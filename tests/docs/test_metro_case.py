@@ -1,4 +1,4 @@
-"""The small sibling of the metro case, end to end, and the script behind its README."""
+"""The metro case against its study. `make regression` solves its small sibling."""
 
 from pathlib import Path
 
@@ -7,18 +7,6 @@ import metro_tables
 import energyplan
 
 METRO = Path(__file__).parents[2] / "cases" / "metro"
-
-
-def test_the_small_city_is_hardened_to_meet_its_target():
-    result = energyplan.solve(energyplan.load(METRO / "metro-small.yaml"))
-
-    assert result.status == "optimal"
-    assert (result.mean_index.values >= [0.97 - 1e-5, 0.98 - 1e-5]).all()
-    assert result.hardening.any() and not (result.online % 1).any()
-    tables = (metro_tables.plan_rows, metro_tables.cost_rows, metro_tables.event_rows)
-    readme = (METRO / "README.md").read_text(encoding="utf-8")
-    for rows in tables:
-        assert metro_tables.markdown(rows([result, result])).splitlines()[0] in readme
 
 
 def test_the_full_city_has_the_events_of_the_study():
