@@ -102,7 +102,7 @@ def _own_type(kinds: list[str]) -> Schema:
 
 
 def _list(field: Schema) -> Schema:
-    sizes = {key: field[key] for key in ("minItems", "maxItems") if key in field}
+    sizes: Schema = {key: field[key] for key in ("minItems", "maxItems") if key in field}
     if "prefixItems" in field:
         items = [_as_written(each) for each in field["prefixItems"]]
         return {"type": ["array", "null"], "items": items, **sizes}
