@@ -55,7 +55,7 @@ def tidy_sheets(
         file, part = name, ""
         if len(starts) > 1:
             file += f"_{number:0{len(str(len(starts)))}}"
-            ends = _frame(sizes, dict(list(arrays.items())[:2]), [rows[0], rows[-1]])
+            ends = _frame(sizes, dict(list(arrays.items())[:3]), [rows[0], rows[-1]])
             part = "from " + " to ".join(", ".join(map(str, row)) for row in ends.to_numpy())
         yield Sheet(
             f"{file}.csv", len(rows), list(arrays), partial(_frame, sizes, arrays, rows), part

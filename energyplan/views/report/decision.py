@@ -90,7 +90,7 @@ def _grouped_plan(subject: Subject) -> RenderableType:
     result, group_of = subject.result, subject.assets.group
 
     def by_group(name: str) -> xr.DataArray:
-        table = result[name].to_pandas()
+        table: pd.DataFrame = result[name].to_pandas()
         summed = table.groupby(group_of[table.index].to_numpy(), sort=False).sum()
         return xr.DataArray(summed.rename_axis(index=result[name].dims[0]))
 

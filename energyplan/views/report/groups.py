@@ -60,7 +60,8 @@ def _technologies(plants: pd.DataFrame, case: Case) -> dict[str, str]:
     """The name without its numbers and places. Where that leaves too many, tags merge them."""
     places = {_WORDS.split(x)[-1] for x in (*case.nodes.node.values, *case.assets.zone.values)}
     places -= set(case.nodes.carrier.values)
-    given, technologies = case.assets.tags.to_series(), {}
+    given = case.assets.tags.to_series()
+    technologies: dict[str, str] = {}
     for _, own in plants.groupby("carrier", sort=False):
         families = defaultdict(list)
         for name, section in own.section.items():

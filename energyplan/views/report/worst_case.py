@@ -44,12 +44,12 @@ def worst_case_parts(subject: Subject, normal: list[Flow]) -> Iterator[Chart | H
 
 
 def _strips(subject: Subject, happens: xr.DataArray, word: str, colour: str) -> list[Row]:
-    happens, dim = subject.by_hour(happens), happens.dims[0]
+    happens, dim = subject.by_hour(happens), str(happens.dims[0])
     happens = happens.isel({dim: happens.any(happens.dims[1:]).values})
     if word != "out" and happens.sizes[dim] > MOST_ROWS // 2:
         what = "demand" if dim == "load" else "availability"
         return [Row(f"some {what} {word}", happens.any(dim), "strip", colour)]
-    names = happens[dim].values
+    names = happens[dim].values.tolist()
     if word == "out":
         owners = subject.result.component_asset.values
         names = ["part of " * bool((owners == name).sum() > 1) + name for name in names]
