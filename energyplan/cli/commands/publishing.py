@@ -1,25 +1,21 @@
 """A result for other readers: a page for a board, and tables for a spreadsheet."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from energyplan.cli.commands.flags import AsJson, Quiet, ResultFile
 
 
+def _output(metavar: str, ending: str) -> Any:
+    default = f"Default: the result's name with {ending}, here."
+    return typer.Option("--output", "-o", metavar=metavar, readable=False, help=default)
+
+
 def report(
     result: ResultFile,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE.html",
-            readable=False,
-            help="Default: the result's name with .html, here.",
-        ),
-    ] = None,
+    output: Annotated[Path | None, _output("FILE.html", ".html")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Write a result as one web page that works offline."""
@@ -33,16 +29,7 @@ def report(
 
 def export(
     result: ResultFile,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FOLDER",
-            readable=False,
-            help="Default: the result's name with -tables, here.",
-        ),
-    ] = None,
+    output: Annotated[Path | None, _output("FOLDER", "-tables")] = None,
     as_json: AsJson = False,
     quiet: Quiet = False,
 ) -> None:

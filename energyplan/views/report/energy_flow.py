@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
+from energyplan.views.figures import figure
 from energyplan.views.operation_tables import yearly
 from energyplan.views.report.balance import SUPPLIES, Flow
 from energyplan.views.report.charts import GREY, INK, MOST_ROWS, RED, Chart, Row, View
@@ -34,8 +35,11 @@ def energy_flow_parts(subject: Subject, flows: Sequence[Flow]) -> Iterator[Chart
         ],
         "links": [[place[start], place[end]] for start, end in links],
     }
+    time = subject.case.time
+    hours = float(time.weight.sum() * time.step_hours) * time.sizes["step"]
     note = (
-        f"Yearly totals{subject.basis}. A storage shows what it gives or takes on balance."
+        f"Totals over a modelled year of {figure(hours)} h{subject.basis}."
+        " A storage shows what it gives or takes on balance."
         " A converter's figure is its output; its losses are not drawn."
     )
     view = View("", subject.case.settings.energy_unit, [Row("energy", energy)], details)

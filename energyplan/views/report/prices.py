@@ -1,10 +1,12 @@
 """What one more unit of demand would cost, at each node."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
 
+from energyplan.views.figures import figure
 from energyplan.views.operation_tables import yearly
 from energyplan.views.report.charts import BLUE, INK, MOST_ROWS, RED, Chart, Row, View
 from energyplan.views.report.dispatch import HOURS
@@ -22,6 +24,12 @@ def price_parts(subject: Subject) -> Iterator[Chart | Html]:
         yield tag("p", "This result holds no prices.", class_="remark")
         return
     unit, carriers = result.price.units, case.nodes.carrier.values
+    is_approximate = "gas_flow_error" in result or bool(case.priority)
+    low, high = float(result.price.min()), float(result.price.max())
+    if math.isclose(low, high, abs_tol=1e-9):
+        price = "about " * is_approximate + f"{figure(round(high, 9), 4)} {unit}"
+        yield tag("p", f"One more unit of demand costs {price}, at every node and time.")
+        return
     by_step, by_year = [], []
     for carrier in subject.carriers:
         own = subject.by_hour(result.price.isel(node=priced & (carriers == carrier)))
@@ -35,6 +43,7 @@ def price_parts(subject: Subject) -> Iterator[Chart | Html]:
         if result.price_plan == "free"
         else "with the plan as it is."
     )
+    note += " These prices are approximate." * is_approximate
     yield Chart("Marginal prices", "steps", by_step, note, along=HOURS)
     if result.sizes["year"] > 1:
         note = f"Means over all hours{subject.basis}."

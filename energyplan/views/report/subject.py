@@ -41,7 +41,7 @@ class Subject:
     def basis(self) -> str:
         """What a yearly total is, as the end of a sentence."""
         if self.result.method == "robust":
-            return " of normal operation in the worst case"
+            return ", in normal operation in the worst case"
         return ", expected over the scenarios" * (self.result.sizes["scenario"] > 1)
 
     def by_hour(self, array: xr.DataArray) -> xr.DataArray:

@@ -11,7 +11,6 @@ const CONFIG = {
   responsive: true,
   displaylogo: false,
   showTips: false,
-  modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
   toImageButtonOptions: { scale: 2 },
 };
 const WHOLE_PERIOD = "all";
@@ -109,7 +108,8 @@ async function draw(chart, figure) {
   const narrow = plot.clientWidth < 700;
   const { traces, layout } = DRAWERS[chart.kind](chart, view, picked(chart, now, view.numbers), narrow);
   plot.style.height = `${layout.height}px`;
-  await Plotly.react(plot, traces, layout, CONFIG);
+  const tools = ["toImage", ...(chart.kind === "flows" ? [] : ["zoom2d", "pan2d", "resetScale2d"])];
+  await Plotly.react(plot, traces, layout, { ...CONFIG, modeBarButtons: [tools] });
 }
 
 async function drawAll() {
