@@ -1,48 +1,79 @@
 """Moves a solution onto its curves by successive linearisation. It finds plans, never bounds."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from energyplan.solver.control import Control
 from energyplan.solver.curves import Curves
 from energyplan.solver.highs import Highs, scale_of_costs
 from energyplan.solver.problem import Answer, Problem, entries
 
-_DESCENT_STEPS = 30
+_NEWTON_STEPS, _DESCENT_STEPS = 12, 30
 
 
-def on_curves(problem: Problem, answer: Answer, control: Control) -> Answer:
+@dataclass
+class Route:
+    """The curves' x, and the basis, at which Newton's method last ended on a similar problem."""
+
+    last: tuple[np.ndarray, Any] | None = None
+
+
+def on_curves(problem: Problem, answer: Answer, control: Control, route: Route) -> Answer:
     """A solution near this one that meets the curves, with the same integers, if one is found."""
     assert answer.x is not None
-    x = rerouted(problem, answer.x, control, 5)
+    x = rerouted(problem, answer.x, control, 0.9, route)
     if problem.curves.missed(x).any():
         return repaired(problem, x, control)
     return replace(answer, x=x, objective=problem.objective(x))
 
 
-def rerouted(problem: Problem, x: np.ndarray, control: Control, steps: int = 12) -> np.ndarray:
-    """x with only its flexible columns changed, by Newton's method. Curves may still be missed."""
-    columns = problem.curves.flexible
-    touched = np.zeros(problem.columns)
-    touched[columns] = 1
-    part = problem.part(np.flatnonzero(abs(problem.matrix) @ touched), columns, x)
-    part = replace(part, cost=np.zeros(part.columns))
-    values, basis = x[columns], None
-    for _ in range(steps):
-        highs = Highs(_linearised(part, values, 0, 1, 1e4), {})
+def rerouted(
+    problem: Problem,
+    x: np.ndarray,
+    control: Control,
+    share: float = 0.01,
+    route: Route | None = None,
+) -> np.ndarray:
+    """x with only the curves' own part changed, by Newton's method, and at no higher cost.
+
+    It aims at this share of the tolerance. Curves may still be missed.
+    """
+    rows, columns = _own_part(problem)
+    part, values = problem.part(rows, columns, x), x[columns]
+    if part.cost.any():
+        part = part.with_rows(sparse.csr_array(part.cost[None]), -np.inf, part.cost @ values)
+    part, route = replace(part, cost=np.zeros(part.columns)), route or Route()
+    around, (hint, basis) = values.copy(), route.last or (np.zeros(0), None)
+    if len(hint) == len(part.curves):
+        around[part.curves.x] = hint
+    for _ in range(_NEWTON_STEPS):
+        highs = Highs(_linearised(part, around, 0, 1, 1e4), {})
         if basis is not None:
             highs.basis = basis
         answer = highs.solve(control.silent())
         if answer.x is None:
             break
-        moved = np.abs(answer.x[part.curves.x] - values[part.curves.x]).max()
         values, basis = answer.x[: part.columns], highs.basis
-        if moved < 1e-7 or not part.curves.missed(values, 0.01).any():
+        moved, around = np.abs(values - around)[part.curves.x].max(), values
+        if moved < 1e-7 or not part.curves.missed(values, share).any():
+            route.last = values[part.curves.x], basis
             break
     result = x.copy()
     result[columns] = values
     return result
+
+
+def _own_part(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+    """The rows and columns: the flexible ones, and those that nothing else depends on."""
+    pattern = problem.matrix.astype(bool)
+    flexible = np.zeros(problem.columns, bool)
+    flexible[problem.curves.flexible] = True
+    touched, is_bound = pattern @ flexible, np.diff(pattern.indptr) == 1
+    loose = (touched @ pattern) & ~((~touched & ~is_bound) @ pattern) & ~problem.integer
+    return np.flatnonzero(pattern @ (flexible | loose)), np.flatnonzero(flexible | loose)
 
 
 def repaired(problem: Problem, x: np.ndarray, control: Control) -> Answer:
@@ -52,7 +83,7 @@ def repaired(problem: Problem, x: np.ndarray, control: Control) -> Answer:
     more with every step, so that the search settles.
     """
     fixed, curves = problem.with_integers_fixed(x), problem.curves
-    worth = max(float(np.abs(problem.cost) @ np.abs(x)), 1e-9) / len(np.unique(curves.group))
+    worth, relaxed_cost = _worth_of_a_group(problem, x), problem.objective(x)
     best, basis, scale = Answer("limit"), None, scale_of_costs(problem.cost)
     for step in range(_DESCENT_STEPS):
         stride = worth * min(1e-3 * 3**step, 1e3)
@@ -70,7 +101,7 @@ def repaired(problem: Problem, x: np.ndarray, control: Control) -> Answer:
             gain = best.objective - cost
             if gain > 0:
                 best = Answer("limit", x, cost, duals=answer.duals[: problem.rows])
-            if gain <= 0.1 * control.gap * abs(cost):
+            if min(gain, cost - relaxed_cost) <= 0.1 * control.gap * abs(cost):
                 break
         if moved < 1e-7 and step > 12:
             break
@@ -90,10 +121,19 @@ def held_near(problem: Problem, x: np.ndarray) -> Problem:
     return replace(near.with_rows(tangent, height, height), curves=curves.none())
 
 
+def _worth_of_a_group(problem: Problem, x: np.ndarray) -> float:
+    """What is at stake in one group of curves. Even a solution that is free needs a scale."""
+    curves, prices = problem.curves, np.abs(problem.cost)
+    usual = float(np.median(prices[prices > 0]) * curves.unit.mean()) if prices.any() else 1e3
+    return max(float(prices @ np.abs(x)) / len(np.unique(curves.group)), 1e-3 * usual)
+
+
 def _band(curves: Curves, values: np.ndarray) -> np.ndarray:
     """How far x may move before its tangent is off by half the tolerance."""
     tolerance = curves.tolerance(values)
-    return np.maximum(0.8 * np.sqrt(tolerance * np.abs(values[curves.x])), 0.4 * tolerance)
+    # The error grows fastest towards 0, where the curve is flat.
+    reach = np.sqrt(tolerance * np.abs(values[curves.x])) - tolerance / 2
+    return np.maximum(reach, 0.35 * tolerance)
 
 
 def _linearised(

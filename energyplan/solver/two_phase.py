@@ -24,7 +24,7 @@ def solve_in_two_phases(problem: Problem, leading: np.ndarray, control: Control)
     limit = control.seconds + _SEARCH_SHARE * (control.time_limit - control.seconds)
     relaxed = solve_direct(
         replace(problem, integer=problem.integer & leading),
-        replace(_bounding(control), gap=control.gap / 2, time_limit=limit),
+        replace(_bounding(control), gap=control.gap / 20, time_limit=limit),
     )
     if relaxed.status == "infeasible":
         return relaxed

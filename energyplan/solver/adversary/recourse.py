@@ -12,7 +12,7 @@ from energyplan.solver.benders.feasibility import NEARLY_FEASIBLE, least_violati
 from energyplan.solver.benders.lean import Bounds, LeanBlock
 from energyplan.solver.conflicts import Slack, elastic
 from energyplan.solver.control import Control
-from energyplan.solver.curve_repair import held_near, on_curves
+from energyplan.solver.curve_repair import Route, on_curves
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.highs import Highs, scale_of_rows
 from energyplan.solver.problem import Answer, Status
@@ -66,9 +66,7 @@ class Recourse:
     def __init__(self, block: Block, control: Control, basis: Any = None) -> None:
         self.block, self.control, self.thorough = block, control, True
         self.relaxation = WarmRelaxation(block, control, basis)
-        self.x = np.zeros(len(block.links))
-        # With the curves held near their last solution: far quicker than moving onto them anew.
-        self._held: Recourse | None = None
+        self.x, self.route = np.zeros(len(block.links)), Route()
 
     @property
     def basis(self) -> Any:
@@ -133,23 +131,12 @@ class Recourse:
 
     def cost_within(self, switches: np.ndarray, limit: float) -> float:
         """That of a solution that meets every rule; infinite if none is found within the limit."""
-        if self._held is not None:
-            self._held.x = self.x
-            if (cost := self._held.cost_within(switches, limit)) <= limit:
-                return cost
         if (bounds := self.relaxation.lean.bounds(self.x, switches)) is None:
             return np.inf
         answer = self.relaxation.solve(bounds, self.control)
         if answer.objective > limit:
             return np.inf
-        answer = self._completed(answer, bounds, switches, limit)
-        if answer.x is not None and len(self.block.problem.curves):
-            near, link = held_near(self.block.problem, answer.x), self.block.link.copy()
-            link.resize((near.rows, link.shape[1]))
-            self._held = Recourse(
-                replace(self.block, problem=near, link=link), self.control, self.basis
-            )
-        return answer.objective
+        return self._completed(answer, bounds, switches, limit).objective
 
     def _completed(
         self, answer: Answer, bounds: Bounds, switches: np.ndarray | None, limit: float = np.inf
@@ -164,7 +151,7 @@ class Recourse:
         answer = replace(answer, duals=warm.lean.all_duals(answer.duals, warm.cost, bounds)[0])
         if not len(problem.curves):
             return answer
-        return on_curves(self.block.at(self.x).under(switches), answer, self.control)
+        return on_curves(self.block.at(self.x).under(switches), answer, self.control, self.route)
 
     def _trial(self, feasible: bool, answer: Answer, by: WarmRelaxation, bounds: Bounds) -> Trial:
         if answer.duals is None:

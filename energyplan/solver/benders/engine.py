@@ -6,32 +6,30 @@
 3. Absorbing: the members whose relaxations are furthest off move into the master, whole.
 
 Stages 1 and 2 search with the master's integers relaxed, and then with them restored. A block with
-an adversary is cut in the worst cases found for it. Large blocks with leaves are searched in
-shallow rounds, which trust the cuts on the leaves; only the plan that a search ends on visits them.
+an adversary is cut in the worst cases found for it.
 """
 
 import numpy as np
 
 from energyplan.solver.benders.absorbing import absorb
 from energyplan.solver.benders.evaluation import Evaluation
+from energyplan.solver.benders.large_search import LargeSearch
 from energyplan.solver.benders.referee import Ended, Referee
-from energyplan.solver.benders.search import Search
+from energyplan.solver.benders.search import PATIENCE, Search
 from energyplan.solver.problem import Status, relative_gap
 
-_PATIENCE = 10  # rounds that may pass without progress
 _ROUNDS_BETWEEN_PLANS = 12
-_ROUNDS_TO_COST_A_LARGE_PLAN = 20
 
 
 class Benders:
     def __init__(self, referee: Referee) -> None:
         self.referee, self.state, self.control = referee, referee.state, referee.control
         self._integer = referee.evaluator.decomposition.master.integer
-        self._next_plan_round, self._full_round_seconds = 0, 0.0
+        self._next_plan_round = 0
 
     def run(self) -> Status:
         """`limit` means stopped, or stalled."""
-        referee, state = self.referee, self.state
+        referee, state, large = self.referee, self.state, LargeSearch(self.referee)
         status: Status = "limit"
         can_pool = (
             any(each.members > 1 for each in referee.blocks) and referee.evaluator.odds.is_mean
@@ -50,7 +48,7 @@ class Benders:
             for stage in range(state.stage, len(stages)):
                 state.stage, (referee.pooled, whole) = stage, stages[stage]
                 if whole or self._integer.any():
-                    (self._search_large if referee.is_large else self._search)(whole)
+                    (large.search if referee.is_large else self._search)(whole)
             state.stage, referee.pooled, referee.priced = len(stages), False, False
             absorb(referee)
         except Ended as ended:
@@ -63,7 +61,7 @@ class Benders:
         referee, state, gap = self.referee, self.state, self.control.gap
         search = Search(referee.planner, referee.pooled, whole, self._integer)
         tolerance, plan = (0.3 if whole else 1) * gap, search.first_plan(state.centre)
-        while search.idle < _PATIENCE:
+        while search.idle < PATIENCE:
             if plan is None:
                 # The very first plan is whole, so that there is soon one to give if asked to stop.
                 plan = search.next_plan(
@@ -87,59 +85,8 @@ class Benders:
             if search.leader:
                 self._keep_a_plan(search.leader, whole)
             referee.end_round()
-            if whole and search.idle >= _PATIENCE and search.leader:
+            if whole and search.idle >= PATIENCE and search.leader:
                 search.idle *= not self._is_surprised(search.leader)
-
-    def _search_large(self, whole: bool) -> None:
-        referee, state, gap = self.referee, self.state, self.control.gap
-        tolerance, idle = 0.3 * gap, 0
-        while idle < _PATIENCE and (whole or not self._is_pressed):
-            before = (state.bound, referee.objective)
-            if whole:
-                referee.allowances.keep_margins()
-            if (leader := self._shallow_leader(whole, tolerance)) is None:
-                return
-            referee.allowances.open_prices(leader.unpriced_cost)
-            started = self.control.seconds
-            found = referee.evaluate("relax", leader.plan)
-            self._full_round_seconds = self.control.seconds - started
-            referee.end_round()
-            distance = relative_gap(found.relaxed_cost, state.bound)
-            if not whole and distance < 0.7 * gap:
-                return
-            # A dispatch with whole numbers costs more than its relaxation.
-            latest = referee.latest
-            markup = relative_gap(latest.cost, latest.relaxed_cost) if latest else np.inf
-            room = gap - (min(markup, 0.8 * gap) if np.isfinite(markup) else 0.35 * gap)
-            gain = relative_gap(
-                referee.objective, found.relaxed_cost + (gap - room) * abs(found.relaxed_cost)
-            )
-            due = (
-                (distance < room and gain > 0.02 * gap) or self._is_pressed or idle == _PATIENCE - 1
-            )
-            if whole and due and found.status == "optimal" and not found.overdrawn:
-                referee.dispatch(found.plan)
-                referee.end_round()
-            if relative_gap(found.relaxed_cost, leader.relaxed_cost) < tolerance / 2:
-                tolerance = max(tolerance / 2, gap / 30)
-            risen = relative_gap(state.bound, before[0]) > gap / 50
-            idle = 0 if risen or referee.objective < before[1] else idle + 1
-
-    def _shallow_leader(self, whole: bool, tolerance: float) -> Evaluation | None:
-        referee, state = self.referee, self.state
-        search = Search(referee.planner, False, whole, self._integer)
-        referee.shallow, plan = True, search.first_plan(state.centre)
-        for done in range(10 * _PATIENCE):
-            if plan is None:
-                plan = search.next_plan(referee.propose(whole, 0.3 * tolerance))
-                enough = done >= _PATIENCE or search.gap <= tolerance or self._is_pressed
-                if (search.leader and enough) or search.idle >= _PATIENCE:
-                    break
-            search.record(referee.evaluate("relax", plan))
-            plan, state.centre = None, search.centre.plan if search.centre else state.centre
-            referee.end_round()
-        referee.shallow = False
-        return search.leader
 
     def _may_close(self, search: Search, tolerance: float) -> bool:
         """Whether searching on could close the gap."""
@@ -157,13 +104,6 @@ class Benders:
             return False
         leader.relaxed_cost = leader.unpriced_cost = worse
         return True
-
-    @property
-    def _is_pressed(self) -> bool:
-        """There is no plan yet, and little more time than it takes to cost one."""
-        left = self.control.time_limit - self.control.seconds
-        needed = _ROUNDS_TO_COST_A_LARGE_PLAN * self._full_round_seconds
-        return not self.referee.best and left < needed
 
     def _keep_a_plan(self, leader: Evaluation, whole: bool) -> None:
         """Costs the best plan so far if it may end the run, and now and then in case of a stop."""

@@ -1,6 +1,6 @@
 """One leaf of a block. There are too many to keep warm, so only their bases are kept."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from energyplan.solver.benders.blocks import Block
 from energyplan.solver.benders.leaves import with_prices
 from energyplan.solver.choices import Picks
 from energyplan.solver.control import Control
+from energyplan.solver.curve_repair import Route
 
 _REMEMBERED = {True: 12, False: 2}  # cases, by whether it is thorough
 _VISITS_BETWEEN_SEARCHES = {True: 61, False: 9}  # to leaves of one shape, by whether it is relaxed
@@ -39,11 +40,12 @@ class Finding:
 
 @dataclass
 class Hints:
-    """What the last leaf of the same shape has learnt."""
+    """What the last problem of the same shape has learnt."""
 
     basis: Any = None
     case: Picks = ()
     visits: int = 0
+    route: Route = field(default_factory=Route)
 
 
 class Leaf:
@@ -67,7 +69,7 @@ class Leaf:
         recourse = Recourse(
             with_prices(self.block, bought, price), control, self.basis or hints.basis
         )
-        recourse.x, recourse.thorough = z, thorough
+        recourse.x, recourse.thorough, recourse.route = z, thorough, hints.route
         verdict: Verdict | None = None
         case: Picks = ()
         if self.block.choices:

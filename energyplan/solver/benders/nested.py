@@ -26,9 +26,9 @@ _MOST_PASSES = 40
 class Nested:
     is_warm = False
 
-    def __init__(self, block: Block, bases: dict[Any, Any]) -> None:
-        """`bases` are shared with other blocks, as a start for problems of the same shape."""
-        self.block, self._shared = block, bases
+    def __init__(self, block: Block, hints: dict[Any, Hints]) -> None:
+        """`hints` are shared with other blocks, as a start for problems of the same shape."""
+        self.block, self._shared = block, hints
         self._leaves = [Leaf(leaf, block.allowances) for leaf in block.leaves]
         self._cuts: list[tuple[int, LeafCut]] = []
         self._units = np.array(
@@ -161,12 +161,13 @@ class Nested:
         if task.prices is not None:
             block = with_prices(block, block.allowances, task.prices[block.allowances])
         shape = (block.problem.columns, self.block.problem.rows)
-        parent = Recourse(block, self._control, self._basis or self._shared.get(shape))
-        parent.x, parent.thorough = task.x, self._small
+        hints = self._shared.setdefault(shape, Hints())
+        parent = Recourse(block, self._control, self._basis or hints.basis)
+        parent.x, parent.thorough, parent.route = task.x, self._small, hints.route
         trial = parent.relaxed(None)
         self._basis = parent.basis
         if not self._cuts:
-            self._shared[shape] = parent.basis
+            hints.basis = parent.basis
         return parent, trial
 
     def _with_cuts(self) -> Block:

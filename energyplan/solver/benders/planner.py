@@ -67,9 +67,7 @@ class Planner:
 
         `generous` rounds up: a relaxation may use a sliver of something that it cannot do without.
         """
-        cuts = [cut for cut in self._state.cuts if cut.target == FEASIBILITY]
-        rules = Master(self._decomposition, self._odds, True).problem(cuts)[0]
-        rules = replace(rules, cost=np.zeros(rules.columns), offset=0.0)
+        rules = self._rules()
         if integers is not None:
             rules = rules.with_integers_fixed(integers)
         linked = self._decomposition.linked
@@ -85,6 +83,19 @@ class Planner:
         problem = wider.with_rows(moves, target[linked], target[linked])
         x = solve_direct(problem, replace(self._control, gap=0.05)).x
         return None if x is None else self.cheapest_like(x[: rules.columns])
+
+    def fortified(self, plan: np.ndarray) -> np.ndarray:
+        """With as many as can be of the yes/no choices that only leaves feel: a safe guess."""
+        rules, felt = self._rules(), np.zeros((2, self._first.columns))
+        for block in self._decomposition.blocks:
+            felt[0, block.links] += 1
+            felt[1, block.links[block.link.indices]] = 1
+        held = np.flatnonzero(felt[1])
+        choices = np.flatnonzero(self._first.integer & (self._first.upper <= 1))
+        rules.cost[choices] = -felt[0, choices]
+        problem = rules.with_bounds(held, plan[held], plan[held])
+        x = solve_direct(problem, replace(self._control, gap=0.01)).x
+        return plan if x is None else self.cheapest_like(x[: len(plan)])
 
     def settled(self, plan: np.ndarray, pooled: bool, reach: np.ndarray) -> np.ndarray:
         """The master's choice within `reach` of a blend, which drops its traces of old plans."""
@@ -104,6 +115,12 @@ class Planner:
         )
         x = solve_direct(fixed, self._control).x
         return plan if x is None else x
+
+    def _rules(self) -> Problem:
+        """What a plan must obey, at no cost."""
+        cuts = [cut for cut in self._state.cuts if cut.target == FEASIBILITY]
+        rules = Master(self._decomposition, self._odds, True).problem(cuts)[0]
+        return replace(rules, cost=np.zeros(rules.columns), offset=0.0)
 
     def _problem(self, pooled: bool, guide: bool, whole: bool) -> tuple[Problem, bool]:
         master, state = Master(self._decomposition, self._odds, pooled), self._state

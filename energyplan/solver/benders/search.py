@@ -6,6 +6,7 @@ from energyplan.solver.benders.evaluation import Evaluation
 from energyplan.solver.benders.planner import Planner
 from energyplan.solver.problem import Answer, relative_gap
 
+PATIENCE = 10  # rounds that may pass without progress
 _STEP = 0.3  # of the way from the centre to the master's plan
 _BLENDS_IN_A_ROW = 2
 _NEAR = 0.01  # the gap from which a whole plan's neighbourhood is worth a close look

@@ -8,6 +8,7 @@ from typing import Protocol
 
 from energyplan.solver.adversary.opponent import Opponent
 from energyplan.solver.benders.blocks import Block
+from energyplan.solver.benders.leaf import Hints
 from energyplan.solver.benders.messages import Outcome, Task
 from energyplan.solver.benders.nested import Nested
 from energyplan.solver.benders.subproblem import Subproblem
@@ -38,7 +39,7 @@ class Subproblems:
     def __init__(self, warm_bytes: int = WARM_BYTES) -> None:
         self.blocks: dict[int, Block] = {}
         self._subproblems: dict[tuple[int, int], Subproblem | Opponent | Nested] = {}
-        self._bases: dict[object, object] = {}
+        self._hints: dict[object, Hints] = {}
         self._kept: set[tuple[int, int]] = set()
         self._room, self._lock = warm_bytes, threading.Lock()
 
@@ -54,7 +55,7 @@ class Subproblems:
         with self._lock:
             if key not in self._subproblems:
                 kind = Opponent if block.choices else Subproblem
-                self._subproblems[key] = Nested(block, self._bases) if block.leaves else kind(block)
+                self._subproblems[key] = Nested(block, self._hints) if block.leaves else kind(block)
             subproblem = self._subproblems[key]
             if key not in self._kept and size <= self._room:
                 self._kept.add(key)
