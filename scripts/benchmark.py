@@ -15,10 +15,11 @@ from pathlib import Path
 from typing import Any
 
 from generated_case import write_case
+from generated_groups import write_groups
 
 ROOT = Path(__file__).resolve().parent.parent
 
-# Name to the arguments of energyplan. `solve` also gets --json and a scratch file for its result.
+# Name to the arguments of energyplan. `solve` also gets --json, and writes SCRATCH/NAME.nc.
 COMMANDS = {
     "help": "--help",
     "check": "check cases/campus/campus.yaml",
@@ -28,7 +29,11 @@ COMMANDS = {
     "belgium-gas": "solve cases/belgium-gas/belgium-gas.yaml",
     "italy-small": "solve cases/italy/italy-small.yaml",
     "park": "solve cases/park/park.yaml",
+    "park-500-years": "reliability cases/park/park.yaml --plan SCRATCH/park.nc --years 500",
+    "park-5000-years": "reliability cases/park/park.yaml --plan SCRATCH/park.nc --years 5000",
+    "rts-attack": "solve cases/rts79/rts79-attack.yaml",
     "metro-small": "solve cases/metro/metro-small.yaml",
+    "community": "solve cases/community/community.yaml",
     "hub": "solve cases/hub/hub.yaml",
     "hub-no-grid": "solve cases/hub/hub-no-grid.yaml",
     "hub-no-gas": "solve cases/hub/hub-no-gas.yaml",
@@ -38,6 +43,7 @@ LONG_COMMANDS = {
     "campus-hourly": "solve cases/campus/campus-hourly.yaml",
     "park-two-out": "solve cases/park/park.yaml --set robust.outages.simultaneous=2",
     "metro": "solve cases/metro/metro.yaml --workers 2",
+    "metro-10-minutes": "solve cases/metro/metro.yaml --workers 2 --time-limit 600",
     "italy": "solve cases/italy/italy.yaml --workers 2",
     "italy-one-worker": "solve cases/italy/italy.yaml --workers 1",
     "italy-sampled": "solve cases/italy/italy-sampled.yaml --workers 2",
@@ -53,6 +59,8 @@ BUILDS = {
 # Name to the scenarios of a generated case, which is solved both whole and decomposed.
 # Those named linear have no commitment, and a narrower gap.
 PATHS = {"paths-4": 4, "paths-16": 16, "paths-48": 48, "linear-16": 16, "linear-48": 48}
+# Name to the customer groups among which the households of the community are shared out.
+GROUPS = {f"groups-{count}": count for count in (3, 6, 12, 30)}
 MEASURED = ("Seconds", "CPU s", "Peak MB", "Exit")
 
 
@@ -97,7 +105,7 @@ def time_commands(commands: dict[str, str], scratch: Path) -> list[int]:
     _print_header(["Run", "Arguments"], [*MEASURED, "Objective", "Gap", "Rounds"])
     statuses = []
     for name, command in commands.items():
-        arguments = shlex.split(command)
+        arguments = [word.replace("SCRATCH", str(scratch)) for word in shlex.split(command)]
         if arguments[0] == "solve":
             arguments += ["--json", "--quiet", "-o", str(scratch / f"{name}.nc")]
         run = measure(["-m", "energyplan", *arguments])
@@ -107,7 +115,8 @@ def time_commands(commands: dict[str, str], scratch: Path) -> list[int]:
             run.fact("iterations", "d"),
         ]
         _print_row([name, f"`{command}`", *run.cells(), *answer])
-        statuses.append(run.status)
+        # Running out of time is one of the things that are measured.
+        statuses.append(0 if run.status == 4 and "--time-limit" in arguments else run.status)
     return statuses
 
 
@@ -143,6 +152,16 @@ def path_commands(paths: dict[str, int], scratch: Path) -> dict[str, str]:
     return commands
 
 
+def group_commands(groups: dict[str, int], scratch: Path) -> dict[str, str]:
+    commands = {}
+    for name, count in groups.items():
+        case = write_groups(
+            ROOT / "cases/community/community.yaml", count, scratch / f"{name}.yaml"
+        )
+        commands[name] = f"solve {shlex.quote(str(case))} --time-limit 600"
+    return commands
+
+
 def _print_header(words: list[str], numbers: list[str]) -> None:
     print()
     _print_row([*words, *numbers])
@@ -155,7 +174,7 @@ def _print_row(cells: list[str]) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     commands = COMMANDS | LONG_COMMANDS
-    known = [*commands, *BUILDS, *PATHS]
+    known = [*commands, *BUILDS, *PATHS, *GROUPS]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"run only these: {', '.join(known)}")
     parser.add_argument("--long", action="store_true", help="also the runs that take minutes")
@@ -175,9 +194,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if sizes := {name: BUILDS[name] for name in names if name in BUILDS}:
             statuses += time_builds(sizes, Path(scratch))
         if paths := {name: PATHS[name] for name in names if name in PATHS}:
-            runs = path_commands(paths, Path(scratch))
-            # Running out of time is one of the things that these runs measure.
-            statuses += [each for each in time_commands(runs, Path(scratch)) if each != 4]
+            statuses += time_commands(path_commands(paths, Path(scratch)), Path(scratch))
+        if groups := {name: GROUPS[name] for name in names if name in GROUPS}:
+            statuses += time_commands(group_commands(groups, Path(scratch)), Path(scratch))
     return int(any(statuses))
 
 
