@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -69,7 +69,9 @@ def read_plain_table(path: Path, findings: Findings) -> Table:
     separator = max(_SEPARATORS, key=lambda each: len(next(_rows(text, each, None), (0, []))[1]))
     if not (rows := list(_rows(text, separator, file))):
         raise InputError(Finding("is empty", file))
-    return _table(path, rows[0], rows[1:], separator)
+    table = _table(path, rows[0], rows[1:], separator)
+    # Otherwise a name such as 1,5 would pass for a number, and turn 1.234 into 1234.
+    return replace(table, decimal_marks=".") if separator == "," else table
 
 
 def _table(path: Path, head: Row, rows: list[Row], separator: str) -> Table:

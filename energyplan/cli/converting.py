@@ -23,7 +23,7 @@ def run_import(source: Path, folder: Path, dc_model: str | None, as_json: bool) 
     rows = [("time", describe_time(imported.case))]
     rows += [(kind, f"{count:,}") for kind, count in counts.items() if count]
     title = plain(f"{imported.case.settings.name}: imported to {imported.path}", "bold green")
-    parts = [title, section("Case", [], rows, "ll")]
+    parts = [title, *map(plain, imported.hints), section("Case", [], rows, "ll")]
     if imported.left_out:
         left_out = [[each] for each in imported.left_out]
         parts.append(section("Left out, with no effect on the optimum", [], left_out, "l"))

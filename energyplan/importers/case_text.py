@@ -47,7 +47,7 @@ class _Values:
     """Writes values in their shortest form, and collects those that vary by step as series."""
 
     def __init__(self, draft: Draft) -> None:
-        self.labels = (draft.years, draft.scenarios)
+        self.labels: tuple[Sequence[int | str], ...] = (draft.years, draft.scenarios)
         self.names = Names()
         self.columns: dict[tuple[int, ...], dict[bytes, tuple[str, np.ndarray]]] = defaultdict(dict)
 
@@ -132,11 +132,12 @@ def _cell(value: Any) -> Any:
 
 def _csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     text = io.StringIO()
+    bare = csv.writer(text, lineterminator="\n")
+    quoted = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
     for row in (header, *rows):
         # Some spreadsheets also split at a bare semicolon.
         splits = any(isinstance(cell, str) and ";" in cell for cell in row)
-        quoting = csv.QUOTE_ALL if splits else csv.QUOTE_MINIMAL
-        csv.writer(text, lineterminator="\n", quoting=quoting).writerow(row)
+        (quoted if splits else bare).writerow(row)
     return text.getvalue()
 
 

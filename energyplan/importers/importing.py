@@ -32,6 +32,7 @@ class Imported:
     files: list[str]
     warnings: list[str]
     left_out: list[str]
+    hints: list[str]
 
 
 def import_case(source: Path, folder: Path, dc_model: str | None = None) -> Imported:
@@ -41,8 +42,9 @@ def import_case(source: Path, folder: Path, dc_model: str | None = None) -> Impo
     _check_free(folder, list(texts))
     case = _loaded(texts, source)
     _write_new(folder, texts)
+    notes = draft.notes
     return Imported(
-        case, folder / CASE_FILE, list(texts), draft.notes.warnings, draft.notes.left_out
+        case, folder / CASE_FILE, list(texts), notes.warnings, notes.left_out, draft.hints
     )
 
 

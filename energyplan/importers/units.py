@@ -64,14 +64,14 @@ def _add_direction(draft: Draft, unit: Unit, name: str, size: Size, direction: i
     if unit.curve:
         least = float(low.min() * size.least) if low.any() else 0.0
         most = float(high.max() * size.most) if high.any() else 0.0
-        constant, slope, node = add_cost_steps(
+        constant, slope, steps = add_cost_steps(
             draft, name, unit.curve, direction, least, most, cost
         )
         cost = cost + slope
         if name == unit.name:
             draft.constant_cost = draft.constant_cost + constant
-        if node:
-            flows[node] = -1.0
+        if steps:
+            flows[steps] = -1.0
     section, ends = _ends(flows)
     operation = {
         "availability": unless(1, high),

@@ -18,6 +18,10 @@ from energyplan.importers.units import Unit, add_unit
 
 _ISOLATED = 4
 _FULL_TURN = 360
+_SUSCEPTANCE = {
+    "pglib": "PGLib's susceptance, x / (r^2 + x^2)",
+    "matpower": "MATPOWER's susceptance, 1 / (x * tap)",
+}
 _LABELS = ("areas", "bus_name", "gen_name", "gentype", "genfuel")
 _OWN_RULES = ("A", "l", "u", "N", "H", "Cw", "fparm", "z0", "zl", "zu")
 
@@ -32,7 +36,7 @@ def matpower_draft(path: Path, notes: Notes, dc_model: str) -> Draft:
     base = _check_fields(fields, path, notes)
     rows = {table: read_rows(fields, table, path) for table in TABLES}
     draft = Draft(plain_name(path.stem), notes, {"units": {"power": "MW", "currency": "USD"}})
-    draft.hints.append(f"One hour of DC optimal power flow, by the model of {dc_model}.")
+    draft.hints.append(f"One hour of DC optimal power flow, with {_SUSCEPTANCE[dc_model]}.")
     draft.most_cost_steps = affordable_steps(10 * len(rows["gen"]), 1)
     buses = _add_buses(draft, rows["bus"])
     if not rows["gencost"]:

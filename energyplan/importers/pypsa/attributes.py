@@ -31,10 +31,9 @@ _DISPATCHED = (
     | _each(nan, "ramp_limit_start_up ramp_limit_shut_down")
     | _each(False, "committable maintainable")
 )
-_STORING = (
-    _each(0.0, "marginal_cost marginal_cost_quadratic marginal_cost_storage standing_loss")
-    | {"bus": "", "sign": 1.0, "p_set": nan}
-)  # fmt: skip
+_STORING: dict[str, Default] = _each(
+    0.0, "marginal_cost marginal_cost_quadratic marginal_cost_storage standing_loss"
+) | {"bus": "", "sign": 1.0, "p_set": nan}
 _PASSIVE = (
     _sized("s_nom")
     | _each("", "bus0 bus1 type")
@@ -90,6 +89,7 @@ _SERIES = re.compile(
     r"|(start_up|shut_down|stand_by|spill)_cost|ramp_limit_(up|down)|rate[0-9]+|standing_loss"
     r"|inflow|phase_shift"
 )
+TIME_LABELS = ("snapshot", "timestep")
 NOT_OPTIMISED = ("shunt_impedances", "shapes", "sub_networks")
 
 

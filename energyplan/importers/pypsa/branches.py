@@ -39,10 +39,38 @@ def passive_branches(context: Context, components: list[Component]) -> list[Bran
         carriers.setdefault(islands.get(node, node), context.buses[name].text("carrier"))
     branches = []
     for (position, pair), on_loop in zip(ends.items(), looped, strict=True):
-        component, alternating = components[position], carriers[islands[pair[0]]] == "AC"
+        component, carrier = components[position], carriers[islands[pair[0]]]
         with notes.about(component.kind, component.name):
-            branches.append(_branch(context, component, pair, on_loop, alternating))
+            if on_loop and carrier not in ("AC", "DC"):
+                notes.warn(
+                    f"the buses carry {quote(carrier)}, not AC, so as in PyPSA r is used for x"
+                )
+            branches.append(_branch(context, component, pair, on_loop, carrier == "AC"))
+    _check_late_circuits(context, branches, islands)
     return branches
+
+
+def _check_late_circuits(context: Context, branches: list[Branch], islands: dict[str, str]) -> None:
+    """A circuit that is not always there needs a bound on the angles round it."""
+    unbounded = {
+        islands[each.ends[0]]: each.subject[1]
+        for each in branches
+        if each.reactance is not None and not _is_bounded(each)
+    }
+    for branch in branches:
+        with context.draft.notes.about(*branch.subject):
+            is_late = "unit_size" in branch.keys and branch.reactance is not None
+            if is_late and (other := unbounded.get(islands[branch.ends[0]])):
+                raise RefusalError(
+                    "a later build_year on a loop needs all branches of that network to have a"
+                    f" finite s_nom or s_nom_max and no phase shift, unlike {quote(other)}"
+                )
+
+
+def _is_bounded(branch: Branch) -> bool:
+    invests = any(key.startswith("invest.") for key in branch.keys)
+    limited = ("max_capacity" if invests else "capacity") in branch.keys
+    return limited and not branch.leeway and is_always(branch.shift, 0)
 
 
 def _branch(

@@ -14,8 +14,6 @@ from energyplan.importers.pypsa.context import Context, Extendable
 from energyplan.importers.pypsa.network import Component, plain
 from energyplan.importers.size import FREE, Size
 
-_NO_LIMIT = 1e12  # `max_build` needs a number in the year in which it is free
-
 
 def nominal_of(component: Component) -> str:
     nominals = {"stores": "e_nom", "lines": "s_nom", "transformers": "s_nom"}
@@ -54,7 +52,7 @@ def size_of(context: Context, component: Component, scale: float = 1.0, ties: bo
             )
         standing = max(least, TOKEN_RATING)
         keys = {"capacity": standing, "max_capacity": unless(np.inf, max(most, standing))}
-    keys |= _investment(context, component, scale, most, ties)
+    keys |= _investment(context, component, scale, ties)
     context.extendables.append(Extendable(component, context.name(component), scale))
     given = {key: value for key, value in keys.items() if value is not None}
     return Size(given, least if active.all() else 0, most, chosen=True)
@@ -94,9 +92,7 @@ def _expected(context: Context, cost: np.ndarray) -> float:
     return float(np.average(cost.ravel(), weights=odds))
 
 
-def _investment(
-    context: Context, component: Component, scale: float, most: float, ties: bool
-) -> Entry:
+def _investment(context: Context, component: Component, scale: float, ties: bool) -> Entry:
     clock = context.clock
     capital = capital_cost(context, component) / scale * clock.capital_factor
     upkeep = _expected(context, component.value("fom_cost")) / scale * clock.capital_factor
@@ -106,7 +102,25 @@ def _investment(
     keys: Entry = {"fixed_cost": unless(0, capital + upkeep)}
     if not clock.several:
         return keys | FREE
-    years = clock.years[clock.activity(component).ravel()]
-    once = (clock.years == years[0]).reshape(-1, 1, 1)
-    lifetime = int(years[-1] - years[0] + 1) if years[-1] < clock.years[-1] else None
-    return keys | {"invest.lifetime": lifetime, "invest.max_build": once * min(most, _NO_LIMIT)}
+    active = clock.activity(component)
+    years = clock.years[active.ravel()].tolist()
+    if years[0] < clock.years[-1]:
+        _forbid_later_builds(context, component, active, years)
+    lifetime = years[-1] - years[0] + 1 if years[-1] < clock.years[-1] else None
+    return keys | {"invest.first_year": years[0], "invest.lifetime": lifetime}
+
+
+def _forbid_later_builds(
+    context: Context, component: Component, active: np.ndarray, years: list[int]
+) -> None:
+    """A component has one capacity for all its periods. Those with the same share a policy."""
+    measure = "energy_capacity" if component.kind == "stores" else "capacity"
+    name = f"{measure} of {years[0]} to {years[-1]} is built once"
+    policies = context.draft.sections["policies"]
+    if name not in policies:
+        later = context.clock.years[context.clock.years > years[0]]
+        per = {"measure": measure, "of": [], "lag": 1}
+        entry = {"measure": measure, "of": [], "max": 1.0 * active, "per": per}
+        context.draft.add_rule("policies", name, "", entry | {"from_year": int(later[0])})
+    for side in (policies[name], policies[name]["per"]):
+        side["of"].append(context.name(component))

@@ -66,15 +66,7 @@ def read_clock(network: Network) -> Clock:
         static.get(key, static.get("weightings", np.ones(network.snapshots))).reshape(shape)
         for key in ("objective", "stores", "generators")
     )
-    by_period = {each.name: each for each in network.components("investment_periods")}
-    period_objective, period_years = (
-        np.reshape(
-            [by_period[str(year)].number(key) if str(year) in by_period else 1 for year in years]
-            or [1.0],
-            (-1, 1, 1),
-        )
-        for key in ("objective", "years")
-    )
+    period_objective, period_years = _period_weightings(network, years, origin)
     for each in (objective, stores, generators, period_objective, period_years):
         if not (np.isfinite(each).all() and (each >= 0).all()):
             raise InputError(Finding("a weighting is missing, negative or infinite", origin))
@@ -112,6 +104,21 @@ def _years(network: Network, origin: Origin) -> list[int]:
         message = "investment periods with different numbers of snapshots cannot be expressed"
         raise InputError(Finding(message, origin))
     return years
+
+
+def _period_weightings(network: Network, years: list[int], origin: Origin) -> np.ndarray:
+    """The objective weighting and the years of each period."""
+    given = {
+        each.name.removesuffix(".0"): each for each in network.components("investment_periods")
+    }
+    if not given:
+        return np.ones((2, len(years) or 1, 1, 1))
+    if set(given) != set(map(str, years)):
+        raise InputError(Finding("investment_periods and the snapshots name other periods", origin))
+    weightings = [
+        [given[str(year)].number(key) for year in years] for key in ("objective", "years")
+    ]
+    return np.reshape(weightings, (2, -1, 1, 1))
 
 
 def _usual(weighting: np.ndarray) -> float:

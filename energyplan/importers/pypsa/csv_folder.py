@@ -10,16 +10,15 @@ from energyplan.case.findings import Finding, Findings, InputError, quote, sugge
 from energyplan.case.numbers import parse_number
 from energyplan.case.tree import Origin
 from energyplan.importers.notes import Notes
-from energyplan.importers.pypsa.attributes import DEFAULTS, NOT_OPTIMISED, is_series
+from energyplan.importers.pypsa.attributes import DEFAULTS, NOT_OPTIMISED, TIME_LABELS, is_series
 from energyplan.importers.pypsa.network import Network
 
 _WORDS = {"true": 1.0, "false": 0.0, "inf": np.inf, "+inf": np.inf, "-inf": -np.inf}
 _WORDS |= dict.fromkeys(("", "nan", "n/a", "na", "#n/a", "null", "none"), np.nan)
-_TIME_LABELS = ("snapshot", "timestep")
 
 
 def read_folder(folder: Path, notes: Notes) -> Network:
-    files = {file.stem: file for file in sorted(folder.glob("[!.]*.csv"))}
+    files = {file.stem: file for file in sorted(folder.glob("[!.]*.[cC][sS][vV]"))}
     if "buses" not in files:
         raise InputError(
             Finding("is not a PyPSA network: it has no buses.csv", Origin(str(folder)))
@@ -64,12 +63,12 @@ def _split(table: Table, label: str) -> tuple[list[str], list[str]]:
 
 def _read_static(network: Network, kind: str, table: Table) -> None:
     names, columns = _split(table, "name")
-    if kind != "snapshots" and (first := next(iter(table.columns), "")) not in columns:
-        if network.default(kind, first) is not None:
-            message = f"the first column must hold the names, but is {quote(first)}"
-            raise InputError(Finding(message, table.origin()))
-    elif kind == "snapshots":
-        columns = [each for each in table.columns if each not in _TIME_LABELS]
+    first = next(iter(table.columns), "")
+    if kind == "snapshots":
+        columns = [each for each in table.columns if each not in (*TIME_LABELS, "name")]
+    elif first not in columns and network.default(kind, first) is not None:
+        message = f"the first column must hold the names, but is {quote(first)}"
+        raise InputError(Finding(message, table.origin()))
     static = network.start_table(kind, names, table.origin()).static
     for column in columns:
         cells, default = table.columns[column], network.default(kind, column)

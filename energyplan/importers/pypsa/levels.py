@@ -123,7 +123,8 @@ def add_stretches(
             f"if it is extendable, {_WORDS[component.kind][2]} can be expressed in at most"
             f" {_MOST_SET_POINTS} snapshots, the same in each scenario, of one investment period"
         )
-    position, ports = np.arange(clock.steps).reshape(1, 1, -1), []
+    position = np.arange(clock.steps).reshape(1, 1, -1)
+    ports: list[tuple[str, Value]] = []
     bounds = sorted({-1, *steps, clock.steps - 1})
     before: Value = 0.0 if level.cyclic and steps[-1] < clock.steps - 1 else level.initial
     if level.cyclic and steps[-1] == clock.steps - 1:

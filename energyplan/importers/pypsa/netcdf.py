@@ -9,11 +9,10 @@ from energyplan.case import limits
 from energyplan.case.findings import Finding, InputError
 from energyplan.case.tree import Origin
 from energyplan.importers.notes import Notes
-from energyplan.importers.pypsa.attributes import DEFAULTS, NOT_OPTIMISED, is_series
+from energyplan.importers.pypsa.attributes import DEFAULTS, NOT_OPTIMISED, TIME_LABELS, is_series
 from energyplan.importers.pypsa.network import Network
 
 _OWN_INDEX = ("snapshots", "investment_periods")
-_TIME_LABELS = ("snapshot", "timestep")
 
 
 def read_netcdf(path: Path, notes: Notes) -> Network:
@@ -54,7 +53,7 @@ def _network(stored: xr.Dataset, notes: Notes, origin: Origin) -> Network:
 def _read_kind(network: Network, stored: xr.Dataset, kind: str, index: str, origin: Origin) -> None:
     table = network.start_table(kind, _texts(stored[index]).tolist(), origin)
     for key, variable in stored.data_vars.items():
-        if (attribute := str(key).removeprefix(f"{kind}_")) == key or attribute in _TIME_LABELS:
+        if (attribute := str(key).removeprefix(f"{kind}_")) == key or attribute in TIME_LABELS:
             continue
         if attribute.startswith("pw_"):
             network.refuse_piecewise(kind, attribute[3:], _texts(stored[f"{key}_i"]).tolist())

@@ -48,12 +48,16 @@ def add_store(context: Context, component: Component) -> None:
         level, low=(low - bottom) / span, high=(high - bottom) / span, empty=-bottom / span
     )
     energy, cost = size_of(context, component, span), context.cost(component)
+    if energy.unlimited and (low.max() > 0 or high.min() <= 0):
+        raise RefusalError("e_min_pu above 0, or e_max_pu not above 0, needs a finite e_nom")
     emissions = _emission_rate(context, component, level)
     rest = level.start(energy)[1]
     ports: list[tuple[str, Value]] = [(bus, 1.0)]
     if energy.unlimited and bottom:
-        if level.cyclic or not level.is_steady or high.min() <= 0:
-            raise RefusalError("a negative e_min_pu needs a finite e_nom, or else no rule at all")
+        if level.cyclic or not level.is_steady:
+            raise RefusalError(
+                "a negative e_min_pu needs a finite e_nom, if the level has any rule"
+            )
         ports = []  # any level will do, so none is kept
     elif level.set_points is not None and energy.chosen:
         component.refuse("e_min_pu", "e_max_pu", when="with e_set, if it is extendable")
@@ -164,8 +168,8 @@ def _add_with_converters(
         add_unit(draft, replace(unit, ports=ends, emissions=-rate * gain))
 
     limits = pinned(component, "p_dispatch_set", size, 0.0, component.value("p_max_pu"))
-    costs = {"cost": context.cost(component), "curve": context.curve(component)}
-    discharge = Unit(name, [(bus, sign)], size, *limits, **costs, keys=context.tags(component))  # type: ignore[arg-type]
+    cost, curve, tags = context.cost(component), context.curve(component), context.tags(component)
+    discharge = Unit(name, [(bus, sign)], size, *limits, cost=cost, curve=curve, keys=tags)
     add(discharge, -1 / component.value("efficiency_dispatch"))
     limits = pinned(component, "p_store_set", size, 0.0, -component.value("p_min_pu"))
     if np.any(limits[1]):

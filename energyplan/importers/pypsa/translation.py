@@ -72,7 +72,8 @@ def _context(network: Network, notes: Notes) -> Context:
         known = ".".join(map(str, KNOWN_VERSION))
         notes.warn(f"the network is from a PyPSA after {known}, whose new attributes are not read")
     clock = read_clock(network)
-    draft = Draft(plain_name(network.name or notes.source.resolve().stem), notes)
+    name = network.name.removeprefix("Unnamed Network") or notes.source.resolve().stem
+    draft = Draft(plain_name(name), notes)
     draft.years, draft.settings = clock.years.tolist(), {"time": clock.keys}
     if network.scenarios:
         if abs(sum(network.scenarios.values()) - 1) > 1e-5:
