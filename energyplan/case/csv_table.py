@@ -69,7 +69,10 @@ def read_plain_table(path: Path, findings: Findings) -> Table:
     separator = max(_SEPARATORS, key=lambda each: len(next(_rows(text, each, None), (0, []))[1]))
     if not (rows := list(_rows(text, separator, file))):
         raise InputError(Finding("is empty", file))
-    table = _table(path, rows[0], rows[1:], separator)
+    (line, header), rows = rows[0], rows[1:]
+    if header[:2] == ["", ""] and any(any(cells[1:2]) and cells[0] for _, cells in rows):
+        raise InputError(Finding("column 2 has values but no name", Origin(str(path), line)))
+    table = _table(path, (line, header), rows, separator)
     # Otherwise a name such as 1,5 would pass for a number, and turn 1.234 into 1234.
     return replace(table, decimal_marks=".") if separator == "," else table
 

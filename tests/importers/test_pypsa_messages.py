@@ -135,6 +135,7 @@ def test_a_folder_saved_by_a_european_spreadsheet_gives_the_same_case(tmp_path):
         ("generators.csv", "name,bus,marginal_cost\n1,a,inf", "as a case.*sources.1.cost"),
         ("loads-p_set.csv", ",1\n0,3", "has 1 rows, but there are 2 snapshots"),
         ("loads-p_set.csv", ",1\n1,3\n0,4", "another order"),
+        ("loads-p_set.csv", ",,1\n0,3,5\n1,4,6", "column 2 has values but no name"),
         ("snapshots.csv", ",objective\n0,1\n1,-1", "negative"),
         ("buses.csv", "name,nom_max_wind\na,4", "nom_max_wind"),
     ],
