@@ -119,6 +119,7 @@ def _money_unit(cuts: Sequence[Cut], prices: np.ndarray) -> float:
     """Estimates count money in a unit that makes the slopes of their cuts about 1."""
     recent = [cut for cut in cuts if cut.target != FEASIBILITY][-200:]
     slopes = np.abs(np.concatenate([prices, *(cut.slope for cut in recent)]))
-    usual = float(np.median(slopes[slopes > 0])) if slopes.any() else 1.0
+    felt = slopes[slopes > 1e-9 * slopes.max(initial=0)]  # some blocks count for next to nothing
+    usual = float(np.median(felt)) if felt.size else 1.0
     heights = [abs(cut.constant) for cut in recent] or [0.0]
     return float(2 ** np.round(np.log2(max(usual, 1e-6 * np.median(heights)))))
