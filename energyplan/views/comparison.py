@@ -6,8 +6,8 @@ from typing import Any
 from rich.console import Group, RenderableType
 
 from energyplan.case.case import Case
-from energyplan.views.comparison_tables import METHOD_TABLES, Facts, between
-from energyplan.views.figures import Scale, counted, figure, percent, scale_for
+from energyplan.views.comparison_tables import METHOD_TABLES, Facts, between, cost_scale
+from energyplan.views.figures import counted, figure, percent
 from energyplan.views.text import plain, section
 
 _VERDICTS = {
@@ -53,13 +53,7 @@ def _meaning(row: Facts) -> str:
 def _costs(facts: Facts, case: Case) -> Iterator[RenderableType]:
     rows, currency = facts["approaches"], case.settings.currency
     costs = [row["objective"] for row in rows.values() if row["objective"] is not None]
-    scale, best = scale_for(costs, currency), min(costs)
-    extras = [row["extra_cost"] for row in rows.values() if row["extra_cost"]]
-    # The differences are the point, so they get two digits even where the totals dwarf them.
-    if extras and max(extras) < 10.0 ** (1 - scale.decimals) * scale.divisor:
-        scale = Scale(scale.divisor, scale.unit, scale.decimals + 2)
-    if best and abs(best) < max(map(abs, costs)) / 10:
-        scale = scale_for([best], currency)
+    scale, best = cost_scale(costs, currency), min(costs)
 
     def cells(row: Facts) -> list[str]:
         if row["objective"] is None:

@@ -14,8 +14,13 @@ _MOST_SCENARIOS = 12
 _OF_THE_PLAN = ("investment", "hardening", "retirement")
 
 
+def cost_scale(costs: list[float], currency: str) -> Scale:
+    """Five digits of the least cost, since plans differ by little."""
+    return scale_for([min(filter(None, map(abs, costs)), default=0) / 10], currency)
+
+
 def between(bounds: list[float | None], scale: Callable[[float], str]) -> str:
-    low, high = ("?" if each is None else scale(each).replace("~0", "0") for each in bounds)
+    low, high = ("?" if each is None else scale(each).replace("~0", scale(0)) for each in bounds)
     return low if low == high else f"{low} to {high}"
 
 
@@ -39,10 +44,11 @@ def _stochastic(facts: Facts, case: Case) -> Iterator[RenderableType]:
         yield plain("  Both weigh the dearest scenarios as `risk` does.", "dim")
 
     columns = {name: row["scenario_costs"] for name, row in rows.items() if row["scenario_costs"]}
-    columns["foreseen"] = {name: each["objective"] for name, each in facts["foresight"].items()}
+    if facts["foresight"]:
+        columns["foreseen"] = {name: each["objective"] for name, each in facts["foresight"].items()}
     names = case.time.scenario.values.tolist()
     if 1 < len(names) <= _MOST_SCENARIOS:
-        scale = scale_for((cost for each in columns.values() for cost in each.values()), currency)
+        scale = cost_scale([cost for each in columns.values() for cost in each.values()], currency)
         lines = [
             [name, *(scale(each[name]) if name in each else "" for each in columns.values())]
             for name in names
@@ -54,7 +60,7 @@ def _stochastic(facts: Facts, case: Case) -> Iterator[RenderableType]:
 def _robust(facts: Facts, case: Case) -> Iterator[RenderableType]:
     rows = {name: row for name, row in facts["approaches"].items() if row["capacity"] is not None}
     costs = [row["normal_cost"] for row in rows.values() if row["normal_cost"] is not None]
-    scale, least = scale_for(costs, case.settings.currency), min(costs, default=0)
+    scale, least = cost_scale(costs, case.settings.currency), min(costs, default=0)
 
     def cells(row: Facts) -> list[str]:
         cost, eens = row["normal_cost"], "-"
@@ -89,8 +95,7 @@ def _resilience(facts: Facts, case: Case) -> Iterator[RenderableType]:
         for name, row in facts["approaches"].items()
         if row["costs"] or row["without_limits"]
     }
-    scale = scale_for((each["objective"] for each in judged.values()), case.settings.currency)
-    scale = Scale(scale.divisor, scale.unit, scale.decimals + 1)
+    scale = cost_scale([each["objective"] for each in judged.values()], case.settings.currency)
 
     def cells(row: Facts) -> list[str]:
         plan = sum(row["costs"][part] for part in _OF_THE_PLAN)
@@ -103,9 +108,7 @@ def _resilience(facts: Facts, case: Case) -> Iterator[RenderableType]:
     lines = [[name, *cells(row)] for name, row in judged.items()]
     yield section(f"Parts of the cost ({scale.unit}), and the index{when}", header, lines, "lrrrrr")
     if any(row["without_limits"] for row in facts["approaches"].values()):
-        yield plain(
-            "  * With the limits on recovery lifted, since the plan cannot meet them.", "dim"
-        )
+        yield plain("  * With the limits on recovery lifted.", "dim")
 
 
 def _pricing(facts: Facts, case: Case) -> Iterator[RenderableType]:

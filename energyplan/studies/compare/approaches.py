@@ -21,6 +21,8 @@ from energyplan.studies.compare.variants import (
 )
 
 _MAY_SHED = 0.25
+# The most that this shedding costs, as a share of all costs. At 0 the search has stalled.
+_TOKEN = 1e-4
 
 
 class Approach(NamedTuple):
@@ -56,6 +58,11 @@ def _risk_neutral(case: Case) -> Case:
     return by_method(case, "stochastic")
 
 
+def _with_shedding(bench: Bench) -> xr.Dataset:
+    token = _TOKEN * abs(float(_own(bench).objective))
+    return bench.solve("planning", under_n_minus_1(bench.case, _MAY_SHED, token))
+
+
 def _sampled(bench: Bench) -> xr.Dataset:
     case = with_sampled_outages(bench.case, _own(bench).capacity, bench.seed)
     return bench.solve("planning", case)
@@ -89,9 +96,7 @@ _OWN = {
     "resilience": "investment, operation and recovery together",
     "pricing": "the bundles of the case",
 }
-_N_MINUS_1 = Approach(
-    "sheds nothing with any one component out", _solving(lambda case: under_n_minus_1(case, 0))
-)
+_N_MINUS_1 = Approach("sheds nothing with any one component out", _solving(under_n_minus_1))
 _RIVALS = {
     "stochastic": {
         "deterministic": Approach(
@@ -107,7 +112,7 @@ _RIVALS = {
         "n_minus_1": _N_MINUS_1,
         "n_minus_1_shedding": Approach(
             f"the same, but may shed {_MAY_SHED:.0%} of each load",
-            _solving(lambda case: under_n_minus_1(case, _MAY_SHED)),
+            _with_shedding,
         ),
         "stochastic": Approach("for the least expected cost, on sampled outages", _sampled),
     },

@@ -10,6 +10,7 @@ from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.solve import solve_under
 from energyplan.results.comparison import Proven
 from energyplan.solver.control import Control, Progress
+from energyplan.solver.problem import SolverError
 from energyplan.views.figures import percent
 
 
@@ -42,6 +43,17 @@ class Bench:
             self.short_of_gap.add(self.task)
             self.warn(f"{doing} stopped short of the gap, at {percent(float(result.gap))}")
         return result
+
+    def attempt(self, doing: str, case: Case, plan: xr.Dataset | None = None) -> xr.Dataset | None:
+        """A solve that the table can do without."""
+        try:
+            return self.solve(doing, case, plan)
+        except (NoPlanError, SolverError) as failure:
+            if getattr(failure, "status", "limit") == "limit":
+                self.short_of_gap.add(self.task)
+            if not self.control.stopped:
+                self.warn(f"{doing} gave no figure: {' '.join(str(failure).splitlines()[:2])}")
+            return None
 
     def warn(self, message: str) -> None:
         self.warnings.append(f"{self.task}: {message}")

@@ -6,7 +6,6 @@ import numpy as np
 
 from energyplan.case.case import Case
 from energyplan.methods.extensive import odds_of
-from energyplan.methods.no_plan import NoPlanError
 from energyplan.results.comparison import Proven, Row
 from energyplan.studies.compare.approaches import split_alike
 from energyplan.studies.compare.bench import Bench, cost_of
@@ -19,14 +18,10 @@ def own_optima(bench: Bench, rows: Iterable[Row]) -> dict[str, Proven]:
     known = [row.facts["scenario_costs"] for row in rows if row.cost and _plans_carry_over(case)]
     for position in np.flatnonzero(case.time.probability.values).tolist():
         name = str(case.time.scenario.values[position])
-        try:
-            cost = cost_of(bench.solve(f"planning for {name}", foreseen(case, position)))
-        except NoPlanError as failure:
-            if failure.status == "limit":
-                bench.short_of_gap.add(bench.task)
-            if not bench.control.stopped:
-                bench.warn(f"no EVPI, as {name} alone has no plan: {'; '.join(failure.reasons)}")
+        result = bench.attempt(f"planning for {name}", foreseen(case, position))
+        if result is None:
             break
+        cost = cost_of(result)
         # Within the gap, a plan for all scenarios may do better in this one than its own.
         best = min([cost.value, *(each[name] for each in known)])
         found[name] = Proven(best, min(cost.low, best), best)
@@ -39,10 +34,8 @@ def evpi(case: Case, optimum: Proven, optima: dict[str, Proven]) -> Proven | Non
         return None
     never = Proven(0, 0, 0)
     costs = np.array([optima.get(name, never) for name in case.time.scenario.values.tolist()])
-    value, low, high = (odds_of(case).blend(each) for each in costs.T)
-    least = 0 if _plans_carry_over(case) else -np.inf
-    ends = (optimum.value - value, optimum.low - high, optimum.high - low)
-    return Proven(*(max(least, each) for each in ends))
+    blended = Proven(*(odds_of(case).blend(each) for each in costs.T))
+    return optimum.above(blended, 0.0 if _plans_carry_over(case) else -np.inf)
 
 
 def _plans_carry_over(case: Case) -> bool:

@@ -12,7 +12,8 @@ from energyplan.methods.no_plan import NoPlanError
 from energyplan.results.comparison import Row
 from energyplan.solver.control import Control
 from energyplan.studies.compare.bench import Bench, cost_of
-from energyplan.studies.compare.variants import by_method, has_limits, without_limits
+from energyplan.studies.compare.missed_target import why_out_of_reach
+from energyplan.studies.compare.variants import by_method, limits_of, without_limits
 from energyplan.studies.reliability.simulate import simulate
 from energyplan.views.reliability import reliability_facts
 from energyplan.views.result_facts import plan_facts, result_facts
@@ -36,8 +37,8 @@ class Judge:
                 return replace(row, meaning=meaning, same_as=earlier)
         facts = plan_facts(plan, bench.case)
         try:
-            needless = not self._judged or method == "pricing"
-            result = plan if needless else bench.solve("judging", bench.case, plan)
+            is_judged = not self._judged or method == "pricing"
+            result = plan if is_judged else self._run(plan, facts)
         except NoPlanError as failure:
             status = "unfinished" if failure.status == "limit" else "fails"
             row = Row(meaning, status, failure.reasons, facts=facts)
@@ -46,27 +47,30 @@ class Judge:
             row = Row(meaning, "optimal", cost=cost_of(result), facts=facts | _figures(result))
         if method == "robust":
             row.facts.update(normal_cost=self._normal_cost(plan), eens=self._eens(plan))
-        if row.status == "fails" and has_limits(bench.case):
-            result = self._aside("judging without limits", plan, lifted=True)
-            if result is not None:
-                row.facts["without_limits"] = {"objective": float(result.objective)}
-                row.facts["without_limits"] |= _figures(result)
         self._judged[name] = decisions, row
         return row
 
-    def _aside(self, doing: str, plan: xr.Dataset, lifted: bool) -> xr.Dataset | None:
-        """A further solve of a plan, whose row stands without it."""
-        case = self.bench.case
-        try:
-            easier = without_limits(case) if lifted else by_method(case, "stochastic")
-            return self.bench.solve(doing, easier, plan)
-        except NoPlanError as failure:
-            if failure.status == "limit":
-                self.bench.short_of_gap.add(self.bench.task)
-            return None
+    def _run(self, plan: xr.Dataset, facts: dict[str, Any]) -> xr.Dataset:
+        """If the plan breaks only limits on recovery, `facts` gains its figures without them."""
+        bench, case = self.bench, self.bench.case
+        limits = limits_of(case)
+        if not limits:
+            return bench.solve("judging", case, plan)
+        free = bench.solve("judging without limits", without_limits(case), plan)
+        if limits == ["target_index"] and (free.mean_index >= case.resilience.target_index).all():
+            return free
+        facts["without_limits"] = {"objective": float(free.objective), **_figures(free)}
+        if "target_index" in limits and (
+            reason := why_out_of_reach(case, free, bench.reporting("seeking its best index"))
+        ):
+            raise NoPlanError("infeasible", [reason])
+        result = bench.solve("judging", case, plan)
+        del facts["without_limits"]
+        return result
 
     def _normal_cost(self, plan: xr.Dataset) -> float | None:
-        result = self._aside("running normally", plan, lifted=False)
+        normal = by_method(self.bench.case, "stochastic")
+        result = self.bench.attempt("running normally", normal, plan)
         return None if result is None else float(result.objective)
 
     def _eens(self, plan: xr.Dataset) -> dict[str, Any] | None:

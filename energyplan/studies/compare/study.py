@@ -1,5 +1,6 @@
 """Makes each approach's plan, has it judged, and sets the costs against the optimum."""
 
+import math
 from dataclasses import replace
 
 from energyplan.case.case import Case
@@ -41,8 +42,7 @@ def compare(
         short = row.status == "optimal" and {name, row.same_as} & bench.short_of_gap
         rows[name] = replace(row, status="limit") if short else row
 
-    optimum = _optimum(rows, method)
-    rows = {name: _against(optimum, row, method) for name, row in rows.items()}
+    optimum, rows = with_extra_costs(rows, method)
     bench.task = "foresight"
     optima = own_optima(bench, rows.values()) if method == "stochastic" else {}
     return Comparison(
@@ -96,20 +96,15 @@ def _rival(name: str, approach: Approach, judge: Judge) -> Row:
         return Row(meaning, "unfinished", str(error).splitlines())
 
 
-def _optimum(rows: dict[str, Row], method: str) -> Proven:
-    """Within the gap, a rival's plan may be the best one known. Another offer is another case."""
-    own = rows[method].cost
-    assert own
-    if method == "pricing":
-        return own
-    best = min(row.cost.value for row in rows.values() if row.cost)
-    return Proven(best, min(own.low, best), best)
-
-
-def _against(optimum: Proven, row: Row, method: str) -> Row:
-    if row.cost is None:
-        return row
-    low = row.cost.low - optimum.high
-    low = low if method == "pricing" else max(0.0, low)
-    extra = Proven(row.cost.value - optimum.value, low, row.cost.high - optimum.low)
-    return replace(row, extra_cost=extra)
+def with_extra_costs(rows: dict[str, Row], method: str) -> tuple[Proven, dict[str, Row]]:
+    """The optimum, and the rows with their costs above it."""
+    optimum, least = rows[method].cost, -math.inf
+    assert optimum
+    if method != "pricing":  # another offer is another case, which may well earn more
+        # Within the gap, a rival's plan may be the best one known.
+        best = min(row.cost.value for row in rows.values() if row.cost)
+        optimum, least = Proven(best, min(optimum.low, best), best), 0.0
+    return optimum, {
+        name: replace(row, extra_cost=row.cost and row.cost.above(optimum, least))
+        for name, row in rows.items()
+    }

@@ -9,6 +9,8 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.case.recoveries import events_of, with_events
 
+_NO_LIMITS = {"min_index": 0, "target_index": 0, "max_shed": np.inf, "max_imbalance": np.inf}
+
 
 def with_settings(case: Case, **settings: Any) -> Case:
     return replace(case, settings=replace(case.settings, **settings))
@@ -70,21 +72,16 @@ def keeping(case: Case, result: xr.Dataset, exactly: xr.DataArray | None = None)
     )
 
 
-def has_limits(case: Case) -> bool:
+def limits_of(case: Case) -> list[str]:
+    """The limits on recovery that the case sets."""
     table = case.resilience
-    return bool(table) and not table.equals(without_limits(case).resilience)
+    return [key for key, free in _NO_LIMITS.items() if table and (table[key] != free).any()]
 
 
 def without_limits(case: Case) -> Case:
-    """Any loss is allowed in a recovery, as far as the loads can be shed."""
     table = case.resilience
-    lifted = table.assign(
-        min_index=0 * table.min_index,
-        target_index=0 * table.target_index,
-        max_shed=table.max_shed + np.inf,
-        max_imbalance=np.inf,
-    )
-    return replace(case, resilience=lifted)
+    lifted = {key: xr.full_like(table[key], free) for key, free in _NO_LIMITS.items()}
+    return replace(case, resilience=table.assign(lifted))
 
 
 def at_its_worst(case: Case) -> Case:
