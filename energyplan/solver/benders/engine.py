@@ -96,11 +96,12 @@ class Benders:
     def _is_surprised(self, leader: Evaluation) -> bool:
         """Costs the plan. An adversary's proof may turn up a case that its hunt had missed."""
         referee = self.referee
-        if not referee.dispatch(leader.plan) or not referee.may_surprise:
+        referee.dispatch(leader.plan)
+        if not referee.may_surprise:
             return False
         assert referee.latest
         worse = np.inf if referee.latest.overdrawn else referee.latest.relaxed_cost
-        if relative_gap(worse, leader.relaxed_cost) < 1e-9:
+        if worse <= leader.relaxed_cost or relative_gap(worse, leader.relaxed_cost) < 1e-9:
             return False
         leader.relaxed_cost = leader.unpriced_cost = worse
         return True
