@@ -32,13 +32,13 @@ def capacity_parts(subject: Subject) -> Iterator[Chart | Html]:
     if unlimited := [
         name for name in subject.assets.index if name not in subject.facts["capacity"]
     ]:
-        note += f" Unlimited, and so not shown: {listed(unlimited, 5)}."
+        note += f" Of unlimited power, and so not shown: {listed(unlimited, 5)}."
     if result.sizes["year"] == 1:
         views = [View(label, unit, _side_by_side(table)) for label, unit, table in tables]
         yield Chart("Capacity", "bars", views, note, choice="of", linked="plan")
     else:
         views = [View(label, unit, _stacked(table.capacity)) for label, unit, table in tables]
-        half = result.sizes["year"] <= 6 and bool((result.built + result.retired).any())
+        half = subject.has_few_years and bool((result.built + result.retired).any())
         yield Chart("Capacity by year", "bars", views, note, "of", linked="plan", half=half)
         views = [View(label, unit, _changes(table)) for label, unit, table in tables]
         note = "Below zero is what the plan closes early, not what reaches the end of its life."

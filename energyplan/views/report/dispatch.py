@@ -49,9 +49,10 @@ def dispatch_parts(subject: Subject, flows: Sequence[Flow]) -> Iterator[Chart | 
         ]
         emissions = _emissions(subject)
         note = f"Yearly totals{subject.basis}."
-        yield Chart("Energy by year", "bars", views, note, half=bool(emissions))
+        half = bool(emissions) and subject.has_few_years
+        yield Chart("Energy by year", "bars", views, note, half=half)
         note += " In the unit of the case's emissions."
-        yield Chart("Emissions by year", "bars", [View("", "", emissions)], note, half=True)
+        yield Chart("Emissions by year", "bars", [View("", "", emissions)], note, half=half)
     yield cards(limit_tables(result, case))
 
 

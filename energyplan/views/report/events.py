@@ -56,7 +56,8 @@ def _index_chart(subject: Subject, mean: xr.DataArray, lowest: xr.DataArray) -> 
     note = "The weighted share of demand that is served in an event; 1 is all of it."
     if mean.sizes["year"] == 1:
         rows = [Row("mean", mean, colour=BLUE), Row("lowest", lowest, "line", RED)]
-        return Chart("Index by event", "bars", [View("", "index", rows)], note, half=True)
+        view = View("", "index", rows, {"range": [0, 1.03]})
+        return Chart("Index by event", "bars", [view], note, half=True)
     rows = [
         Row("mean of the listed events", subject.result.mean_index, "line", BLUE),
         Row("lowest of all", lowest.min("event"), "line", RED),

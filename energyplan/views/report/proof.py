@@ -7,7 +7,7 @@ import numpy as np
 
 from energyplan.views.figures import figure, percent
 from energyplan.views.report.charts import BLUE, GREEN, INK, Chart, Row, View
-from energyplan.views.report.markup import Html, card
+from energyplan.views.report.markup import Html, cards
 from energyplan.views.report.subject import Subject
 from energyplan.views.text import section
 
@@ -44,7 +44,6 @@ def proof_parts(subject: Subject) -> Iterator[Chart | Html]:
         ("gap", percent(float(result.gap))),
         ("gap asked for", percent(asked)),
     ]
-    yield card(section("Bounds", [], bounds, "lr"))
     versions = json.loads(result.versions)
     run = [
         ("method", result.method + ", decomposed" * bool(result.decomposed)),
@@ -52,4 +51,4 @@ def proof_parts(subject: Subject) -> Iterator[Chart | Html]:
         ("time", f"{figure(float(result.seconds))} s"),
         ("solved by", f"energyplan {versions['energyplan']}, with HiGHS {versions['highspy']}"),
     ]
-    yield card(section("Run", [], run, "ll"))
+    yield cards([section("Bounds", [], bounds, "lr"), section("Run", [], run, "ll")])

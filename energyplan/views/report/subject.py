@@ -38,6 +38,11 @@ class Subject:
         return bool((self.assets.group != self.assets.index).any())
 
     @property
+    def has_few_years(self) -> bool:
+        """Whether a chart by year fits half the page."""
+        return self.result.sizes["year"] <= 6
+
+    @property
     def basis(self) -> str:
         """What a yearly total is, as the end of a sentence."""
         if self.result.method == "robust":

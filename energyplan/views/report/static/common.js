@@ -2,13 +2,27 @@
 
 const INK = "#1c2733";
 const PALETTE = [
-  "#3b78b8", "#e8853a", "#45a585", "#9b6fc0", "#d672a5", "#8f6b4f", "#a9b43c", "#1f4068",
-  "#8c3b5e", "#58b9d3", "#2c7067", "#f0b98d", "#9fd3b4", "#c8b3e0", "#70762a", "#8a94a6",
+  "#3b78b8",
+  "#e8853a",
+  "#45a585",
+  "#9b6fc0",
+  "#d672a5",
+  "#8f6b4f",
+  "#a9b43c",
+  "#1f4068",
+  "#8c3b5e",
+  "#58b9d3",
+  "#2c7067",
+  "#f0b98d",
+  "#9fd3b4",
+  "#c8b3e0",
+  "#70762a",
+  "#8a94a6",
 ];
 // Readers expect these, whatever else is in the chart.
 const CUSTOMARY = [
-  [/solar|(^|[^a-z])pv([^a-z]|$)/i, "#f4c430"],
-  [/wind/i, "#74c3e3"],
+  [/solar|(^|[^a-z])pv([^a-z]|$)/i, "#f4c430", "#fae490"],
+  [/wind/i, "#74c3e3", "#3a97b8"],
   [/hydro(?!gen)|river/i, "#2b66ad", "#1f4068"],
   [/coal|lignite/i, "#4d4a48"],
   [/(^|[^a-z])oil/i, "#8f6b4f"],
@@ -27,7 +41,10 @@ function coloursFor(names) {
   const uses = (colour) => [...colourOf.values()].filter((each) => each === colour).length;
   const preferences = [
     (name) => [colourOf.get(name)].find(isFree),
-    (name) => CUSTOMARY.find(([word]) => word.test(name))?.slice(1).find(isFree),
+    (name) =>
+      CUSTOMARY.find(([word]) => word.test(name))
+        ?.slice(1)
+        .find(isFree),
     () => PALETTE.filter(isFree).sort((a, b) => uses(a) - uses(b))[0],
     () => PALETTE[own.size % PALETTE.length],
   ];
@@ -59,7 +76,8 @@ function shortened(text, most = 36) {
 function amount(number, unit) {
   if (number === Infinity) return "unlimited";
   const smaller = { k: "", M: "k", G: "M", T: "G", P: "T" }[/^(.)Wh?$/.exec(unit)?.[1]];
-  if (number && Math.abs(number) < 1 && smaller) return amount(1000 * number, smaller + unit.slice(1));
+  if (number && Math.abs(number) < 1 && smaller)
+    return amount(1000 * number, smaller + unit.slice(1));
   return `${number.toLocaleString("en", { maximumSignificantDigits: 4 })} ${literal(unit)}`;
 }
 

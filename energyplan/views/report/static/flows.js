@@ -35,7 +35,9 @@ function drawFlows(chart, view, { rows }) {
       source: links.map((link) => link.from),
       target: links.map((link) => link.to),
       value: links.map((link) => link.energy),
-      color: links.map(({ from, to }) => faded(stages[stages[from].isCarrier ? to : from].colour, 0.35)),
+      color: links.map(({ from, to }) =>
+        faded(stages[stages[from].isCarrier ? to : from].colour, 0.35),
+      ),
       customdata: links.map(
         ({ from, to, energy }) =>
           `${stages[from].name} → ${stages[to].name}<br>${amount(energy, view.unit)}`,

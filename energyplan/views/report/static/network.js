@@ -64,7 +64,9 @@ function arrowTrace(lines, view) {
   const described = (line) =>
     [
       `<b>${literal(line.name)}</b>`,
-      directed(line).map((node) => literal(view.nodes[node])).join(" → "),
+      directed(line)
+        .map((node) => literal(view.nodes[node]))
+        .join(" → "),
       `capacity: ${amount(line.capacity, view.unit)}`,
       line.added > 0 && `built so far: ${amount(line.added, view.unit)}`,
       `net flow: ${amount(Math.abs(line.sent), view.energyUnit)} a year`,
@@ -110,7 +112,12 @@ function drawNetwork(chart, view, picked) {
   const built = lines.filter((line) => line.added > 0);
   const traces = [
     ...lineTraces(built, { name: "built by the plan", colour: "#a8e6c7" }, 11),
-    ...LOADINGS.flatMap((each) => lineTraces(lines.filter((line) => line.loadingClass === each), each)),
+    ...LOADINGS.flatMap((each) =>
+      lineTraces(
+        lines.filter((line) => line.loadingClass === each),
+        each,
+      ),
+    ),
     arrowTrace(lines, view),
     nodes,
   ];

@@ -14,6 +14,7 @@ const CONFIG = {
   toImageButtonOptions: { scale: 2 },
 };
 const WHOLE_PERIOD = "all";
+const UNNAMED = ["", "1", "base", "year", WHOLE_PERIOD]; // what a case has if it gives none
 const MOST_HOURS_AT_FIRST = 24 * 14;
 
 const charts = JSON.parse(document.getElementById("charts").textContent);
@@ -33,7 +34,11 @@ function selection(chart) {
     const at = labels.indexOf(chosen[name]);
     return { name, labels, at: at < 0 ? first : at };
   };
-  const ofViews = selector(chart.choice, chart.views.map((view) => view.label), 0);
+  const ofViews = selector(
+    chart.choice,
+    chart.views.map((view) => view.label),
+    0,
+  );
   const view = chart.views[ofViews.at];
   const axes = view.axes.map(([name, labels]) =>
     selector(name, labels, name === "year" ? labels.length - 1 : 0),
@@ -69,11 +74,15 @@ function picked(chart, { view, axes, day }, numbers) {
 
 function showSelectors(form, chart, selectors) {
   const focused = form.contains(document.activeElement) && document.activeElement.name;
-  const offered = selectors.filter(({ name, labels }) => labels.length > 1 || (name === chart.choice && labels[0]));
+  const offered = selectors.filter(
+    ({ labels }) => labels.length > 1 || !UNNAMED.includes(labels[0]),
+  );
   form.replaceChildren(
     ...offered.map(({ name, labels, at }) => {
       const select = Object.assign(document.createElement("select"), { name });
-      select.append(...labels.map((label, position) => new Option(label, label, false, position === at)));
+      select.append(
+        ...labels.map((label, position) => new Option(label, label, false, position === at)),
+      );
       select.disabled = labels.length === 1;
       select.addEventListener("change", () => choose(chart.linked, name, select.value));
       const label = document.createElement("label");
@@ -106,7 +115,12 @@ async function draw(chart, figure) {
   showSelectors(figure.querySelector("form"), chart, [now.ofViews, ...now.axes, now.day]);
   const plot = figure.querySelector(".plot");
   const narrow = plot.clientWidth < 700;
-  const { traces, layout } = DRAWERS[chart.kind](chart, view, picked(chart, now, view.numbers), narrow);
+  const { traces, layout } = DRAWERS[chart.kind](
+    chart,
+    view,
+    picked(chart, now, view.numbers),
+    narrow,
+  );
   plot.style.height = `${layout.height}px`;
   const tools = ["toImage", ...(chart.kind === "flows" ? [] : ["zoom2d", "pan2d", "resetScale2d"])];
   await Plotly.react(plot, traces, layout, { ...CONFIG, modeBarButtons: [tools] });

@@ -1,14 +1,16 @@
 // Bars, steps and curves. Each takes the rows of a view, with the values that the reader picked.
 
 const isPiled = (row) => row.style === "stack" || row.style === "below";
-const isVisible = (row) => row.values.some((value) => Math.abs(value) > 0);
+const largest = (row) => row.values.reduce((most, x) => Math.max(most, Math.abs(x) || 0), 0);
+const isVisible = (row) => largest(row) > 0;
 const gapped = (values) => values.map((value) => (Number.isFinite(value) ? value : null));
 const hoverText = (view, axis) => `%{${axis}:,.4~r} ${literal(view.unit)}`;
 
 /** What is zero throughout would only lengthen the legend. */
 function shownRows(rows) {
   const drawn = rows.filter((row) => row.style !== "strip");
-  const shown = drawn.filter((row) => isVisible(row) || row.style === "line");
+  const noise = 1e-7 * Math.max(...drawn.map(largest));
+  const shown = drawn.filter((row) => largest(row) > noise || row.style === "line");
   return shown.length ? shown : drawn.slice(0, 1);
 }
 
@@ -34,7 +36,7 @@ function seriesLayout(chart, view, rows, narrow) {
     ...baseLayout(height),
     hovermode: "x unified",
     barmode: "relative",
-    showlegend: rows.length > 1 || rows[0]?.style === "line",
+    showlegend: true,
     legend: { traceorder: "normal", ...(narrow ? beneath : {}) },
     xaxis: titledAxis(chart.along, { showgrid: false, zeroline: false, separatethousands: false }),
     yaxis: titledAxis(view.unit, { type: view.logarithmic ? "log" : "linear" }),
@@ -55,7 +57,12 @@ function drawBars(chart, view, { x, rows }, narrow) {
   });
   const layout = seriesLayout(chart, view, shown, narrow);
   const spare = Math.max(0, (narrow ? 3 : 6) - x.length) / 2; // a lone bar stays a bar
-  layout.xaxis = { ...layout.xaxis, type: "category", range: [-0.5 - spare, x.length - 0.5 + spare] };
+  layout.xaxis = {
+    ...layout.xaxis,
+    type: "category",
+    range: [-0.5 - spare, x.length - 0.5 + spare],
+  };
+  if (view.range) layout.yaxis.range = view.range;
   return { traces, layout };
 }
 
