@@ -8,7 +8,15 @@ import typer
 from typer.core import TyperGroup
 
 import energyplan
-from energyplan.cli.commands import judgements, solves
+from energyplan.cli.commands import (
+    batches,
+    comparison,
+    conversion,
+    judgements,
+    publishing,
+    solves,
+    starters,
+)
 
 
 class _Commands(TyperGroup):
@@ -59,6 +67,14 @@ app.command()(solves.verify)
 app.command()(judgements.reliability)
 app.command()(judgements.vulnerability)
 app.command()(judgements.critical)
+app.command()(comparison.compare)
+app.command()(batches.sweep)
+app.command()(batches.diff)
+app.command()(publishing.report)
+app.command()(publishing.export)
+app.command()(starters.init)
+app.command()(starters.schema)
+app.command("import")(conversion.convert)
 
 
 def main() -> None:

@@ -41,7 +41,7 @@ def _stochastic(facts: Facts, case: Case) -> Iterator[RenderableType]:
     ]
     yield section(f"What it is worth ({scale.unit})", ["", "", "value", "proven"], lines, "llrr")
     if case.settings.risk_weight:
-        yield plain("  Both weigh the dearest scenarios as `risk` does.", "dim")
+        yield plain("  Both include premiums for risk, so they are not expected savings.", "dim")
 
     columns = {name: row["scenario_costs"] for name, row in rows.items() if row["scenario_costs"]}
     if facts["foresight"]:

@@ -10,8 +10,8 @@ from energyplan.studies.compare.approaches import approaches_for
 from energyplan.studies.compare.bench import Bench
 
 
-def test_under_risk_vss_and_evpi_weigh_the_scenarios_as_the_objective_does():
-    """With x MW, the cost is 3x + 0.6 × 10 × (20 − x). Foreseen, it is 0.4 × 30 + 0.6 × 60."""
+def test_under_risk_vss_and_evpi_include_the_premium():
+    """With x MW, the cost is 3x + 0.6 × 10 × (20 − x). Foreseen, it is 0.8 × 30 + 0.2 × 60."""
     facts, summary = compared(KIOSK, RISK)
 
     assert sizes(facts, "plant") == approx(
@@ -22,8 +22,8 @@ def test_under_risk_vss_and_evpi_weigh_the_scenarios_as_the_objective_does():
         {"low": 36, "high": 116}
     )
     assert [facts["vss"], *facts["vss_bounds"]] == approx([24] * 3)
-    assert [facts["evpi"], *facts["evpi_bounds"]] == approx([12] * 3)
-    assert "EVPI knowing which one comes 12.00 12.00 Both weigh" in summary
+    assert [facts["evpi"], *facts["evpi_bounds"]] == approx([24] * 3)
+    assert "EVPI knowing which one comes 24.00 24.00 Both include" in summary
 
 
 def bench_for(text):

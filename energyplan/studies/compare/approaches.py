@@ -21,7 +21,7 @@ from energyplan.studies.compare.variants import (
 )
 
 _MAY_SHED = 0.25
-# The most that this shedding costs, as a share of all costs. At 0 the search has stalled.
+# The most that this shedding costs, as a share of all costs. It only breaks ties.
 _TOKEN = 1e-4
 
 

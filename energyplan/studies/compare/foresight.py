@@ -5,7 +5,6 @@ from collections.abc import Iterable
 import numpy as np
 
 from energyplan.case.case import Case
-from energyplan.methods.extensive import odds_of
 from energyplan.results.comparison import Proven, Row
 from energyplan.studies.compare.approaches import split_alike
 from energyplan.studies.compare.bench import Bench, cost_of
@@ -29,13 +28,12 @@ def own_optima(bench: Bench, rows: Iterable[Row]) -> dict[str, Proven]:
 
 
 def evpi(case: Case, optimum: Proven, optima: dict[str, Proven]) -> Proven | None:
-    """Under `risk`, the scenarios' own optima are blended as the objective blends their costs."""
     if len(optima) < np.count_nonzero(case.time.probability):
         return None
     never = Proven(0, 0, 0)
     costs = np.array([optima.get(name, never) for name in case.time.scenario.values.tolist()])
-    blended = Proven(*(odds_of(case).blend(each) for each in costs.T))
-    return optimum.above(blended, 0.0 if _plans_carry_over(case) else -np.inf)
+    mean = Proven(*(case.time.probability.values @ costs).tolist())
+    return optimum.above(mean, 0.0 if _plans_carry_over(case) else -np.inf)
 
 
 def _plans_carry_over(case: Case) -> bool:
