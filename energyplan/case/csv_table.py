@@ -17,6 +17,19 @@ from energyplan.case.tree import Origin
 _SEPARATORS = ",;\t"
 _HEAD_ROWS = 100  # the header is among these
 _UNNAMED = re.compile(r"(Unnamed: [0-9]+)?")
+# Their cells are names, however much one may look like a number.
+_LABELS = {
+    "name",
+    "template",
+    "node",
+    "from",
+    "to",
+    "carrier",
+    "zone",
+    "tags",
+    "scenario",
+    "period",
+}
 
 Row = tuple[int, list[str]]
 
@@ -155,7 +168,8 @@ def _columns(
 
 def _decimal_marks(columns: dict[str, list[str]], separator: str | None) -> str:
     """The decimal mark that the file's own numbers show, or both marks if they do not."""
-    whole = {cell for cells in columns.values() for cell in cells if "." in cell or "," in cell}
+    numeric = (cells for name, cells in columns.items() if name.lower() not in _LABELS)
+    whole = {cell for cells in numeric for cell in cells if "." in cell or "," in cell}
     marked = {factor for cell in whole for factor in cell.split("*")}
     commas = [cell for cell in marked if "," in cell and readings(cell)]
     if not commas and separator != ";":

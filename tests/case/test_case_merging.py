@@ -125,6 +125,11 @@ def test_faulty_table(folder, table, message):
     assert message in folder.error(CARRIERS + "sources: plants.csv")
 
 
+def test_a_name_that_looks_like_a_number_does_not_set_the_decimal_mark(folder):
+    folder.write("plants.csv", 'name,node,capacity\n"1,5",power,1.234\n')
+    assert folder.load(CARRIERS + "sources: plants.csv").assets.capacity.item() == 1.234
+
+
 def test_a_name_in_two_parts_of_a_section_is_refused(folder):
     folder.write("plants.csv", "name,node\na,power\n")
     assert "twice" in folder.error(CARRIERS + "sources: [plants.csv, {a: {node: heat}}]")
