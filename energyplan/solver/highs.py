@@ -21,6 +21,7 @@ _STOPPED = (
 )
 _NO_SOLUTION = (_Status.kInfeasible, _Status.kUnbounded, _Status.kUnboundedOrInfeasible)
 _QUICK_ROWS = 1000  # an LP this small ends at once, and callbacks would only slow it
+_HUGE_COUNT = 1e9  # HiGHS can loop for minutes over such a bound on an integer
 _FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 # Tried in turn, from a cold start, when HiGHS ends without a verdict.
 _RETRIES: tuple[dict[str, Any], ...] = (
@@ -52,7 +53,7 @@ class Highs:
                 problem.offset * self.cost_scale,
                 problem.cost * self.cost_scale,
                 problem.lower,
-                problem.upper,
+                np.where(problem.integer & (problem.upper > _HUGE_COUNT), np.inf, problem.upper),
                 problem.row_lower * self.row_scale,
                 problem.row_upper * self.row_scale,
                 matrix.indptr,
