@@ -58,7 +58,8 @@ BUILDS = {
 }
 # Name to the scenarios of a generated case, which is solved both whole and decomposed.
 # Those named linear have no commitment, and a narrower gap.
-PATHS = {"paths-4": 4, "paths-16": 16, "paths-48": 48, "linear-16": 16, "linear-48": 48}
+PATHS = {f"paths-{count}": count for count in (4, 16, 48, 160)}
+PATHS |= {f"linear-{count}": count for count in (16, 48, 160)}
 # Name to the customer groups among which the households of the community are shared out.
 GROUPS = {f"groups-{count}": count for count in (3, 6, 12, 30)}
 MEASURED = ("Seconds", "CPU s", "Peak MB", "Exit")

@@ -38,13 +38,16 @@ class _NoAnswerError(Exception):
 
 
 class Subproblem:
-    def __init__(self, block: Block) -> None:
+    def __init__(self, block: Block, sibling: "Subproblem | None" = None) -> None:
+        """A further lane of a block starts from the pooled basis of its `sibling`."""
         self.block = block
         self._lean: LeanBlock | None = None
         self._highs: Highs | None = None
         self._bases: dict[int, Any] = {}  # by member
         self._x = np.zeros(len(block.links))
         self._loaded: int | None = None  # whose basis HiGHS holds
+        if sibling and (pooled := sibling._bases.get(_MEAN)) is not None:
+            self._bases[_MEAN], self._x = pooled, sibling._x
 
     @property
     def is_warm(self) -> bool:

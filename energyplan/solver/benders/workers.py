@@ -54,8 +54,7 @@ class Subproblems:
         size = _BYTES_PER_SOLVER + _BYTES_PER_ENTRY * block.problem.matrix.nnz
         with self._lock:
             if key not in self._subproblems:
-                kind = Opponent if block.choices else Subproblem
-                self._subproblems[key] = Nested(block, self._hints) if block.leaves else kind(block)
+                self._subproblems[key] = self._new(task.block)
             subproblem = self._subproblems[key]
             if key not in self._kept and size <= self._room:
                 self._kept.add(key)
@@ -64,6 +63,14 @@ class Subproblems:
         if key not in self._kept:
             subproblem.release()
         return outcome
+
+    def _new(self, number: int) -> Subproblem | Opponent | Nested:
+        block, first = self.blocks[number], self._subproblems.get((number, 0))
+        if block.leaves:
+            return Nested(block, self._hints)
+        if block.choices:
+            return Opponent(block)
+        return Subproblem(block, first if isinstance(first, Subproblem) else None)
 
 
 class ThreadWorkers:
