@@ -8,11 +8,27 @@ from energyplan.case.numbers import parse_number
 _OWN_KEYS = {
     "time_limit": "solver.time_limit",
     "mip_rel_gap": "solver.gap",
+    "mip_abs_gap": "solver.gap",
     "threads": "solver.workers",
 }
 # These read or write files, print, or change which problem is solved.
 _REFUSED_PARTS = ("file", "write_", "read_", "log", "output", "infinite_", "_matrix_value", "relax")
-_REFUSED = ("objective_bound", "objective_target", "mip_root_presolve_only")
+_REFUSED = (
+    "objective_bound",
+    "objective_target",
+    "mip_root_presolve_only",
+    "user_objective_scale",
+    "user_bound_scale",
+)
+# HiGHS calls an LP optimal within these, and that cost is then given as a proven bound.
+_PROOF_TOLERANCES = (
+    "dual_feasibility_tolerance",
+    "dual_residual_tolerance",
+    "kkt_tolerance",
+    "optimality_tolerance",
+    "pdlp_optimality_tolerance",
+)
+_LOOSEST = 1e-5
 _FLAGS = {"true": True, "on": True, "false": False, "off": False}
 
 
@@ -36,6 +52,8 @@ def checked_options(options: dict[str, str], place: Place) -> dict[str, Any]:
             value = _as_type(text, default)
             if value is None or highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 place[name].error(f"HiGHS does not accept this value (its default is {default})")
+            elif name in _PROOF_TOLERANCES and value > _LOOSEST:
+                place[name].error(f"must be at most {_LOOSEST:g}, or the bound would prove nothing")
             checked[name] = value
     return checked
 

@@ -1,6 +1,7 @@
 """One live HiGHS object. All that goes in or out is in the problem's own units."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -29,6 +30,7 @@ _RETRIES: tuple[dict[str, Any], ...] = (
     {"solver": "ipm"},
     {"solver": "simplex", "presolve": "off"},
 )
+_MIP_RETRIES: tuple[dict[str, Any], ...] = ({"presolve": "off"},)  # `solver` is for LPs alone
 
 
 class Highs:
@@ -134,14 +136,12 @@ class Highs:
         if control.stopped:
             return Answer("limit")
         status = self._run(control, phase)
-        for options in _RETRIES:
+        for options in _MIP_RETRIES if self.is_mip else _RETRIES:
             if status == _Status.kOptimal or status in _STOPPED + _NO_SOLUTION:
                 break
-            if status == _Status.kMemoryLimit:
-                raise MemoryError
             before = {name: self._highs.getOptionValue(name)[1] for name in options}
             self._highs.clearSolver()
-            self.set_options({"presolve": "off"} if self.is_mip else options)
+            self.set_options(options)
             status = self._run(control, phase)
             self.set_options(before)
         if status in _NO_SOLUTION:
@@ -194,25 +194,32 @@ class Highs:
             self._incumbent = Answer("limit", x, objective, self._incumbent.bound)
 
         self._incumbent = Answer("limit")
+        seconds_left = max(control.time_limit - control.seconds, 0.01)
         if self.is_mip:
             gap = 0.99 * control.gap  # leaves room for rounding the integers
             self.set_options({"mip_rel_gap": gap, "mip_abs_gap": gap * self.cost_scale})
+            self.set_options({"time_limit": seconds_left})
             highs.cbMipInterrupt.subscribe(follow)
             highs.cbMipImprovingSolution.subscribe(keep)
-            # A MIP's clock starts anew with each run; an LP's does not, so it goes by callbacks.
-            self.set_options({"time_limit": max(control.time_limit - control.seconds, 0.01)})
         elif len(self.row_scale) > _QUICK_ROWS:
-            highs.cbSimplexInterrupt.subscribe(heed_stop)
-            highs.cbIpmInterrupt.subscribe(heed_stop)
+            # Presolve heeds only the clock. A MIP's starts anew with each run; an LP's does not.
+            self.set_options({"time_limit": highs.getRunTime() + seconds_left})
+            for event in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbPdlpInterrupt):
+                event.subscribe(heed_stop)
         try:
-            highs.run()
+            with _own_scheduler():
+                highs.run()
         finally:
             highs.clearCallbacks()
-        return highs.getModelStatus()
+        if (status := highs.getModelStatus()) == _Status.kMemoryLimit:
+            raise MemoryError
+        return status
 
     def _answer(self, finished: bool) -> Answer:
         info = self._highs.getInfo()
         objective = info.objective_function_value / self.cost_scale
+        if finished and not np.isfinite(objective):  # HiGHS takes a cost of NaN without a word
+            raise SolverError("HiGHS found no finite cost; are the numbers of extreme size?")
         if self.is_mip:
             bound = info.mip_dual_bound / self.cost_scale
             if not finished and info.primal_solution_status != _FEASIBLE:
@@ -229,6 +236,20 @@ class Highs:
     def _check(status: Any) -> None:
         if status == highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused the problem; are its numbers of extreme size?")
+
+
+@contextmanager
+def _own_scheduler() -> Iterator[None]:
+    """A thread's first run fixes how many threads HiGHS has there, and it refuses any other number.
+
+    That would set us against any other use of HiGHS in the program, before or after ours. And on
+    Windows, a thread that ends with its scheduler alive can hang. A new one costs microseconds.
+    """
+    highspy.Highs.resetThreadScheduler(False)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetThreadScheduler(False)
 
 
 def scale_of_costs(cost: np.ndarray) -> float:
