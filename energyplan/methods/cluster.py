@@ -13,18 +13,31 @@ from energyplan.solver.benders.workers import ClusterError
 def connected(scheduler: str) -> Iterator[Any]:
     """Gives a Dask client. Raises `InputError` if there is no Dask, or no scheduler there."""
     try:
-        from energyplan.solver.benders.dask_workers import connect
+        from energyplan.solver.benders.dask_client import connect
     except ImportError:
         raise InputError(
             "--scheduler needs Dask: install energyplan with its extra [cluster]"
         ) from None
-    # It has a level of its own, and would log a traceback if the scheduler went.
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    with _unlogged():
+        try:
+            client = connect(scheduler)
+        except ClusterError as error:
+            raise InputError(str(error)) from None
+        try:
+            yield client
+        finally:
+            client.close(timeout=3)
+
+
+@contextmanager
+def _unlogged() -> Iterator[None]:
+    """Dask would log a traceback if the scheduler went. Its client has a level of its own."""
+    loggers = map(logging.getLogger, ("distributed", "distributed.client"))
+    levels = {logger: logger.level for logger in loggers}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
     try:
-        client = connect(scheduler)
-    except ClusterError as error:
-        raise InputError(str(error)) from None
-    try:
-        yield client
+        yield
     finally:
-        client.close(timeout=3)
+        for logger, level in levels.items():
+            logger.setLevel(level)

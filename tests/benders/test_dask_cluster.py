@@ -18,7 +18,7 @@ from energyplan.methods.solve import control_for, solve_under
 
 distributed = pytest.importorskip("distributed")
 
-from energyplan.solver.benders import dask_workers  # noqa: E402
+from energyplan.solver.benders import dask_client, dask_workers  # noqa: E402
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -74,7 +74,7 @@ def test_blocks_are_sent_once_and_again_when_their_worker_is_killed(cluster, mon
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, monkeypatch):
-    monkeypatch.setattr(dask_workers, "_CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(dask_client, "_CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))  # reserved, but not listening
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
