@@ -11,7 +11,10 @@ from energyplan.solver.benders.referee import Referee
 from energyplan.solver.benders.search import PATIENCE, Search
 from energyplan.solver.problem import relative_gap
 
-_TIME_TO_SPARE = 1.5  # times what it last took to cost a plan
+# Costing a plan is at first taken to last this many times the building and the first search.
+_COSTING_GUESS = 2.5
+_QUICK_SECONDS = 60  # a fallback that takes no longer is always worth having
+_TIME_TO_SPARE = 1.3  # times what it takes to cost a plan
 
 
 class LargeSearch:
@@ -31,7 +34,9 @@ class LargeSearch:
             if (leader := self._shallow_leader(whole, tolerance)) is None:
                 return
             referee.allowances.open_prices(leader.unpriced_cost)
-            if not referee.best and not self._has_tried_a_plan:
+            self._costing_seconds = self._costing_seconds or _COSTING_GUESS * self.control.seconds
+            wanted = self._is_pressed or self._costing_seconds < _QUICK_SECONDS
+            if wanted and not referee.best and not self._has_tried_a_plan:
                 self._cost_a_fallback()
             found = referee.evaluate("relax", leader.plan)
             referee.end_round()
@@ -65,7 +70,7 @@ class LargeSearch:
         return search.leader
 
     def _cost_a_fallback(self) -> None:
-        """So that there is soon a plan to give if asked to stop."""
+        """A plan that is likely to meet every limit, to give if the run is stopped."""
         self._has_tried_a_plan, referee = True, self.referee
         whole = referee.propose(True, 0.3 * self.control.gap).x
         assert whole is not None

@@ -142,12 +142,14 @@ class Nested:
         for leaf, finding in zip(self._leaves, findings, strict=False):
             used[leaf.block.links[leaf.allowance]] = finding.used
         if task.prices is not None and task.prices.any():
+            cost -= float(task.prices @ used)
+        if task.prices is not None and task.prices.any() and (self._small or task.kind == "relax"):
             free = parent.block.problem.cost.copy()
             free[len(free) - len(block.allowances) :] = 0
             parent.set_costs(free)
             unpriced = parent.relaxed(None)
             cuts.append(self._cut(unpriced, 0 * task.prices))
-            cost = max(unpriced.value, cost - float(task.prices @ used))
+            cost = max(unpriced.value, cost)
         return Outcome("optimal", [cost], cuts, cases=cases, used=used)
 
     def _cut(self, trial: Trial, prices: np.ndarray | None) -> Cut:
