@@ -2,22 +2,16 @@
 
 # Only light imports here: the peak memory of a child starts from that of its parent.
 import argparse
-import json
-import os
 import shlex
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from against_pypsa import time_against_pypsa
 from generated_case import write_case
 from generated_groups import write_groups
-
-ROOT = Path(__file__).resolve().parent.parent
+from measuring import MEASURED, ROOT, measure, print_header, print_row
 
 # Name to the arguments of energyplan. `solve` also gets --json, and writes SCRATCH/NAME.nc.
 COMMANDS = {
@@ -62,60 +56,23 @@ PATHS = {f"paths-{count}": count for count in (4, 16, 48, 160)}
 PATHS |= {f"linear-{count}": count for count in (16, 48, 160)}
 # Name to the customer groups among which the households of the community are shared out.
 GROUPS = {f"groups-{count}": count for count in (3, 6, 12, 30)}
-MEASURED = ("Seconds", "CPU s", "Peak MB", "Exit")
-
-
-@dataclass(frozen=True)
-class Measurement:
-    status: int
-    seconds: float
-    processor_seconds: float  # of all its threads; other work on the machine hardly changes it
-    megabytes: float
-    facts: dict[str, Any]  # the JSON object that the process printed, if any
-
-    def cells(self) -> list[str]:
-        times = [f"{self.seconds:.2f}", f"{self.processor_seconds:.2f}"]
-        return [*times, f"{self.megabytes:,.0f}", str(self.status)]
-
-    def fact(self, key: str, form: str) -> str:
-        return "" if self.facts.get(key) is None else format(self.facts[key], form)
-
-
-def measure(arguments: Sequence[str]) -> Measurement:
-    """Runs Python with these arguments. What it complains of is shown only if it fails."""
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        started = time.perf_counter()
-        child = subprocess.Popen(
-            [sys.executable, *arguments], cwd=ROOT, stdout=output, stderr=errors
-        )
-        _, ending, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - started
-        child.returncode = status = os.waitstatus_to_exitcode(ending)
-        output.seek(0)
-        errors.seek(0)
-        printed = output.read()
-        if status:
-            sys.stderr.write(errors.read().decode(errors="replace"))
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    facts = json.loads(printed) if printed.startswith(b"{") else {}
-    return Measurement(status, seconds, usage.ru_utime + usage.ru_stime, peak / 1e6, facts)
 
 
 def time_commands(commands: dict[str, str], scratch: Path) -> list[int]:
     """Prints a table, and returns the exit statuses."""
-    _print_header(["Run", "Arguments"], [*MEASURED, "Objective", "Gap", "Rounds"])
+    print_header(["Run", "Arguments"], [*MEASURED, "Objective", "Gap", "Rounds"])
     statuses = []
     for name, command in commands.items():
         arguments = [word.replace("SCRATCH", str(scratch)) for word in shlex.split(command)]
         if arguments[0] == "solve":
             arguments += ["--json", "--quiet", "-o", str(scratch / f"{name}.nc")]
-        run = measure(["-m", "energyplan", *arguments])
+        run = measure(["energyplan", *arguments], arguments[0] == "solve")
         answer = [
             run.fact("objective", ",.10g"),
             run.fact("gap", ".3%"),
             run.fact("iterations", "d"),
         ]
-        _print_row([name, f"`{command}`", *run.cells(), *answer])
+        print_row([name, f"`{command}`", *run.cells(), *answer])
         # Running out of time is one of the things that are measured.
         statuses.append(0 if run.status == 4 and "--time-limit" in arguments else run.status)
     return statuses
@@ -124,14 +81,14 @@ def time_commands(commands: dict[str, str], scratch: Path) -> list[int]:
 def time_builds(builds: dict[str, tuple[int, int]], scratch: Path) -> list[int]:
     """Prints a table, and returns the exit statuses. `Seconds` includes starting and imports."""
     sizes = ["Nodes", "Steps", "Variables", "Rows"]
-    _print_header(["Run"], [*sizes, "Read, s", "Build, s", *MEASURED])
+    print_header(["Run"], [*sizes, "Read, s", "Build, s", *MEASURED])
     statuses = []
     for name, (nodes, steps) in builds.items():
         case = write_case(scratch / name, nodes, steps)
-        run = measure([str(ROOT / "scripts" / "time_build.py"), str(case)])
+        run = measure(["time_build", str(case)])
         counts = [run.fact(key, ",") for key in ("variables", "rows")]
         times = [run.fact(key, ".2f") for key in ("read_seconds", "build_seconds")]
-        _print_row([name, f"{nodes:,}", f"{steps:,}", *counts, *times, *run.cells()])
+        print_row([name, f"{nodes:,}", f"{steps:,}", *counts, *times, *run.cells()])
         statuses.append(run.status)
     return statuses
 
@@ -163,16 +120,6 @@ def group_commands(groups: dict[str, int], scratch: Path) -> dict[str, str]:
     return commands
 
 
-def _print_header(words: list[str], numbers: list[str]) -> None:
-    print()
-    _print_row([*words, *numbers])
-    _print_row(["---"] * len(words) + ["---:"] * len(numbers))
-
-
-def _print_row(cells: list[str]) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     commands = COMMANDS | LONG_COMMANDS
     known = [*commands, *BUILDS, *PATHS, *GROUPS]
@@ -181,7 +128,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--long", action="store_true", help="also the runs that take minutes")
     parser.add_argument("--keep", type=Path, help="a folder to keep the results in")
     parser.add_argument("--build", action="store_true", help="the generated cases instead")
+    parser.add_argument(
+        "--pypsa", nargs="+", type=Path, metavar="NETWORK", help="these networks against PyPSA"
+    )
+    parser.add_argument("--widen", type=int, metavar="N", help="give those networks N scenarios")
     given = parser.parse_args(arguments)
+    if given.pypsa:
+        return time_against_pypsa(given.pypsa, given.widen)
+    if given.widen:
+        parser.error("--widen is for --pypsa")
     if unknown := [name for name in given.names if name not in known]:
         parser.error(f"no such run: {', '.join(unknown)}; choose from {', '.join(known)}")
     names = [*(given.names or (BUILDS if given.build else COMMANDS))]
