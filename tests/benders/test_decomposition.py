@@ -2,14 +2,15 @@
 
 import numpy as np
 import pytest
+from effort import some
 from random_cases import LINEAR, random_case
 from solving import optimum, solve_case
 from two_stage import ISLAND, island_optimum
 
 import energyplan
-from energyplan.methods import decomposed, solve
+from energyplan.methods import decomposed, rounds, solve
 from energyplan.model import decomposition
-from energyplan.solver.benders import engine
+from energyplan.solver.benders import absorbing
 
 ALWAYS, NEVER = "solver.decompose=always", "solver.decompose=never"
 
@@ -23,7 +24,7 @@ def assert_brackets(result, best):
     assert float(result.history_objective[-1]) == pytest.approx(float(result.objective))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", some(range(8), quick=[1, 4, 5]))
 def test_random_cases_agree_with_the_extensive_form(seed):
     case = random_case(seed, scenarios=True, **(LINEAR if seed % 2 else {}))
     best = optimum(case, NEVER)
@@ -61,7 +62,7 @@ def test_the_number_of_workers_and_of_builds_changes_nothing(monkeypatch):
 def test_solvers_beyond_the_memory_budget_are_evicted(monkeypatch):
     warm = []
 
-    class Cramped(decomposed.ThreadWorkers):
+    class Cramped(rounds.ThreadWorkers):
         def __init__(self, blocks, control):
             super().__init__(blocks, control, warm_bytes=2_500_000)
 
@@ -70,7 +71,7 @@ def test_solvers_beyond_the_memory_budget_are_evicted(monkeypatch):
             warm.append(self.subproblems.warm)
             return outcomes
 
-    monkeypatch.setattr(decomposed, "ThreadWorkers", Cramped)
+    monkeypatch.setattr(rounds, "ThreadWorkers", Cramped)
     assert optimum(ISLAND, ALWAYS) == pytest.approx(island_optimum(), rel=1e-6)
     assert max(warm) == 2  # of six blocks, at about 1 MB each
 
@@ -91,7 +92,7 @@ def test_whole_members_move_into_the_master_to_close_the_gap():
 
 
 def test_a_stalled_bound_ends_the_run_and_says_so(monkeypatch):
-    monkeypatch.setattr(engine, "_MOST_ABSORBED_COLUMNS", 0)
+    monkeypatch.setattr(absorbing, "_MOST_COLUMNS", 0)
     result = solve_case(MUST_RUN, ALWAYS)
     assert (result.status, result.stopped_by) == ("limit", "stall")
     assert (float(result.lower_bound), float(result.objective)) == pytest.approx((6.5, 155))

@@ -6,6 +6,7 @@ import io
 import random
 
 import pytest
+from effort import some, thorough
 from equivalent_cases import in_smaller_unit, shuffled, with_a_period_halved, with_unused_assets
 from plain_model import plain_optimum
 from random_cases import FEATURES, LINEAR, random_case
@@ -18,12 +19,13 @@ def agrees(found, expected):
     return found == (expected if isinstance(expected, str) else pytest.approx(expected, rel=1e-6))
 
 
-@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize("feature", some(FEATURES, quick=FEATURES[::3]))
 def test_the_plain_model_finds_the_same_optimum(feature):
     case = random_case(FEATURES.index(feature), share=0.35, steps=3, **{feature: True})
     assert agrees(optimum(case), plain_optimum(case))
 
 
+@pytest.mark.thorough
 def test_a_fixed_plan_costs_what_it_does_in_the_plain_model():
     case = random_case(0, steps=2, years=True, retirement=True, hard_limits=False)
     plan = solve_case(case, "discount_rate=0.6", "emission_price=80")
@@ -42,7 +44,7 @@ def test_a_fixed_plan_costs_what_it_does_in_the_plain_model():
     [shuffled, with_unused_assets, with_a_period_halved, lambda case: in_smaller_unit(case, 1000)],
     ids=["shuffled", "unused assets", "halved period", "kW"],
 )
-@pytest.mark.parametrize("seed", [101, 102])
+@pytest.mark.parametrize("seed", [101, thorough(102)])
 def test_an_equivalent_case_has_the_same_optimum(rewrite, seed):
     on = dict.fromkeys(["years", "scenarios", "storage", "lines", "policies", "reserves"], True)
     case = random_case(seed, share=0.4, steps=2, seasons=False, hard_limits=False, **on)
@@ -71,7 +73,7 @@ def test_the_order_of_rows_and_columns_in_data_does_not_count():
     assert found == pytest.approx(plain_optimum(case), rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", some(range(3), quick=[0]))
 def test_prices_match_finite_differences(seed):
     """The cost is convex, so a price lies between the slopes on its two sides."""
     on = dict.fromkeys(["years", "scenarios", "step_length", "lines", "storage"], True)

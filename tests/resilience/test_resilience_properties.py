@@ -3,6 +3,7 @@
 from functools import cache
 
 import pytest
+from effort import thorough
 from plain_plan import Plan
 from plain_resilience import attacks, plain_resilience_optimum
 from random_resilience import random_mesh, random_resilience_case
@@ -20,14 +21,14 @@ def exact_optimum(seed):
 @pytest.mark.parametrize(
     "seed",
     [  # with the rules that move its optimum
-        1,  # attack, hardening, redispatch, no wrap
+        thorough(1),  # attack, hardening, redispatch, no wrap
         3,  # islands, switching, hardening
-        7,  # attack costs, islands, max_shed, a store that cycles over the year
+        thorough(7),  # attack costs, islands, max_shed, a store that cycles over the year
         10,  # target_index, max_imbalance, hardening
         18,  # attack, commitment, years, scenarios
-        19,  # infeasible: target_index with islands
-        21,  # zones, switching, redispatch
-        22,  # switching and hardening in a mesh with circuits
+        thorough(19),  # infeasible: target_index with islands
+        thorough(21),  # zones, switching, redispatch
+        thorough(22),  # switching and hardening in a mesh with circuits
     ],
 )
 def test_the_bounds_enclose_the_optimum_of_the_extensive_form(seed, decompose):

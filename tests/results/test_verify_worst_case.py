@@ -36,6 +36,11 @@ CHANGED_VALUES = [
     ("emergency_gas_flow_error", None, EMERGENCY + "gas_flow_error"),
     ("emergency_shed", "town", "operating_cost"),
     ("emergency_surplus", "south", EMERGENCY + "surplus"),
+    ("emergency_served_critical", "town", "emergency_served_critical"),
+    ("emergency_served_other", "town", "emergency_served_other"),
+    ("emergency_unserved", "town", "emergency_unserved"),
+    ("emergency_index_r", None, "emergency_index_r"),
+    ("emergency_index_r1", None, "emergency_index_r1"),
 ]
 # A part of the stored case, a stricter value for it, and the rule that the result then breaks.
 STRICTER_CASES = [

@@ -1,6 +1,7 @@
 """The method finds what listing the whole uncertainty set finds, on seeded random cases."""
 
 import pytest
+from effort import thorough
 from plain_robust import plain_robust_optimum
 from random_robust import random_robust_case
 from solving import solve_case
@@ -15,15 +16,15 @@ GAP, NOISE = 1e-4, 1e-6
     ("seed", "decompose", "unaided"),
     [
         (0, "always", True),
-        (1, "never", False),
+        thorough(1, "never", False),
         (2, "always", False),
         (3, "never", True),
         (4, "always", True),
-        (5, "never", True),
+        thorough(5, "never", True),
         (6, "always", False),
-        (7, "never", False),
-        (8, "always", False),  # infeasible
-        (9, "always", False),
+        thorough(7, "never", False),
+        thorough(8, "always", False),  # infeasible
+        thorough(9, "always", False),
         (18, "never", False),
     ],
 )

@@ -1,0 +1,6 @@
+import gc
+import os
+
+# As in the program itself. Building models makes very many short-lived objects.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)
