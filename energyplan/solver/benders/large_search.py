@@ -22,7 +22,7 @@ class LargeSearch:
         self.referee, self.state, self.control = referee, referee.state, referee.control
         self._integer = referee.evaluator.decomposition.master.integer
         self._costing_seconds = 0.0
-        self._has_tried_a_plan = self._has_made_a_last_plan = False
+        self._has_tried_a_fallback = self._has_made_a_last_plan = False
 
     def search(self, whole: bool) -> None:
         referee, state, gap = self.referee, self.state, self.control.gap
@@ -35,19 +35,14 @@ class LargeSearch:
                 return
             referee.allowances.open_prices(leader.unpriced_cost)
             self._costing_seconds = self._costing_seconds or _COSTING_GUESS * self.control.seconds
-            wanted = self._is_pressed or self._costing_seconds < _QUICK_SECONDS
-            if wanted and not referee.best and not self._has_tried_a_plan:
+            if self._costing_seconds < _QUICK_SECONDS or (self._is_pressed and not whole):
                 self._cost_a_fallback()
             found = referee.evaluate("relax", leader.plan)
             referee.end_round()
             if not whole and relative_gap(found.relaxed_cost, state.bound) < 0.7 * gap:
                 return
-            is_sound = whole and found.status == "optimal" and not found.overdrawn
-            if is_sound and (self._may_end_the_run(found) or idle == PATIENCE - 1):
-                self._cost(found.plan)
-            elif is_sound and self._is_pressed:
-                self._has_made_a_last_plan = True
-                self._cost(found.plan)
+            if whole:
+                self._cost_if_due(found, idle == PATIENCE - 1)
             if relative_gap(found.relaxed_cost, leader.relaxed_cost) < tolerance / 2:
                 tolerance = max(tolerance / 2, gap / 30)
             risen = relative_gap(state.bound, before[0]) > gap / 50
@@ -69,9 +64,22 @@ class LargeSearch:
         referee.shallow = False
         return search.leader
 
+    def _cost_if_due(self, found: Evaluation, is_last: bool) -> None:
+        is_sound = found.status == "optimal" and not found.overdrawn
+        if is_sound and (is_last or self._may_end_the_run(found)):
+            self._cost(found.plan)
+        elif is_sound and self._is_pressed:
+            self._has_made_a_last_plan = True
+            self._cost(found.plan)
+        elif self._is_pressed:
+            self._cost_a_fallback()
+
     def _cost_a_fallback(self) -> None:
         """A plan that is likely to meet every limit, to give if the run is stopped."""
-        self._has_tried_a_plan, referee = True, self.referee
+        referee = self.referee
+        if referee.best or self._has_tried_a_fallback:
+            return
+        self._has_tried_a_fallback = True
         whole = referee.propose(True, 0.3 * self.control.gap).x
         assert whole is not None
         self._cost(referee.planner.fortified(whole))
