@@ -9,29 +9,16 @@ from itertools import islice
 from pathlib import Path
 
 from energyplan.case import limits
+from energyplan.case.csv_header import HEAD_ROWS, Row, checked_header, find_header
+from energyplan.case.decimal_marks import decimal_marks
 from energyplan.case.findings import Finding, Findings, InputError, quote
-from energyplan.case.numbers import is_number, readings
+from energyplan.case.numbers import is_number, parse_number
 from energyplan.case.text_files import read_text
 from energyplan.case.tree import Origin
 
 _SEPARATORS = ",;\t"
-_HEAD_ROWS = 100  # the header is among these
-_UNNAMED = re.compile(r"(Unnamed: [0-9]+)?")
-# Their cells are names, however much one may look like a number.
-_LABELS = {
-    "name",
-    "template",
-    "node",
-    "from",
-    "to",
-    "carrier",
-    "zone",
-    "tags",
-    "scenario",
-    "period",
-}
-
-Row = tuple[int, list[str]]
+_UNNAMED = re.compile(r"(Unnamed: [0-9]+(\.[0-9]+)?)?")
+_SPLIT_NUMBER = re.compile(r"(^|,)[+-]?[0-9]+,[0-9]")
 
 
 @dataclass(frozen=True)
@@ -62,40 +49,75 @@ def read_table(
     file = Origin(str(path))
     _check_cells(max(map(text.count, _SEPARATORS)) + text.count("\n"), file)
     expected = {word.lower() for word in header_words if not is_number(word)}
-    layouts = {separator: _find_header(text, separator, expected) for separator in _SEPARATORS}
+    layouts = {
+        separator: find_header(list(islice(_rows(text, separator, None), HEAD_ROWS)), expected)
+        for separator in _SEPARATORS
+    }
     separator = max(layouts, key=lambda each: layouts[each][0])
-    header_line = layouts[separator][1]
-    rows = [row for row in _rows(text, separator, file) if row[0] >= header_line]
-    if not rows:
+    position = layouts[separator][1]
+    if not (rows := list(_rows(text, separator, file))):
         raise InputError(Finding("is empty", file))
-    (header_line, header), rows = rows[0], rows[1:]
-    if all(is_number(cell, ".") for cell in header if cell):
-        message = "has no header: the first row must name the columns"
-        raise InputError(Finding(message, Origin(str(path), header_line)))
-    return _table(path, (header_line, header), rows, separator)
+    head, rows = checked_header(path, rows, position, expected), rows[position + 1 :]
+    table, guessed = _table(path, head, rows, separator)
+    if guessed:
+        findings.warnings.append(_guess(table, guessed))
+    if separator == ",":
+        findings.warnings += islice(_split_numbers(path, len(head[1]), rows), 3)
+    return table
 
 
 def read_plain_table(path: Path, findings: Findings) -> Table:
     """The header is the first row, even if its names are numbers."""
     text, file = read_text(path, limits.CSV_BYTES, findings), Origin(str(path))
     _check_cells(max(map(text.count, _SEPARATORS)) + text.count("\n"), file)
+    text = re.sub(r"\Asep=.\n", "\n", text)  # a hint to Excel
     separator = max(_SEPARATORS, key=lambda each: len(next(_rows(text, each, None), (0, []))[1]))
     if not (rows := list(_rows(text, separator, file))):
         raise InputError(Finding("is empty", file))
     (line, header), rows = rows[0], rows[1:]
+    if header[0] and not any(header[1:]) and any(any(cells[1:]) for _, cells in rows):
+        message = "names one column, but there are more; remove any title above the header"
+        raise InputError(Finding(message, Origin(str(path), line)))
     if header[:2] == ["", ""] and any(any(cells[1:2]) and cells[0] for _, cells in rows):
         raise InputError(Finding("column 2 has values but no name", Origin(str(path), line)))
-    table = _table(path, (line, header), rows, separator)
+    table, _ = _table(path, (line, header), rows, separator)
     # Otherwise a name such as 1,5 would pass for a number, and turn 1.234 into 1234.
     return replace(table, decimal_marks=".") if separator == "," else table
 
 
-def _table(path: Path, head: Row, rows: list[Row], separator: str) -> Table:
+def _table(path: Path, head: Row, rows: list[Row], separator: str) -> tuple[Table, str | None]:
+    """With a number whose decimal mark is a guess, if there is one."""
     header_line, header = head
     _check_cells(len(header) * len(rows), Origin(str(path)))  # short rows are filled up
     columns, index = _columns(path, header_line, header, rows)
-    marks = _decimal_marks(columns, separator if len(header) > 1 else None)
-    return Table(path, columns, header_line, [line for line, _ in rows], index, marks)
+    marks, guessed = decimal_marks(columns, separator if len(header) > 1 else None)
+    return Table(path, columns, header_line, [line for line, _ in rows], index, marks), guessed
+
+
+def _guess(table: Table, number: str) -> Finding:
+    where = next(
+        table.origin(row, name)
+        for name, cells in table.columns.items()
+        for row, cell in enumerate(cells)
+        if number in cell.split("*")
+    )
+    message = (
+        f"is read as {parse_number(number, table.decimal_marks):g}, though no number in the file"
+        " shows which mark is its decimal one; to be sure, give one of them another decimal"
+    )
+    return Finding(message, where, value=number.strip())
+
+
+def _split_numbers(path: Path, width: int, rows: list[Row]) -> Iterator[Finding]:
+    """A comma within a number shifts the cells after it, unnoticed if the last one is empty."""
+    usual = max(width, min((len(cells) for _, cells in rows), default=0))
+    for line, cells in rows:
+        if len(cells) > usual and _SPLIT_NUMBER.search(",".join(cells)):
+            message = (
+                f"has {len(cells)} cells under a header of {width}; if a number holds a comma,"
+                " the cells after it are misread"
+            )
+            yield Finding(message, Origin(str(path), line))
 
 
 def _check_cells(count: int, file: Origin) -> None:
@@ -121,25 +143,6 @@ def _rows(text: str, separator: str, file: Origin | None) -> Iterator[Row]:
             raise InputError(Finding(f"is not valid CSV: {error}", where)) from None
 
 
-def _find_header(text: str, separator: str, expected: set[str]) -> tuple[tuple[int, ...], int]:
-    """How well this separator fits, and the header's line under it."""
-    rows = list(islice(_rows(text, separator, None), _HEAD_ROWS))
-    best: tuple[tuple[int, ...], int] = ((-1,), 0)
-    rows_of_numbers = 0
-    for position, (line, cells) in enumerate(rows):
-        names = [cell for cell in cells if cell and not is_number(cell, ".")]
-        known = len({name.lower() for name in names} & expected)
-        fits = all(not any(row[len(cells) :]) for _, row in rows[position + 1 :])
-        below = [cell for _, row in rows[position + 1 : position + 2] for cell in row]
-        heads_numbers = known > 0 and any(is_number(cell, ".") for cell in below)
-        if (rank := (known, fits, heads_numbers, len(names))) > best[0]:
-            best = rank, line
-        rows_of_numbers += not names
-        if rows_of_numbers > 1 and best[0][0] > 0:  # one alone may be a year in the title
-            break
-    return best
-
-
 def _columns(
     path: Path, header_line: int, header: list[str], rows: list[Row]
 ) -> tuple[dict[str, list[str]], list[str] | None]:
@@ -162,22 +165,12 @@ def _columns(
         elif any(cells):
             if columns:
                 raise InputError(Finding(f"column {position + 1} has values but no name", where))
+            if index and not _counts_rows(index):
+                raise InputError(Finding("the first columns have values but no names", where))
             index = cells
     return columns, index
 
 
-def _decimal_marks(columns: dict[str, list[str]], separator: str | None) -> str:
-    """The decimal mark that the file's own numbers show, or both marks if they do not."""
-    numeric = (cells for name, cells in columns.items() if name.lower() not in _LABELS)
-    whole = {cell for cells in numeric for cell in cells if "." in cell or "," in cell}
-    marked = {factor for cell in whole for factor in cell.split("*")}
-    commas = [cell for cell in marked if "," in cell and readings(cell)]
-    if not commas and separator != ";":
-        return "."
-    shown = {next(iter(found)) for found in map(readings, marked) if len(found) == 1}
-    if shown:
-        return "".join(shown)
-    if separator == ",":
-        return "."
-    only_commas = commas and not any("." in cell and readings(cell) for cell in marked)
-    return "," if separator == ";" and only_commas else ".,"
+def _counts_rows(cells: list[str]) -> bool:
+    """As the index does that pandas adds each time it saves a table."""
+    return all(cell == str(row) for row, cell in enumerate(cells))

@@ -13,9 +13,11 @@ from energyplan.case.csv_table import Table
 from energyplan.case.field_types import LARGEST_NUMBER
 from energyplan.case.findings import Finding, Findings, InputError, quote, suggestion
 from energyplan.case.numbers import is_number, parse_number
-from energyplan.case.timestamps import TimestampError, is_timestamp, step_order
+from energyplan.case.row_order import seeming_index
+from energyplan.case.timestamps import TimestampError, has_date, is_timestamp, step_order
 
 INDICES = ("year", "scenario", "period", "step", "time")
+_TIME_OF_DAY = re.compile(r"[0-9]:[0-9]{2}")
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,8 @@ class DataFile:
     years: list[float] | None
     rows: np.ndarray  # the row of each year, scenario, period and step; one where not indexed
     numbered_steps: bool
-    start: datetime | None
+    start: datetime | None  # of the first period
+    dated: bool  # if not, only the start's time of day means anything
 
     @property
     def steps(self) -> int | None:
@@ -44,6 +47,7 @@ def index_rows(
     """Raises unless the rows cover each index exactly."""
     if not table.lines:
         raise InputError(Finding("has a header but no rows", table.origin()))
+    _check_units_row(table)
     year_cells = _whole_numbers(table, table.find("year"))
     years = sorted(set(year_cells)) if year_cells else None
     indices = {
@@ -71,15 +75,22 @@ def index_rows(
         if steps:
             rows = _in_step_order(table, rows, steps, first_step, where)
         elif times:
-            rows, start = _in_time_order(table, rows, times, step_hours)
+            rows, first = _in_time_order(table, rows, times, step_hours)
+            start = start or first
         if ordered and len(rows) != len(ordered[0]):
             message = f"has {len(rows)} rows for {where}, but {len(ordered[0])} for the first one"
+            message += leap_day_hint(len(rows), len(ordered[0]), step_hours)
             raise InputError(Finding(message, table.origin(rows[-1])))
         ordered.append(rows)
     shape = [len(labels or ()) if cells else 1 for cells, labels in indices.values()]
     rows_by_index = np.array(ordered).reshape(*shape, -1)
-    start = start if len(ordered) == 1 else None
-    return DataFile(table, years, rows_by_index, bool(steps or times), start)
+    dated = bool(times and has_date(times[0]) and not table.find("period"))
+    return DataFile(table, years, rows_by_index, bool(steps or times), start, dated)
+
+
+def leap_day_hint(steps: int, other_steps: int, step_hours: float) -> str:
+    days = sorted(round(each * step_hours / 24, 3) for each in (steps, other_steps))
+    return "; leave out a day of the leap year, or add one to the other" * (days == [365, 366])
 
 
 def read_series(file: DataFile, name: str, axes: Axes, findings: Findings) -> np.ndarray | None:
@@ -113,7 +124,9 @@ def _numbers(table: Table, name: str, findings: Findings) -> np.ndarray | None:
         except ValueError as error:
             faults.append((row, str(error) if cell else "the cell is empty"))
     for row, message in faults[:3]:
-        if is_timestamp(cells[row]):
+        if is_timestamp(cells[row]) and table.find("time"):
+            message += "; put date and time together in the column time, and remove this one"
+        elif is_timestamp(cells[row]):
             message += "; a column of timestamps must be named time"
         elif cells[row] and not any(map(is_number, cells)):
             message += "; every column but year, scenario, period, step and time is a series"
@@ -121,6 +134,17 @@ def _numbers(table: Table, name: str, findings: Findings) -> np.ndarray | None:
             message += f" ({len(faults) - 3} more cells of this column are faulty)"
         findings.add(Finding(message, table.origin(row, name), value=cells[row] or None))
     return None if faults else numbers
+
+
+def _check_units_row(table: Table) -> None:
+    columns = [table.columns[name] for name in series_names(table)]
+    first = [cells[0] for cells in table.columns.values()]
+    first += (table.unnamed_index or [])[:1]
+    if any(is_number(cell, ".") or is_timestamp(cell) for cell in first):
+        return
+    if any(cells[0] and is_number("".join(cells[1:2]), ".") for cells in columns):
+        message = "holds no numbers; if it is a row of units, remove it"
+        raise InputError(Finding(message, table.origin(0)))
 
 
 def _step_columns(table: Table) -> tuple[list[float] | None, list[str] | None]:
@@ -132,7 +156,9 @@ def _step_columns(table: Table) -> tuple[list[float] | None, list[str] | None]:
     if time:
         return None, table.columns[time]
     index = table.unnamed_index
-    return None, index if index and is_timestamp(index[0]) else None
+    # Times in an unknown form are refused, since their order and spacing could not be checked.
+    stamped = index and (is_timestamp(index[0]) or _TIME_OF_DAY.search(index[0]))
+    return None, index if stamped else None
 
 
 def _check_unnamed_index(table: Table, labels: dict[str, list[str]]) -> None:
@@ -140,14 +166,10 @@ def _check_unnamed_index(table: Table, labels: dict[str, list[str]]) -> None:
     cells = table.unnamed_index
     if not cells:
         return
-    meant = [index for index, names in labels.items() if set(cells) == set(names)]
+    if index := seeming_index(table, cells, labels):
+        message = f"the first column seems to hold {index}s: name it {index}, or remove it"
+        raise InputError(Finding(message, table.origin()))
     numbers = all(map(is_number, cells))
-    if all(re.fullmatch(r"(19|2[01])[0-9]{2}", cell) for cell in cells):
-        meant.append("year")
-    for index in meant:
-        if not table.find(index):
-            message = f"the first column seems to hold {index}s: name it {index}, or remove it"
-            raise InputError(Finding(message, table.origin()))
     if len(cells) > 1 and cells[-1] and not numbers and all(map(is_number, cells[:-1])):
         message = "is not a step like the rows above it; remove totals and notes"
         raise InputError(Finding(message, table.origin(-1), value=cells[-1]))
@@ -195,10 +217,11 @@ def _in_step_order(
             fault = f"step {expected} is missing"
             if steps[row] < expected:
                 fault = f"step {steps[row]} is " + ("negative" if steps[row] < 0 else "given twice")
+            fault += where and f" for {where}"
+            if not table.find("step") and steps[rows[0]] > 1:
+                fault += "; times are step numbers, or written as 2026-03-01 06:00"
             column = table.find("step") or table.find("time")
-            raise InputError(
-                Finding(fault + (where and f" for {where}"), table.origin(row, column))
-            )
+            raise InputError(Finding(fault, table.origin(row, column)))
     return rows
 
 

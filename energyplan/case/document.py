@@ -28,6 +28,10 @@ _OPTIONS = (
 )  # even empty, they allow something
 
 
+class FlagOverride(str):
+    """`KEY=VALUE` from a flag that is named after the key's last part, as `--time-limit` is."""
+
+
 def read_document(path: Path, overrides: Sequence[str], findings: Findings) -> Map:
     document = _read_with_bases(path, findings, ())
     _expand_sections(document, findings)
@@ -146,6 +150,11 @@ def _csv_entries(place: Place, document: Map) -> Map | None:
             place.findings.add(Finding(message, table.origin(row, names), value=name))
         else:
             entries[name] = entry
+        if name.startswith("#"):
+            message = (
+                "is read as an entry, since CSV has no comments; delete the row to leave it out"
+            )
+            place.findings.warnings.append(Finding(message, table.origin(row, names), value=name))
     return entries
 
 
@@ -165,6 +174,8 @@ def _put_cell(entry: Map, column: str, cell: str, origin: Origin, findings: Find
     keys[0] = keys[0].lower()
     if keys[0] in ("invest", "retire", "harden", "failure", "energy"):  # these hold no names
         keys = [key.lower() for key in keys]
+    elif (fixed := {"commitment": 1, "modes": 2}.get(keys[0], len(keys))) < len(keys):
+        keys[fixed] = keys[fixed].lower()
     holder: Node = entry
     for key in keys[:-1]:
         holder = holder.setdefault(key, Map(origin)) if isinstance(holder, Map) else holder
@@ -184,6 +195,9 @@ def _overridden(document: Map, override: str, findings: Findings) -> Map:
         findings.add(Finding("can only be given in a file", origin, key))
         return document
     try:
+        if isinstance(override, FlagOverride):
+            flag = Origin("--" + key.rpartition(".")[2].replace("_", "-"), is_flag=True)
+            return _with_value(document, key, Text(text, flag), origin)
         if not text.strip():
             raise InputError(Finding("has no value; write null to remove a key", origin))
         return _with_value(document, key, parse_yaml(text, origin, findings), origin)

@@ -21,10 +21,12 @@ class Finding:
     value: str | None = None
 
     def __str__(self) -> str:
-        subject = shortened(self.key, _LONGEST_KEY)
+        origin, subject = self.origin, shortened(self.key, _LONGEST_KEY)
+        if origin and origin.is_flag:
+            origin, subject = None, origin.file
         if self.value is not None:
             subject = f"{subject} = {quote(self.value)}" if subject else quote(self.value)
-        line = ": ".join(str(part) for part in (self.origin, subject, self.message) if part)
+        line = ": ".join(str(part) for part in (origin, subject, self.message) if part)
         return line.replace("\n", "\\n")
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 
-PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+PLAIN_NUMBER = re.compile(r"[+-]?([0-9]++(_[0-9]++)*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _SPACES = " '’\u00a0\u202f\u2009"
 _NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)
 
@@ -11,7 +11,8 @@ _NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)
 def _grouped(decimal: str, thousands: str) -> re.Pattern[str]:
     whole = rf"[1-9][0-9]{{0,2}}(?P<mark>[{thousands}{_SPACES}])[0-9]{{3}}((?P=mark)[0-9]{{3}})*"
     point = re.escape(decimal)
-    return re.compile(rf"[+-]?(({whole}|[0-9]+)({point}[0-9]*)?|{point}[0-9]+)([eE][+-]?[0-9]+)?")
+    plain = rf"([0-9]+({point}[0-9]*)?|{point}[0-9]+)([eE][+-]?[0-9]+)?"
+    return re.compile(rf"[+-]?({whole}({point}[0-9]*)?|{plain})")
 
 
 _BY_DECIMAL_MARK = {".": _grouped(".", ","), ",": _grouped(",", ".")}
@@ -62,5 +63,5 @@ def is_number(text: str, decimal_marks: str | None = None) -> bool:
 
 
 def _without_percent(text: str) -> tuple[str, int]:
-    text = text.strip().replace("−", "-")
+    text = text.strip().replace("−", "-").replace("–", "-")
     return (text[:-1].rstrip(), 100) if text.endswith("%") else (text, 1)

@@ -23,9 +23,11 @@ from energyplan.case.processes import process_table
 from energyplan.case.reliability import reliability_table
 from energyplan.case.resilience import with_resilience
 from energyplan.case.robust import robust_table
+from energyplan.case.scaling import warn_about_scale
 from energyplan.case.selection import Selector
 from energyplan.case.solver_options import checked_options
 from energyplan.case.storages import check_storages, energy_table, storage_table
+from energyplan.case.templates import check_templates
 from energyplan.case.timeline import check_sample_is_used, read_timeline
 from energyplan.case.validation import Document, validate
 from energyplan.case.values import Values
@@ -56,6 +58,8 @@ def _read(path: str | os.PathLike[str], overrides: Sequence[str], to_rank: bool)
         findings.add(*error.findings)
         findings.raise_errors()
     document = without_shared_names(validate(Place(findings, tree, tree.origin)))
+    if not findings.errors:  # or else the faults of a used template would be listed twice
+        check_templates(document)
     settings = _settings(document, Path(path))
     if findings.names_lost:
         findings.raise_errors()
@@ -74,6 +78,7 @@ def _read(path: str | os.PathLike[str], overrides: Sequence[str], to_rank: bool)
     case = replace(case, priority=priority_table(document, case, to_rank))
     findings.raise_errors()
     _warn_about_money(case, document.root)
+    warn_about_scale(case, document.root)
     _warn_about_overrides(document, values)
     _warn_about_tags(document)
     if to_rank and document.spec.pricing:

@@ -20,6 +20,7 @@ _MARKS = {
 _CODE_PAGES = [
     f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259), 874, 932, 936, 949, 950)
 ]
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u202a-\u202e\u2060]")  # as pasted from web pages
 _SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -43,7 +44,7 @@ def read_text(path: Path, most_bytes: int, findings: Findings, words: Collection
     if "\0" in text:
         raise InputError(Finding("is not a text file", origin))
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a"))
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).rstrip("\x1a"))
 
 
 def missing_file(path: Path) -> Finding:

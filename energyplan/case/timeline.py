@@ -10,9 +10,18 @@ from energyplan.case import limits
 from energyplan.case.axes import Axes, year_mismatch
 from energyplan.case.columns import check_name, stacked, texts
 from energyplan.case.csv_table import Table
-from energyplan.case.data_files import INDICES, DataFile, index_rows, read_series, series_names
+from energyplan.case.data_checks import doubts, misaligned
+from energyplan.case.data_files import (
+    INDICES,
+    DataFile,
+    index_rows,
+    leap_day_hint,
+    read_series,
+    series_names,
+)
 from energyplan.case.document import ASSET_SECTIONS, table_at
 from energyplan.case.findings import Finding, InputError, Place, quote, suggestion
+from energyplan.case.row_order import disorder
 from energyplan.case.sampling import drawn
 from energyplan.case.tree import Map, Seq, Text, as_list, words
 from energyplan.case.validation import Document
@@ -160,6 +169,8 @@ def _indexed(
     tables: list[Table], scenarios: list[str], periods: list[str], document: Document, trusted: bool
 ) -> list[DataFile]:
     time, findings, files = document.spec.time, document.root.findings, []
+    assert document.root.node is not None
+    used = words(document.root.node, keys=False) if tables else set()
     for table in tables:
         if time.cluster and (column := table.find("period")):
             message = "cannot be given with time.cluster, which picks the periods"
@@ -171,22 +182,11 @@ def _indexed(
             findings.add(*error.findings if trusted else ())
             continue
         files.append(file)
-        skips = np.flatnonzero(np.diff(table.lines) > 1)
-        if skips.size and not (file.numbered_steps or time.steps):
-            message = "follows an empty row, which is not counted as a step"
-            findings.warnings.append(Finding(message, table.origin(skips[0] + 1)))
+        findings.warnings += doubts(file, time, used, {"scenario": scenarios, "period": periods})
         years = file.years or []
         if len(years) > 1 and (mismatch := year_mismatch(years, np.unique(time.years))):
             findings.warnings.append(Finding(mismatch, table.origin()))
-    stamped = [file for file in files if file.start]
-    for file in stamped[1:]:
-        first = stamped[0]
-        if file.start != first.start and f"{file.start:%m%d%H%M%z}" != f"{first.start:%m%d%H%M%z}":
-            message = (
-                f"starts at {file.start:%Y-%m-%d %H:%M}, but {first.table.path} at"
-                f" {first.start:%Y-%m-%d %H:%M}; line them up, or remove one time column"
-            )
-            findings.add(Finding(message, file.table.origin(0)))
+    findings.add(*misaligned(files))
     return files
 
 
@@ -244,13 +244,16 @@ def _columns(
 
 
 def _step_misfit(file: DataFile, files: list[DataFile], axes: Axes, document: Document) -> str:
+    time = document.spec.time
+    steps = axes.steps * (len(axes.periods) if axes.clustered else 1)
+    hint = leap_day_hint(file.steps or 0, steps, time.step_hours)
     if axes.clustered:
         longest = max(files, key=lambda each: len(each.table.lines)).table.path
-        return f"has {file.steps} steps: neither one period nor as many as {longest}"
-    if document.spec.time.steps:
-        return f"has {file.steps} steps in a period, but time.steps is {axes.steps}"
+        return f"has {file.steps} steps: neither one period nor as many as {longest}{hint}"
+    if time.steps:
+        return f"has {file.steps} steps in a period, but time.steps is {axes.steps}{hint}"
     other = next(each.table.path for each in files if each.steps)
-    return f"has {file.steps} steps in a period, but {other} has {axes.steps}"
+    return f"has {file.steps} steps in a period, but {other} has {axes.steps}{hint}"
 
 
 def _sequence(document: Document, periods: dict[str, float], trusted: bool) -> list[str]:
@@ -290,6 +293,9 @@ def _sequence_places(place: Place, periods: dict[str, float]) -> list[Place] | N
         message = "has no column 'period'" + suggestion("period", table.columns)
         place.findings.add(Finding(message, table.origin()))
         return None
+    if table.lines:
+        others = [name for name in table.columns if name != column]
+        place.findings.warnings += disorder(table, others, list(range(len(table.lines))))
     cells = [
         Text(cell, table.origin(row, column)) for row, cell in enumerate(table.columns[column])
     ]

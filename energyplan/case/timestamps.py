@@ -1,16 +1,29 @@
 """A `time` column as an order of steps. Only order and spacing are taken from it."""
 
 import re
-from datetime import UTC, datetime, timedelta
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 
-_CLOCK = r"(?P<h>\d{1,2})[:.](?P<m>\d\d)(?:[:.](?P<s>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[AaPp][Mm])?"
-_DATE = r"(?P<a>\d{1,4})[./ -]\s?(?P<b>\d{1,2}|[A-Za-z]{3})[./ -]\s?(?P<c>\d{1,4})"
-_STAMP = re.compile(rf"(?:{_DATE})?[,T\s]*(?:{_CLOCK})?")
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_CLOCK = (
+    r"(?P<h>\d{1,2})(?:[:.](?P<m>\d\d)(?:[:.](?P<s>\d\d)(?:[.,]\d+)?)?|(?=\s?[ap]m))"
+    r"\s?(?P<half>[ap]m)?"
+)
+_DATE = (
+    r"(?P<a>\d{1,4}|[a-z]{3,9})[./ -] ?(?P<b>\d{1,2}|[a-z]{3,9})[.,/ -] ?(?P<c>\d{4}|\d{1,2})"
+    r"|(?P<packed>\d{8})[t:](?P<packed_h>\d\d)(?P<packed_m>\d\d)(?:00)?"
+)
+_ZONE = r"\s?(?:z|utc|gmt)?(?:(?P<sign>[+-])(?P<zone_h>\d\d):?(?P<zone_m>\d\d)?)?"
+_STAMP = re.compile(rf"(?:{_DATE})?[,t\s]{{0,3}}(?:{_CLOCK}{_ZONE})?", re.IGNORECASE | re.ASCII)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?![T ](24|\d:))")
+_MONTHS = [
+    *("january", "february", "march", "april", "may", "june", "july", "august"),
+    *("september", "october", "november", "december"),
+]
 _EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 _TOLERANCE_HOURS = 1.5 / 3600  # spreadsheets round to the second
+_NO_DATE = "is not a date and time; write it as 2026-03-01 06:00"
 
 
 class TimestampError(ValueError):
@@ -19,10 +32,28 @@ class TimestampError(ValueError):
         self.row = row
 
 
+class StepLengthError(TimestampError):
+    """The rows are evenly spaced, but not as the case says."""
+
+
 def is_timestamp(text: str) -> bool:
     return not re.fullmatch(r"[\d.,]{1,7}", text) and any(
         _parse(text, way) for way in (True, False)
     )
+
+
+def has_date(text: str) -> bool:
+    match = _STAMP.fullmatch(_start_of(text))
+    return not match or bool(match["a"] or match["packed"])
+
+
+def hours_of(cells: list[str]) -> list[np.ndarray]:
+    """Read day-first and month-first, as far as either can be."""
+    found = []
+    for day_first in (True, False):
+        with suppress(TimestampError):
+            found.append(_hours(_moments(cells, day_first)))
+    return found
 
 
 def step_order(cells: list[str], step_hours: float) -> tuple[np.ndarray, datetime]:
@@ -36,30 +67,51 @@ def step_order(cells: list[str], step_hours: float) -> tuple[np.ndarray, datetim
             return _order(cells, step_hours, day_first)
         except TimestampError as failure:
             failures.append(failure)
-    raise max(failures, key=lambda failure: ("not a date" not in str(failure), failure.row))
+    raise max(failures, key=_how_telling)
 
 
-def _order(cells: list[str], step_hours: float, day_first: bool) -> tuple[np.ndarray, datetime]:
+def _how_telling(failure: TimestampError) -> tuple[bool, bool, int]:
+    """Of the two readings, the one that got further is the one that was meant."""
+    return isinstance(failure, StepLengthError), _NO_DATE not in str(failure), failure.row
+
+
+def _moments(cells: list[str], day_first: bool) -> list[datetime]:
     moments = []
     for row, cell in enumerate(cells):
         if (moment := _parse(cell, day_first)) is None:
-            raise TimestampError(row, "is not a date and time; write it as 2026-03-01 06:00")
+            leap = ", and mind that only leap years have a 29 February"
+            raise TimestampError(row, _NO_DATE + leap * _is_leap_day(cell, day_first))
         moments.append(moment)
-    hours = np.array([(moment - _EPOCH) / timedelta(hours=1) for moment in moments])
-    if all(len(cell) <= 11 and ":" in cell for cell in cells):  # a clock alone passes midnight
+    return moments
+
+
+def _is_leap_day(cell: str, day_first: bool) -> bool:
+    before = _parse(re.sub(r"(?<!\d)29(?!\d)", "28", cell), day_first)
+    return before is not None and (before.month, before.day) == (2, 28)
+
+
+def _hours(moments: list[datetime]) -> np.ndarray:
+    return np.array([(moment - _EPOCH) / timedelta(hours=1) for moment in moments])
+
+
+def _order(cells: list[str], step_hours: float, day_first: bool) -> tuple[np.ndarray, datetime]:
+    moments = _moments(cells, day_first)
+    hours = _hours(moments)
+    if not any(map(has_date, cells)):  # a clock alone passes midnight
         hours = np.unwrap(hours, discont=max(12.0, step_hours + 1), period=24)
     order = np.argsort(hours, kind="stable")
     gaps = np.diff(hours[order])
     uneven = np.flatnonzero(np.abs(gaps - step_hours) > _TOLERANCE_HOURS)
-    if uneven.size:
-        row = int(order[uneven[0] + 1])
-        raise TimestampError(row, _spacing_fault(gaps, gaps[uneven[0]], moments[row], step_hours))
-    return order, moments[order[0]]
-
-
-def _spacing_fault(gaps: np.ndarray, gap: float, moment: datetime, step_hours: float) -> str:
+    if not uneven.size:
+        return order, moments[order[0]]
+    row, gap = int(order[uneven[0] + 1]), gaps[uneven[0]]
     if gap > 0 and np.ptp(gaps) <= _TOLERANCE_HOURS:
-        return f"the rows are {gap:g} h apart, but time.step_hours is {step_hours:g}"
+        message = f"the rows are {gap:g} h apart, but time.step_hours is {step_hours:g}"
+        raise StepLengthError(row, message)
+    raise TimestampError(row, _spacing_fault(gap, moments[row], step_hours))
+
+
+def _spacing_fault(gap: float, moment: datetime, step_hours: float) -> str:
     fault = f"comes {gap:g} h after the time before it, not {step_hours:g} h"
     if gap == 0:
         fault = "this time is given twice"
@@ -70,29 +122,47 @@ def _spacing_fault(gaps: np.ndarray, gap: float, moment: datetime, step_hours: f
     return fault
 
 
+def _start_of(text: str) -> str:
+    """Market data give each step as "from - to". Windows puts a narrow space before PM."""
+    start, _, end = " ".join(text.split()).partition(" - ")
+    return start if ":" in start or not end else f"{start} {end}"
+
+
 def _parse(text: str, day_first: bool) -> datetime | None:
-    try:
-        if re.match(r"\d{4}-\d\d-\d\d(?![T ](24|\d:))", text) and text[-1] not in "Mm":
-            moment = datetime.fromisoformat(text.removesuffix(" UTC"))
+    if _ISO.match(text) and " - " not in text:
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(text)
             return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
-        match = _STAMP.fullmatch(text)
-        if not text or not match:
-            return None
-        hour, minute, second = (int(match[part] or 0) for part in "hms")
-        if match["half"]:
-            hour = hour % 12 + 12 * (match["half"].lower() == "pm")
-        if hour > 24 or minute > 59:
-            return None
-        day = _day(match["a"], match["b"], match["c"], day_first) if match["a"] else _EPOCH
-        return day + timedelta(hours=hour, minutes=minute, seconds=second)
+    match = _STAMP.fullmatch(_start_of(text))
+    if not match or not (match["a"] or match["packed"] or match["h"]):
+        return None
+    hour, minute = (int(match[part] or match[f"packed_{part}"] or 0) for part in "hm")
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"].lower() == "pm")
+    if hour > 24 or minute > 59:
+        return None
+    offset = timedelta(hours=int(match["zone_h"] or 0), minutes=int(match["zone_m"] or 0))
+    try:
+        zone = timezone(-offset if match["sign"] == "-" else offset)
+        day = _day(match, day_first).replace(tzinfo=zone)
+        return day + timedelta(hours=hour, minutes=minute, seconds=int(match["s"] or 0))
     except (ValueError, OverflowError):
         return None
 
 
-def _day(first: str, second: str, third: str, day_first: bool) -> datetime:
-    if second.isalpha():
-        second, day_first = str(_MONTHS.index(second.lower()) + 1), True
-    if len(first) == 4:
-        return datetime(int(first), int(second), int(third), tzinfo=UTC)
+def _day(match: re.Match[str], day_first: bool) -> datetime:
+    if match["packed"]:
+        return datetime.fromisoformat(match["packed"])
+    if not match["a"]:
+        return _EPOCH
+    first, second, third = match.group("a", "b", "c")
+    if first.isdigit() and len(first) == 4:
+        return datetime(int(first), _month(second), int(third))
+    day_first = second.isalpha() or (day_first and not first.isalpha())
     day, month = (first, second) if day_first else (second, first)
-    return datetime(int(third) + 2000 * (len(third) < 3), int(month), int(day), tzinfo=UTC)
+    return datetime(int(third) + 2000 * (len(third) < 3), _month(month), int(day))
+
+
+def _month(text: str) -> int:
+    named = (number for number, name in enumerate(_MONTHS, 1) if name.startswith(text.lower()))
+    return next(named, None) or int(text)

@@ -18,6 +18,7 @@ class Origin:
     folder: Path = Path()  # what paths written here are relative to
     # Marks that may be the decimal one in a CSV cell such as 1,240. None outside a CSV cell.
     decimal_marks: str | None = None
+    is_flag: bool = False  # `file` is then its name, which says more than the key that it sets
 
     def __str__(self) -> str:
         line = f", line {self.line}" if self.line else ""
@@ -80,13 +81,13 @@ def as_list(node: Node | None) -> list[Node]:
     return list(node) if isinstance(node, Seq) else [node]
 
 
-def words(node: Node) -> set[str]:
+def words(node: Node, keys: bool = True) -> set[str]:
     """Every key, scalar and factor of a product: what a CSV header is likely to hold."""
     if isinstance(node, Text):
         return {str(node), *(factor.strip() for factor in node.split("*"))}
-    found: set[str] = set(node.keys()) if isinstance(node, Map) else set()
+    found: set[str] = set(node.keys()) if keys and isinstance(node, Map) else set()
     for child in children(node):
-        found |= words(child)
+        found |= words(child, keys)
     return found
 
 

@@ -95,7 +95,7 @@ def validate(root: Place) -> Document:
             if location[-1:] == ["[key]"] and error["type"] == "value_error":
                 location.pop()  # the fault is in the name, not in its entry
             if first_pass:
-                _report(root, location, error["type"], error.get("ctx", {}), errors)
+                report(root, location, error, errors)
             damaged |= {tuple(location[:1]), tuple(location[:2])}
             if error["type"] == "missing":
                 location.pop()
@@ -130,9 +130,11 @@ def _without(mapping: Map, location: Location) -> Map:
     return result
 
 
-def _report(
-    root: Place, location: Location, kind: str, context: dict[str, Any], errors: Sequence[Any]
+def report(
+    root: Place, location: Location, error: Any, errors: Sequence[Any], within: Location = ()
 ) -> None:
+    """One of pydantic's errors in our words. `root` is checked as the part of a case `within`."""
+    kind, context = error["type"], error.get("ctx", {})
     parent = place = root
     for key in location:
         if kind == "missing" and isinstance(key, int) and key == location[-1]:
@@ -141,7 +143,7 @@ def _report(
     last = str(location[-1])
     if kind == "extra_forbidden":
         is_entry = len(location) == 3 and location[0] in ENTRY_SECTIONS
-        valid = [*_keys_at(location[:-1]).names(), *(["template"] if is_entry else [])]
+        valid = [*keys_at([*within, *location[:-1]]).names(), *(["template"] if is_entry else [])]
         if last.isdigit() and isinstance(place.node, Null):
             return place.error("unknown key; write numbers with a decimal point and no commas")
         return place.error("unknown key" + suggestion(last, valid))
@@ -166,7 +168,7 @@ def _report(
 
 def _suggested_keys(location: Location, errors: Sequence[Any]) -> Iterator[str]:
     """Keys that are missing only because they are misspelt, which is reported already."""
-    valid = _keys_at(location).names()
+    valid = keys_at(location).names()
     for error in errors:
         if error["type"] == "extra_forbidden" and list(error["loc"][:-1]) == list(location):
             yield from re.findall(r"mean '(\w+)'", suggestion(error["loc"][-1], valid))
@@ -183,7 +185,7 @@ def _other_entry(root: Place, location: Location) -> str:
     return f", being a new entry{hint}" if "did you mean" in hint else ""
 
 
-def _keys_at(location: Location) -> type[Keys]:
+def keys_at(location: Location) -> type[Keys]:
     annotation: Any = CaseFile
     for key in location:
         if get_origin(annotation) in (dict, list):

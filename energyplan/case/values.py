@@ -107,7 +107,7 @@ class Values:
         node = place.node
         if isinstance(node, Text):
             factors = [str(node)] if node in self._names else node.split("*")
-            values = [self._factor(factor.strip(), node, place) for factor in factors]
+            values = (self._factor(factor.strip(), node, place) for factor in factors)
             return reduce(np.multiply, values)
         if isinstance(node, Seq):
             return self._by_step(node, place)

@@ -86,5 +86,17 @@ def assemble(case: Case, solved: xr.Dataset, run: Run) -> xr.Dataset:
         versions=json.dumps(
             {"energyplan": energyplan.__version__, "python": platform.python_version(), **versions}
         ),
-        warnings=json.dumps([*case.warnings, *run.warnings]),
+        warnings=json.dumps([*case.warnings, *run.warnings, *about_small_total(run, settings.gap)]),
     )
+
+
+def about_small_total(run: Run, gap: float) -> list[str]:
+    """Below a total of 1 the gap is absolute, so `optimal` may promise far less than it seems."""
+    size, unproven = abs(run.objective), run.objective - run.lower_bound
+    if run.status != "optimal" or not 0 < size < 1 or unproven <= gap * size + 1e-7:
+        return []
+    return [
+        f"money is badly scaled: the total is only {run.objective:.3g}, and below 1 solver.gap is"
+        f" absolute, so a plan up to {100 * unproven / size:.3g}% better may exist; count money in"
+        " a smaller unit, or lower the gap"
+    ]

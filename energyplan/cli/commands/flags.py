@@ -30,7 +30,9 @@ Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="No progress.")]
 
 def with_flags(overrides: list[str] | None, flags: dict[str, str | None]) -> list[str]:
     """Flags are overrides too, so the case's schema checks them."""
+    from energyplan.case.document import FlagOverride
+
     return [
         *(overrides or ()),
-        *(f"{key}={value}" for key, value in flags.items() if value is not None),
+        *(FlagOverride(f"{key}={value}") for key, value in flags.items() if value is not None),
     ]
