@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby, pairwise
 from pathlib import Path
 
 from energyplan.case import limits
@@ -15,6 +16,7 @@ _TOKEN = re.compile(
       (?P<skip> [^\S\n]+ | [%\#][^\n]* | \.\.\.[^\n]*\n? )
     | (?P<text> (?<![\w\])}'.]) '(?:[^'\n]|'')*+' | "(?:[^"\n]|"")*+" )
     | (?P<word> (?: [^\s,;=\[\]{}%\#'".] | \.(?!\.\.) )++ )
+    | (?P<tight> (?<=[0-9]) , (?=[0-9]) )
     | (?P<mark> . | \n )
     """,
     re.VERBOSE,
@@ -97,6 +99,7 @@ def _field(tokens: list[Token], path: Path) -> Field:
         shown = " ".join(text for _, _, text in tokens[-6:])
         raise _fault(path, tokens[-1][0], f"is not a plain value or table; {_RUN_IT}", shown)
     field = Field(first, [], [])
+    _check_commas(tokens, path)
     new_row = True
     for line, kind, text in tokens:
         if text in (";", "\n"):
@@ -111,3 +114,14 @@ def _field(tokens: list[Token], path: Path) -> Field:
             cell = text[1:-1] if kind == "text" else float(text.lower().replace("d", "e"))
             field.rows[-1].append(cell)
     return field
+
+
+def _check_commas(tokens: list[Token], path: Path) -> None:
+    """In a row that is parted by spaces, 0,11 is a decimal comma, and would shift the rest."""
+    for _, group in groupby(tokens, key=lambda token: token[2] in (";", "\n")):
+        row = list(group)
+        kinds = [kind for _, kind, _ in row]
+        if "tight" in kinds and "mark" not in kinds and ("word", "word") in pairwise(kinds):
+            at = kinds.index("tight")
+            shown = "".join(text for _, _, text in row[max(at - 1, 0) : at + 2])
+            raise _fault(path, row[at][0], "would be two numbers; write decimal points", shown)
