@@ -1,11 +1,10 @@
 """The `import` command."""
 
-import shlex
 from pathlib import Path
 
 from rich.console import Group
 
-from energyplan.cli.terminal import print_json, print_view, warn
+from energyplan.cli.terminal import next_step, print_json, print_view, warn
 from energyplan.importers.importing import import_case
 from energyplan.views.case_summary import case_facts, describe_time
 from energyplan.views.text import plain, section
@@ -27,5 +26,5 @@ def run_import(source: Path, folder: Path, dc_model: str | None, as_json: bool) 
     if imported.left_out:
         left_out = [[each] for each in imported.left_out]
         parts.append(section("Left out, with no effect on the optimum", [], left_out, "l"))
-    parts.append(plain(f"\nNext: energyplan solve {shlex.quote(str(imported.path))}"))
+    parts.append(plain(f"\n{next_step(imported.path)}"))
     print_view(Group(*parts))

@@ -2,16 +2,16 @@
 
 import os
 import signal
-import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import IntEnum
 from typing import Any
 
 import typer
 
 from energyplan.case.findings import InputError
+from energyplan.cli.streams import OutputError, forgiving_stderr
 from energyplan.cli.terminal import complain, print_json, tell
 
 
@@ -26,43 +26,41 @@ class ExitStatus(IntEnum):
 
 @contextmanager
 def reporting(as_json: bool) -> Iterator[None]:
+    status: int = ExitStatus.DONE
+    with forgiving_stderr():
+        try:
+            with on_signals(signal.default_int_handler):
+                yield
+        except typer.Exit as ended:
+            status = ended.exit_code
+        except (Exception, KeyboardInterrupt) as error:
+            status = _failure(error, as_json)
+    if any(thread.name == "abandoned" for thread in threading.enumerate()):
+        os._exit(status)  # a normal exit would wait for HiGHS, or crash under it
+    raise typer.Exit(status)
+
+
+def _failure(error: BaseException, as_json: bool) -> ExitStatus:
     def fail(status: ExitStatus, word: str, messages: list[Any]) -> ExitStatus:
         complain(messages)
         if as_json:
-            print_json({"status": word, "errors": [str(message) for message in messages]})
+            with suppress(OutputError):
+                print_json({"status": word, "errors": [str(message) for message in messages]})
         return status
 
-    status: int = ExitStatus.DONE
-    try:
-        with on_signals(signal.default_int_handler):
-            yield
-    except typer.Exit as ended:
-        status = ended.exit_code
-    except InputError as error:
-        status = fail(ExitStatus.BAD_INPUT, "invalid", error.findings)
-    except KeyboardInterrupt:
-        status = fail(ExitStatus.INTERRUPTED, "interrupted", ["interrupted"])
-    except BrokenPipeError:
-        # Python would flush standard output again as it exits, and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = ExitStatus.FAILED
-    except MemoryError:
-        status = fail(ExitStatus.FAILED, "failed", ["out of memory; try fewer years or steps"])
-    except Exception as error:
-        if os.environ.get("ENERGYPLAN_DEBUG"):
-            raise
-        foreseen = isinstance(error, OSError) or type(error).__module__.startswith("energyplan")
-        status = fail(
-            ExitStatus.FAILED,
-            "failed",
-            [error if foreseen else f"unexpected {type(error).__name__}: {error}"],
-        )
-        if not foreseen:
-            tell("", "", ["This is a fault of energyplan. Set ENERGYPLAN_DEBUG=1 to see where."])
-    if any(thread.name == "abandoned" for thread in threading.enumerate()):
-        sys.stdout.flush()
-        os._exit(status)  # a normal exit would wait for HiGHS, or crash under it
-    raise typer.Exit(status)
+    if isinstance(error, InputError):
+        return fail(ExitStatus.BAD_INPUT, "invalid", error.findings)
+    if isinstance(error, KeyboardInterrupt):
+        return fail(ExitStatus.INTERRUPTED, "interrupted", ["interrupted"])
+    if isinstance(error, MemoryError):
+        return fail(ExitStatus.FAILED, "failed", ["out of memory; try fewer years or steps"])
+    if os.environ.get("ENERGYPLAN_DEBUG"):
+        raise error
+    if isinstance(error, OSError) or type(error).__module__.startswith("energyplan"):
+        return fail(ExitStatus.FAILED, "failed", [error])
+    fail(ExitStatus.FAILED, "failed", [f"unexpected {type(error).__name__}: {error}"])
+    tell("", "", ["This is a fault of energyplan. Set ENERGYPLAN_DEBUG=1 to see where."])
+    return ExitStatus.FAILED
 
 
 def asking_to_stop(interrupt: threading.Event) -> Callable[..., None]:

@@ -2,13 +2,12 @@
 
 import json
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from energyplan.case.findings import InputError
 from energyplan.cli.progress_bar import counting
 from energyplan.cli.terminal import print_json, print_view, warn
+from energyplan.results.claims import claiming
 from energyplan.results.files import FileKind, check_writable, read_result, write_atomically
 from energyplan.views.export.folder import write_folder
 from energyplan.views.export.tables import sheets_of
@@ -26,8 +25,8 @@ def run_report(path: Path, output: Path | None, as_json: bool) -> None:
     if output.exists() and output.samefile(path):
         raise InputError(f"{output}: is the result itself; name another file with -o")
     warn(json.loads(result.warnings))
-    page = report_page(result).encode()
-    with _writing(output):
+    with claiming(output):
+        page = report_page(result).encode()
         write_atomically(output, lambda file: file.write_bytes(page))
     if as_json:
         print_json({"status": "written", "output": str(output)})
@@ -40,7 +39,7 @@ def run_export(path: Path, output: Path | None, as_json: bool, quiet: bool) -> N
     output = output or Path(f"{path.stem}-tables")
     warn(json.loads(result.warnings))
     sheets = sheets_of(result)
-    with counting("writing", len(sheets), started, quiet) as advance, _writing(output):
+    with counting("writing", len(sheets), started, quiet) as advance:
         write_folder(sheets, output, advance)
     rows = {sheet.file: sheet.rows for sheet in sheets}
     if as_json:
@@ -48,11 +47,3 @@ def run_export(path: Path, output: Path | None, as_json: bool, quiet: bool) -> N
     else:
         written = f"{counted(len(rows), 'table')} with {counted(sum(rows.values()), 'row')}"
         print_view(plain(f"Wrote {written} to {output}.\ncontents.csv explains each column."))
-
-
-@contextmanager
-def _writing(output: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise OSError(f"{output}: could not be written: {error.strerror or error}") from None

@@ -4,13 +4,19 @@ import json
 import time
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from energyplan.case.findings import InputError
+from energyplan.case.write_errors import WriteError
 from energyplan.cli.outcome import ExitStatus, on_signals
-from energyplan.cli.terminal import print_json, print_view, tell, warn
+from energyplan.cli.terminal import complain, print_json, print_view, tell, warn
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from energyplan.case.case import Case
 
 
 def run_solve(
@@ -25,7 +31,8 @@ def run_solve(
 ) -> None:
     started = time.monotonic()
     from energyplan.case.reader import load
-    from energyplan.results.files import check_writable, read_result, write_result
+    from energyplan.results.claims import claiming
+    from energyplan.results.files import check_writable, read_result
 
     case = load(path, overrides)
     warn(case.warnings)
@@ -34,11 +41,26 @@ def run_solve(
     if output.exists() and output.samefile(path):
         raise InputError(f"{output}: is the case itself; name another file with -o")
     earlier = read_result(plan) if plan else None
+    with claiming(output):
+        _solve(case, output, earlier, scheduler, resume, started, as_json, quiet)
 
+
+def _solve(
+    case: "Case",
+    output: Path,
+    earlier: "xr.Dataset | None",
+    scheduler: str | None,
+    resume: bool,
+    started: float,
+    as_json: bool,
+    quiet: bool,
+) -> None:
     from energyplan.cli.progress import showing_progress
+    from energyplan.cli.saving import may_ask, save_by_asking
     from energyplan.methods.checkpoint import Checkpoint
     from energyplan.methods.no_plan import NoPlanError
     from energyplan.methods.solve import control_for, solve_under
+    from energyplan.results.rescue import RescuedError, write_or_rescue
     from energyplan.solver.control import Progress
     from energyplan.views.result_facts import finite_or_none, result_facts
     from energyplan.views.result_summary import result_summary
@@ -55,6 +77,7 @@ def run_solve(
             raise KeyboardInterrupt
         control.interrupt.set()
 
+    unwritten: WriteError | None = None
     try:
         with showing_progress(started, case.settings.currency, quiet) as show, on_signals(stop):
 
@@ -65,9 +88,10 @@ def run_solve(
             result = solve_under(
                 replace(control, on_progress=follow), case, earlier, checkpoint, scheduler
             )
-            write_result(result, output)
-        if result.sizes["round"] and result.status == "optimal":
-            checkpoint.remove()
+            try:
+                write_or_rescue(result, output)
+            except WriteError as error:
+                unwritten = error
     except NoPlanError as failure:
         if failure.rounds and failure.status != "limit":
             checkpoint.remove()
@@ -95,17 +119,32 @@ def run_solve(
                 }
             )
         raise _exit(failure.status, control.interrupt.is_set()) from None
+    lost = unwritten is not None and not isinstance(unwritten, RescuedError)
+    if unwritten and lost and not as_json and may_ask():
+        saved = save_by_asking(result, output, unwritten)
+        output, unwritten = (saved, None) if saved else (output, unwritten)
+    in_rounds = bool(result.sizes["round"])
+    if in_rounds and result.status == "optimal" and not unwritten:
+        checkpoint.remove()
     warn(json.loads(result.warnings)[len(case.warnings) :])
-    if as_json:
-        print_json(result_facts(result))
-    elif not quiet:
-        print_view(result_summary(result))
-    if not quiet:
-        tell("", "", [f"Written to {output}" if as_json else f"\nWritten to {output}"])
-    elif result.status != "optimal":
+    try:
+        if as_json:
+            failed = {"status": "failed", "errors": [str(unwritten)]} if unwritten else {}
+            print_json(result_facts(result) | failed)
+        elif not quiet or (unwritten and lost):
+            print_view(result_summary(result))
+    finally:  # where the result is matters all the more if the answer cannot be printed
+        if unwritten:
+            complain([unwritten])
+        elif not quiet:
+            tell("", "", [f"Written to {output}" if as_json else f"\nWritten to {output}"])
+    if quiet and result.status != "optimal":
         warn([f"stopped short of the gap, at {float(result.gap):.3%}"])
-    if result.sizes["round"] and result.stopped_by in ("time_limit", "interrupt") and not quiet:
+    unfinished = (unwritten and lost) or result.stopped_by in ("time_limit", "interrupt")
+    if in_rounds and unfinished and checkpoint.exists and not quiet:
         tell("", "", ["Add --resume to go on from here."])
+    if unwritten:
+        raise typer.Exit(ExitStatus.FAILED)
     raise _exit(result.status, control.interrupt.is_set())
 
 

@@ -1,12 +1,12 @@
 """The `init` and `schema` commands."""
 
 import json
-import shlex
 from pathlib import Path
 
 from energyplan.case.json_schema import json_schema
 from energyplan.case.starters import write_starter
-from energyplan.cli.terminal import console, print_json
+from energyplan.cli.streams import write_answer
+from energyplan.cli.terminal import next_step, print_json, print_view
 from energyplan.views.text import plain
 
 
@@ -17,10 +17,10 @@ def run_init(folder: Path, template: str, as_json: bool) -> None:
         return
     message = (
         f"Wrote the {template} starter to {case}, with {data.name} and {schema.name}.\n"
-        f"Next: energyplan solve {shlex.quote(str(case))}"
+        f"{next_step(case)}"
     )
-    console().print(plain(message), soft_wrap=True)
+    print_view(plain(message), wrap=False)
 
 
 def run_schema(as_json: bool) -> None:
-    print(json.dumps(json_schema(), indent=None if as_json else 1), flush=True)
+    write_answer(json.dumps(json_schema(), indent=None if as_json else 1) + "\n")

@@ -1,17 +1,20 @@
 """The `sweep` command."""
 
+import os
 import threading
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 import typer
 
 from energyplan.case.findings import listed
-from energyplan.cli.outcome import ExitStatus, on_signals
+from energyplan.case.write_errors import WriteError
+from energyplan.cli.outcome import ExitStatus, asking_to_stop, on_signals
 from energyplan.cli.progress_bar import counting
 from energyplan.cli.terminal import complain, print_json, print_view, tell, warn
+from energyplan.results.claims import claiming
 from energyplan.results.files import write_result
 from energyplan.solver.benders.workers import ClusterError
 from energyplan.studies.sweep.folder import Folder
@@ -45,21 +48,21 @@ def run_sweep(
     started, stop = time.monotonic(), threading.Event()
     sweep = Sweep(read_axes(varied, overrides), Folder(output or Path(f"{path.stem}-sweep")))
 
-    def interrupt(*_: Any) -> None:
-        """The first signal asks for the tables so far; the second leaves at once."""
-        if stop.is_set():
-            raise KeyboardInterrupt
-        stop.set()
-
-    with solver_on(workers, scheduler) as solver:
+    folder, errors = sweep.folder, []
+    with solver_on(workers, scheduler) as solver, ExitStack() as claims:
+        # Before its results are read, if it has any. Bad input makes no folder.
+        if was_there := os.path.isdir(folder.path):  # noqa: PTH112 (that of Path can raise)
+            claims.enter_context(claiming(folder.dataset, folder.path))
         with counting("reading", len(sweep.points), started, quiet) as advance:
             for _ in sweep.read(path, overrides):
                 advance()
+        if not was_there:
+            claims.enter_context(claiming(folder.dataset, folder.path))
         warn(f"every value of {key} gives the same case" for key in sweep.idle_keys())
         for run in sweep.runs:
             _tell_reasons(run)
         ended = 0
-        with on_signals(interrupt):
+        with on_signals(asking_to_stop(stop)):
             try:
                 with counting("solving", len(sweep.orders), started, quiet) as advance:
                     for run in sweep.solve(solver, stop):
@@ -73,23 +76,28 @@ def run_sweep(
             frame = sweep_frame(sweep.runs)
             if written:
                 axes = {axis.key: axis.labels for axis in sweep.axes}
-                write_result(sweep_dataset(axes, sweep.runs), sweep.folder.dataset)
-                write_table(frame, sweep.folder.table)
+                try:
+                    write_table(frame, folder.table)
+                    write_result(sweep_dataset(axes, sweep.runs), folder.dataset)
+                except WriteError as error:  # the summary is still worth having
+                    written, errors = False, [str(error)]
 
     warn(_warnings(sweep.runs))
     if stale := sweep.stale_files():
         warn([f"from earlier inputs, and left as they are: {listed(stale, 3)}"])
-    status = gravest_status(sweep.runs)
+    complain(errors)
+    status = "unfinished" if errors else gravest_status(sweep.runs)
     if status == "unfinished":
         status = "interrupted" if stop.is_set() else "failed"
         tell("", "", ["Run the same command again to go on from here."])
     if as_json:
         runs = [run_facts(run) for run in sweep.runs]
-        print_json({"status": status, "folder": str(sweep.folder.path), "runs": runs})
+        facts = {"status": status, "folder": str(folder.path), "runs": runs}
+        print_json(facts | ({"errors": errors} if errors else {}))
     elif not quiet:
         print_view(sweep_summary(sweep.runs, frame))
     if written and not quiet:
-        where = f"Written to {sweep.folder.table} and {sweep.folder.dataset.name}"
+        where = f"Written to {folder.table} and {folder.dataset.name}"
         tell("", "", [where if as_json else f"\n{where}"])
     raise typer.Exit(_EXITS[status])
 

@@ -1,13 +1,18 @@
 """Results to standard output; all else to standard error."""
 
 import json
+import os
+import shlex
+import subprocess
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from rich.console import Console, RenderableType
 from rich.text import Text
 
+from energyplan.cli.streams import answering, write_answer
 from energyplan.views.text import plain
 
 
@@ -18,18 +23,23 @@ def console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, highlight=False, markup=False, emoji=False)
 
 
-def print_view(view: RenderableType) -> None:
+def print_view(view: RenderableType, wrap: bool = True) -> None:
     screen = console()
     # Any narrower, and a table would lose columns.
     screen.width = max(60, min(screen.width, 100)) if screen.is_terminal else 80
-    with screen.capture() as captured:
-        screen.print(view)
-    sys.stdout.write("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
-    sys.stdout.flush()
+    with answering(), screen.capture() as captured:  # even this touches the stream
+        screen.print(view, soft_wrap=not wrap)
+    write_answer("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
 
 
 def print_json(facts: dict[str, Any]) -> None:
-    print(json.dumps(facts, allow_nan=False), flush=True)
+    write_answer(json.dumps(facts, allow_nan=False) + "\n")
+
+
+def next_step(case: Path) -> str:
+    """As it can be pasted into this system's shell."""
+    words = ["energyplan", "solve", str(case)]
+    return f"Next: {subprocess.list2cmdline(words) if os.name == 'nt' else shlex.join(words)}"
 
 
 def tell(label: str, style: str, messages: Iterable[object]) -> None:

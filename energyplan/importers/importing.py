@@ -2,14 +2,14 @@
 
 import os
 import tempfile
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from energyplan.case.case import Case
-from energyplan.case.findings import Finding, InputError, listed
+from energyplan.case.findings import Finding, InputError
+from energyplan.case.new_files import check_free, write_new
 from energyplan.case.reader import load
 from energyplan.case.text_files import missing_file
 from energyplan.case.tree import Origin
@@ -36,12 +36,12 @@ class Imported:
 
 
 def import_case(source: Path, folder: Path, dc_model: str | None = None) -> Imported:
-    _check_free(folder, [CASE_FILE])
+    check_free(folder, [CASE_FILE])
     draft = read_draft(source, dc_model)
     texts = case_texts(draft)
-    _check_free(folder, list(texts))
+    check_free(folder, texts)
     case = _loaded(texts, source)
-    _write_new(folder, texts)
+    write_new(folder, texts)
     notes = draft.notes
     return Imported(
         case, folder / CASE_FILE, list(texts), notes.warnings, notes.left_out, draft.hints
@@ -72,44 +72,11 @@ def read_draft(source: Path, dc_model: str | None = None) -> Draft:
     return draft
 
 
-def _check_free(folder: Path, files: list[str]) -> None:
-    origin = Origin(str(folder))
-    if os.path.lexists(folder) and not folder.is_dir():
-        raise InputError(Finding("is not a folder", origin))
-    if there := [file for file in files if os.path.lexists(folder / file)]:
-        message = f"already holds {listed(there)}, and nothing is overwritten; name another folder"
-        raise InputError(Finding(message, origin))
-
-
 def _loaded(texts: dict[str, str], source: Path) -> Case:
     with tempfile.TemporaryDirectory() as trial:
-        _write_new(Path(trial), texts)
+        write_new(Path(trial), texts)
         try:
             return load(Path(trial, CASE_FILE))
         except InputError as error:
             origin = Origin(f"{source}: as a case")
             raise InputError(*(replace(each, origin=origin) for each in error.findings)) from None
-
-
-def _write_new(folder: Path, texts: dict[str, str]) -> None:
-    """All the files, or none."""
-    made: list[Path] = []
-    folders = [each for each in (folder, *folder.parents) if not os.path.lexists(each)]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, text in texts.items():
-            # Without the mark, Excel assumes a Windows code page.
-            encoding = "utf-8-sig" if name != CASE_FILE and not text.isascii() else "utf-8"
-            with (folder / name).open("x", encoding=encoding, newline="") as file:
-                made.append(folder / name)
-                file.write(text)
-    except BaseException as error:
-        with suppress(OSError):
-            for path in made:
-                path.unlink()
-            for path in folders:
-                path.rmdir()
-        if isinstance(error, OSError):
-            message = f"cannot be written: {error.strerror}"
-            raise InputError(Finding(message, Origin(str(folder)))) from None
-        raise

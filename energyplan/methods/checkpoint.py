@@ -1,5 +1,7 @@
 """The file in which a decomposed run keeps its state after each round."""
 
+import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,8 +20,12 @@ class Checkpoint:
         return cls(output.with_name(f"{output.name}.checkpoint"), resume)
 
     @property
+    def exists(self) -> bool:
+        return os.path.exists(self.path)  # noqa: PTH110 (that of Path raises on a name too long)
+
+    @property
     def resumable(self) -> bool:
-        return self.resume and self.path.exists()
+        return self.resume and self.exists
 
     def load(self, fingerprint: str) -> State:
         if not self.resumable:
@@ -35,4 +41,5 @@ class Checkpoint:
         write_atomically(self.path, lambda file: file.write_bytes(data))
 
     def remove(self) -> None:
-        self.path.unlink(missing_ok=True)
+        with suppress(OSError):  # one that stays does no harm
+            self.path.unlink()

@@ -4,6 +4,7 @@ import json
 import os
 import secrets
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,9 +13,12 @@ import xarray as xr
 from energyplan.case.findings import Finding, InputError, listed
 from energyplan.case.text_files import missing_file
 from energyplan.case.tree import Origin
+from energyplan.case.write_errors import WriteError, unwritable
 from energyplan.results.layout import FORMAT_VERSION
 
 _COMPRESS_FROM = 20_000  # values; smaller variables gain nothing
+_TRIAL_BYTES = 1 << 16  # even a full disk has room for an empty file
+_LOCKED = "the file is read-only, or open in another program"
 _CONTENTS = "energyplan_contents"  # lets a reader tell if another tool has cut the file down
 
 
@@ -39,19 +43,32 @@ def check_writable(path: Path, kind: FileKind = _RESULT) -> None:
         if target.exists() and not _is_replaceable(target, kind):
             message = f"holds something other than a {kind.noun}, so it is not overwritten"
             raise InputError(Finding(f"{message}; name a {kind.suffix} file", Origin(str(path))))
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(0, "the file is read-only")
+        if target.exists():
+            _check_unlocked(target)
         str(target).encode()  # netCDF takes only names that are valid text
         trial = _beside(target)
-        trial.touch(exist_ok=False)
-        trial.unlink()
+        try:
+            _try_writing(trial)
+        finally:
+            _remove(trial)
     except (OSError, ValueError, RuntimeError) as error:  # the last is a circle of links
-        reason = getattr(error, "strerror", error)
-        if isinstance(error, FileNotFoundError):
-            reason = "its folder does not exist"
-        elif isinstance(error, UnicodeError):
+        reason = "its folder does not exist" if isinstance(error, FileNotFoundError) else ""
+        if isinstance(error, UnicodeError):
             reason = "its path is not valid UTF-8"
-        raise InputError(Finding(f"cannot be written: {reason}", Origin(str(path)))) from None
+        raise unwritable(path, error, reason) from None
+
+
+def _check_unlocked(file: Path) -> None:
+    """Windows replaces no file that a spreadsheet has open, and tells only when it is opened."""
+    try:
+        os.close(os.open(file, os.O_WRONLY))
+    except PermissionError:
+        raise PermissionError(0, _LOCKED) from None
+
+
+def _try_writing(file: Path) -> None:
+    with file.open("ab") as trial:
+        trial.write(os.urandom(_TRIAL_BYTES))
 
 
 def _is_replaceable(file: Path, kind: FileKind) -> bool:
@@ -62,17 +79,21 @@ def _is_replaceable(file: Path, kind: FileKind) -> bool:
 
 
 def write_atomically(path: Path, write: Callable[[Path], object]) -> None:
+    """Raises `WriteError`."""
     target = path.resolve()
     temporary = _beside(target)
     try:
         write(temporary)
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
-        if target.exists():
+        with suppress(OSError):  # there is no such file yet, or its file system has no modes
             temporary.chmod(target.stat().st_mode)
         temporary.replace(target)
+    except OSError as error:
+        locked = isinstance(error, PermissionError) and error.filename2 and os.name == "nt"
+        raise WriteError(path, _LOCKED if locked else error.strerror or str(error)) from None
     finally:
-        temporary.unlink(missing_ok=True)
+        _remove(temporary)
 
 
 def write_result(result: xr.Dataset, path: Path) -> None:
@@ -82,13 +103,20 @@ def write_result(result: xr.Dataset, path: Path) -> None:
         if variable.size >= _COMPRESS_FROM and variable.dtype.kind in "fib"
     }
     stored = result.assign_attrs({_CONTENTS: json.dumps(_contents(result))})
-    try:
-        write_atomically(
-            path, lambda file: stored.to_netcdf(file, engine="netcdf4", encoding=encoding)
-        )
-    except (OSError, RuntimeError) as error:  # netCDF4 reports a full disk as a RuntimeError
-        reason = getattr(error, "strerror", None) or f"{error}; is the disk full?"
-        raise OSError(f"{path}: could not be written: {reason}") from None
+
+    def write(file: Path) -> None:
+        try:
+            stored.to_netcdf(file, engine="netcdf4", encoding=encoding)
+        except (OSError, RuntimeError, AttributeError, UnicodeError) as error:
+            # To netCDF a full disk is an "HDF error", or a lack of permission. The system knows.
+            try:
+                _try_writing(file)
+            finally:
+                with suppress(OSError):  # netCDF keeps the file open, and so its room taken
+                    os.truncate(file, 0)
+            raise OSError(getattr(error, "strerror", None) or str(error)) from None
+
+    write_atomically(path, write)
 
 
 def read_result(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -129,6 +157,11 @@ def _check_complete(stored: xr.Dataset, origin: Origin) -> None:
     written, found = json.loads(stored.attrs.pop(_CONTENTS, "[]")), set(_contents(stored))
     if lost := [name for name in written if name not in found]:
         raise InputError(Finding(f"is no longer a whole result: it lacks {listed(lost)}", origin))
+
+
+def _remove(temporary: Path) -> None:
+    with suppress(OSError):
+        temporary.unlink()
 
 
 def _beside(target: Path) -> Path:

@@ -40,7 +40,7 @@ def read_folder(folder: Path, notes: Notes) -> Network:
             hint = suggestion(kind, DEFAULTS).partition("; choose")[0]
             notes.warn(f"{quote(file.name)} is no table of PyPSA, and is not read{hint}")
         elif attribute.endswith("-pw"):
-            names = file.read_text(errors="replace").partition("\n")[0].split(",")[1:]
+            names = file.read_text("utf-8", "replace").partition("\n")[0].split(",")[1:]
             network.refuse_piecewise(kind, attribute.removesuffix("-pw"), names or [file.name])
         elif is_series(kind, attribute):
             _read_series(network, kind, attribute, read_plain_table(file, findings))

@@ -13,10 +13,13 @@ import numpy as np
 import energyplan
 from energyplan.case.case import TABLES, Case
 from energyplan.case.findings import InputError
-from energyplan.results.files import check_writable, read_result, write_atomically, write_result
+from energyplan.case.write_errors import unwritable
+from energyplan.results.files import FileKind, check_writable, read_result, write_atomically
+from energyplan.results.rescue import write_or_rescue
 from energyplan.studies.sweep.orders import Reply
 
 _INPUTS = "sweep_inputs"
+_TABLE = FileKind("table", ".csv", b"")
 _PROVEN_WITHOUT_PLAN = ("infeasible", "unbounded")
 
 
@@ -55,14 +58,16 @@ class Folder:
         """Tries what writing will do, before any time is spent on solving."""
         try:
             self.path.mkdir(parents=True, exist_ok=True)
+        except FileExistsError:
+            raise InputError(f"{self.path}: cannot be the sweep's folder: it is a file") from None
         except OSError as error:
-            reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-            raise InputError(f"{self.path}: cannot be the sweep's folder: {reason}") from None
+            raise unwritable(self.path, error) from None
         for file in (self.dataset, *map(self.result, names)):
             check_writable(file)
         if self.table.exists() and not self._is_own_table():
             message = "holds something other than a sweep's table, so it is not overwritten"
             raise InputError(f"{self.table}: {message}; name another folder with -o")
+        check_writable(self.table, _TABLE)
 
     def earlier(self, name: str, inputs: str, time_limit: float | None) -> Reply | None:
         """What a run with these inputs gave, unless more time could now improve on it."""
@@ -80,7 +85,7 @@ class Folder:
 
     def keep(self, name: str, inputs: str, reply: Reply) -> None:
         if reply.result is not None:
-            write_result(reply.result.assign_attrs({_INPUTS: inputs}), self.result(name))
+            write_or_rescue(reply.result.assign_attrs({_INPUTS: inputs}), self.result(name))
             self._note(name).unlink(missing_ok=True)
         elif reply.status in _PROVEN_WITHOUT_PLAN:
             note = json.dumps({"status": reply.status, "reasons": reply.reasons, "inputs": inputs})

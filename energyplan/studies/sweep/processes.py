@@ -16,6 +16,7 @@ from energyplan.studies.sweep.orders import Order, Reply, carry_out
 Key = TypeVar("Key")
 
 _POLL_SECONDS = 0.1
+_MOST_ON_WINDOWS = 61  # which can wait for no more handles at once
 
 
 def solve_in_processes(
@@ -25,6 +26,7 @@ def solve_in_processes(
     if not orders:
         return
     context, waiting = _context(), list(reversed(list(orders)))
+    at_once = min(at_once, _MOST_ON_WINDOWS) if os.name == "nt" else at_once
     running: dict[Any, tuple[Key, Any]] = {}
     try:
         while waiting or running:

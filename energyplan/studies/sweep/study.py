@@ -60,13 +60,15 @@ class Sweep:
         self.folder.prepare([self.points[number].name for number in self.orders])
 
     def solve(self, solver: Solver, stop: threading.Event) -> Iterator[SweptRun]:
-        """Each run is on disk by the time that it is yielded."""
+        """Each run is on disk by the time that it is yielded. One that cannot be is the last."""
         with closing(solver(self.orders, self._own_threads, stop)) as replies:
             for number, reply in replies:
                 try:
                     self.folder.keep(self.points[number].name, self._inputs[number], reply)
                 except OSError as error:
-                    reply = Reply("failed", reasons=[str(error)])
+                    self._record(number, Reply("failed", reasons=[str(error)]))
+                    yield self.runs[number]
+                    return
                 self._record(number, reply)
                 yield self.runs[number]
 

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from energyplan.case.findings import Finding, InputError, listed
 from energyplan.case.tree import Origin
+from energyplan.case.write_errors import WriteError, unwritable
+from energyplan.results.claims import claiming
 from energyplan.results.files import FileKind, check_writable
 from energyplan.views.export.sheets import Column, Sheet, small_sheet
 from energyplan.views.spreadsheet import write_table
@@ -22,17 +24,21 @@ def write_folder(sheets: Sequence[Sheet], folder: Path, advance: Callable[[], No
     """Nothing in the folder changes until every table is complete."""
     contents, is_new = _contents(sheets), not folder.exists()
     names = [sheet.file for sheet in (contents, *sheets)]
-    earlier = _prepared(folder, names)
+    _make(folder)
     try:
-        with tempfile.TemporaryDirectory(prefix=".export.", dir=folder) as staging:
-            write_table(contents.frame(), Path(staging, contents.file))
-            for sheet in sheets:
-                write_table(sheet.frame(), Path(staging, sheet.file))
-                advance()
-            for name in earlier.difference(names):
-                (folder / name).unlink(missing_ok=True)
-            for name in names:
-                Path(staging, name).replace(folder / name)
+        with claiming(folder / _CONTENTS, folder):
+            earlier = _replaceable(folder, names)
+            with tempfile.TemporaryDirectory(prefix=".export.", dir=folder) as staging:
+                write_table(contents.frame(), Path(staging, contents.file))
+                for sheet in sheets:
+                    write_table(sheet.frame(), Path(staging, sheet.file))
+                    advance()
+                for name in earlier.difference(names):
+                    (folder / name).unlink(missing_ok=True)
+                for name in names:
+                    Path(staging, name).replace(folder / name)
+    except OSError as error:
+        raise WriteError(folder, error.strerror) from None
     finally:
         if is_new:
             with suppress(OSError):  # it goes only if it is still empty
@@ -48,19 +54,21 @@ def _contents(sheets: Sequence[Sheet]) -> Sheet:
     return small_sheet(Path(_CONTENTS).stem, [Column(name) for name in _HEADER], rows)
 
 
-def _prepared(folder: Path, names: Sequence[str]) -> set[str]:
-    """Makes the folder, and gives the files of the export that it holds."""
-    origin = Origin(str(folder))
+def _make(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError):
-        raise InputError(Finding("is not a folder", origin)) from None
+        raise InputError(Finding("is not a folder", Origin(str(folder)))) from None
     except OSError as error:
-        raise InputError(Finding(f"cannot be made: {error.strerror}", origin)) from None
+        raise unwritable(folder, error) from None
+
+
+def _replaceable(folder: Path, names: Sequence[str]) -> set[str]:
+    """The files of the export that the folder holds."""
     earlier = _listed_in(folder / _CONTENTS)
     if foreign := [name for name in names if name not in earlier and (folder / name).exists()]:
         message = f"holds {listed(foreign, 3)}, which no export wrote; name another folder with -o"
-        raise InputError(Finding(message, origin))
+        raise InputError(Finding(message, Origin(str(folder))))
     for name in {*earlier, _CONTENTS}:
         check_writable(folder / name, _TABLE)
     return earlier

@@ -1,0 +1,46 @@
+"""Writes the files of a new case into a folder in which they replace nothing."""
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from energyplan.case.findings import Finding, InputError
+from energyplan.case.tree import Origin
+from energyplan.case.write_errors import unwritable
+
+
+def check_free(folder: Path, names: Iterable[str]) -> None:
+    if os.path.lexists(folder) and not folder.is_dir():
+        raise InputError(Finding("is not a folder: a file is in the way", Origin(str(folder))))
+    if taken := [folder / name for name in names if os.path.lexists(folder / name)]:
+        message = "is there already, so nothing was written; name another folder"
+        raise InputError(*(Finding(message, Origin(str(path))) for path in taken))
+
+
+def write_new(folder: Path, texts: Mapping[str, str]) -> None:
+    """All the files, or none."""
+    check_free(folder, texts)
+    made: list[Path] = []
+    folders = [each for each in (folder, *folder.parents) if not os.path.lexists(each)]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, text in texts.items():
+            # Without the mark, Excel assumes a Windows code page.
+            encoding = "utf-8-sig" if name.endswith(".csv") and not text.isascii() else "utf-8"
+            with (folder / name).open("x", encoding=encoding, newline="") as file:
+                made.append(folder / name)
+                file.write(text)
+    except BaseException as error:
+        for path in made:
+            with suppress(OSError):
+                path.unlink()
+        for path in folders:
+            with suppress(OSError):
+                path.rmdir()
+        if isinstance(error, FileExistsError):  # another run has come first
+            check_free(folder, texts)
+        if isinstance(error, OSError):
+            in_the_way = isinstance(error, FileExistsError | NotADirectoryError)
+            raise unwritable(folder, error, "a file is in the way" * in_the_way) from None
+        raise

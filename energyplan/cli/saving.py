@@ -1,0 +1,37 @@
+"""Writes the result of a solve, which may have taken hours, wherever that can be done."""
+
+import sys
+from pathlib import Path
+
+import xarray as xr
+
+from energyplan.case.findings import InputError
+from energyplan.cli.terminal import complain, tell
+from energyplan.results.files import check_writable, write_result
+
+
+def may_ask() -> bool:
+    return all(hasattr(each, "isatty") and each.isatty() for each in (sys.stdin, sys.stderr))
+
+
+def save_by_asking(result: xr.Dataset, output: Path, failure: Exception) -> Path | None:
+    """Where the result went in the end; None if the user gave it up."""
+    while True:
+        complain([failure])
+        question = "Make room and press Enter, or type another path. Ctrl-C gives the result up."
+        tell("", "bold", [question])
+        try:
+            if not (line := sys.stdin.readline()):
+                return None
+        except (KeyboardInterrupt, OSError):
+            return None
+        try:
+            path = Path(line.strip()).expanduser() if line.strip() else output
+            if path != output and path.exists():
+                raise InputError(f"{path}: is there already")
+            check_writable(path)
+            write_result(result, path)
+        except (InputError, OSError, RuntimeError) as error:
+            failure = error
+        else:
+            return path
