@@ -69,7 +69,8 @@ class Allowances:
         self._first = np.where(self._first > 0, np.minimum(self._first, first), first)
         broken, slack = excess > _MET, excess < -0.05 * self._limits
         stubborn = broken & (self._excess > _MET) & (excess > 0.7 * self._excess)
-        prices = state.prices * np.where(stubborn, 2, np.where(slack, 0.5, 1))
+        ample = excess < -0.4 * self._limits
+        prices = state.prices * np.select([stubborn, ample, slack], [2, 0.25, 0.5], 1)
         prices = np.where(broken & (prices == 0), self._first, prices)
         low, high = (each * self._first for each in _PRICE_RANGE)
         state.prices, self._excess = np.where(prices > 0, prices.clip(low, high), 0), excess

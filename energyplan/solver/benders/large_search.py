@@ -13,6 +13,7 @@ from energyplan.solver.problem import relative_gap
 
 # Costing a plan is at first taken to last this many times the building and the first search.
 _COSTING_GUESS = 2.5
+_MASTERS_OWN_PLANS = 3  # tried as they are, before any step only part of the way
 _QUICK_SECONDS = 60  # a fallback that takes no longer is always worth having
 _TIME_TO_SPARE = 1.3  # times what it takes to cost a plan
 
@@ -26,12 +27,12 @@ class LargeSearch:
 
     def search(self, whole: bool) -> None:
         referee, state, gap = self.referee, self.state, self.control.gap
-        tolerance, idle = 0.3 * gap, 0
+        tolerance, idle, found = (0.6 if whole else 0.3) * gap, 0, None
         while idle < PATIENCE and (whole or not self._is_pressed):
             before = (state.bound, referee.objective)
             if whole:
                 referee.allowances.keep_margins()
-            if (leader := self._shallow_leader(whole, tolerance)) is None:
+            if (leader := self._shallow_leader(whole, tolerance, found)) is None:
                 return
             referee.allowances.open_prices(leader.unpriced_cost)
             self._costing_seconds = self._costing_seconds or _COSTING_GUESS * self.control.seconds
@@ -39,7 +40,7 @@ class LargeSearch:
                 self._cost_a_fallback()
             found = referee.evaluate("relax", leader.plan)
             referee.end_round()
-            if not whole and relative_gap(found.relaxed_cost, state.bound) < 0.7 * gap:
+            if not whole and relative_gap(found.unpriced_cost, state.bound) < 0.7 * gap:
                 return
             if whole:
                 self._cost_if_due(found, idle == PATIENCE - 1)
@@ -48,16 +49,27 @@ class LargeSearch:
             risen = relative_gap(state.bound, before[0]) > gap / 50
             idle = 0 if risen or referee.objective < before[1] else idle + 1
 
-    def _shallow_leader(self, whole: bool, tolerance: float) -> Evaluation | None:
+    def _shallow_leader(
+        self, whole: bool, tolerance: float, start: Evaluation | None
+    ) -> Evaluation | None:
         referee, state = self.referee, self.state
-        search = Search(referee.planner, False, whole, self._integer)
-        referee.shallow, plan = True, None if whole else state.centre
+        search, before = Search(referee.planner, False, whole, self._integer), np.inf
+        referee.shallow, plan = True, None if whole or start else state.centre
+        if start and not whole:
+            search.record(start)
         for done in range(10 * PATIENCE):
             if plan is None:
-                plan = search.next_plan(referee.propose(whole, 0.3 * tolerance))
-                enough = done >= PATIENCE or search.gap <= tolerance or self._is_pressed
-                if (search.leader and enough) or search.idle >= PATIENCE:
+                proposal = referee.propose(whole, 0.3 * tolerance)
+                plan = search.next_plan(proposal)
+                # While allowances are priced too high, the two bounds never meet.
+                slowed = done > 1 and before - search.gap < 0.7 * tolerance and not search.idle
+                before, leader = search.gap, search.leader
+                if whole and done < _MASTERS_OWN_PLANS:
+                    plan, slowed = proposal.x, False
+                enough = slowed or done >= PATIENCE or search.gap <= tolerance or self._is_pressed
+                if (leader and leader is not start and enough) or search.idle >= PATIENCE:
                     break
+            assert plan is not None
             search.record(referee.evaluate("relax", plan))
             plan, state.centre = None, search.centre.plan if search.centre else state.centre
             referee.end_round()
