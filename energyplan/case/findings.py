@@ -23,7 +23,7 @@ class Finding:
     def __str__(self) -> str:
         origin, subject = self.origin, shortened(self.key, _LONGEST_KEY)
         if origin and origin.is_flag:
-            origin, subject = None, origin.file
+            subject, origin = origin.file, None
         if self.value is not None:
             subject = f"{subject} = {quote(self.value)}" if subject else quote(self.value)
         line = ": ".join(str(part) for part in (origin, subject, self.message) if part)

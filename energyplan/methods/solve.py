@@ -65,6 +65,8 @@ def solve_under(
 ) -> xr.Dataset:
     if case.priority and case.settings.method not in METHODS:
         raise InputError(f"the method {case.settings.method} has no priority prices; {REMEDY}")
+    # A study may ask for a wider gap than the case does, and the result must say so.
+    case = replace(case, settings=replace(case.settings, gap=control.gap))
     if case.settings.method == "deterministic":
         case = case.mean()
     plan, warnings = (None, []) if earlier is None else plan_for(case, earlier)

@@ -79,18 +79,21 @@ def case_summary(case: Case) -> RenderableType:
         title = "Demand" + (
             f" in {case.time.year.values[0]}" if case.time.sizes["year"] > 1 else ""
         )
-        parts.append(
-            section(title, ["carrier", "a year", "peak", "load factor"], _demands(case), "lrrr")
-        )
+        parts.append(_demands(title, case.loads.demand, case.loads.carrier.values, case))
+    if table := case.pricing:
+        demand = table.demand * table.members.sel(customer=table.need_customer)
+        carriers = case.nodes.carrier.sel(node=table.need_node).values
+        parts.append(_demands("Demand of the customers, if all buy", demand, carriers, case))
     return Group(*parts)
 
 
-def _demands(case: Case) -> list[list[str]]:
+def _demands(title: str, demand: xr.DataArray, carriers: np.ndarray, case: Case) -> RenderableType:
+    """`carriers` are those of the demand's first dimension."""
     time, settings, rows = case.time, case.settings, []
     hours = time.probability * time.weight * time.step_hours * xr.ones_like(time.step)
-    demand = case.loads.demand.isel(year=0, missing_dims="ignore")
-    for carrier in dict.fromkeys(case.loads.carrier.values):
-        summed = demand.isel(load=case.loads.carrier.values == carrier).sum("load")
+    demand = demand.isel(year=0, missing_dims="ignore")
+    for carrier in dict.fromkeys(carriers):
+        summed = demand[carriers == carrier].sum(demand.dims[:1])
         energy, peak = float((summed * hours).sum()), float(summed.max())
         factor = energy / (peak * float(hours.sum())) if peak > 0 else np.nan
         rows.append(
@@ -101,4 +104,4 @@ def _demands(case: Case) -> list[list[str]]:
                 figure(factor, 2),
             ]
         )
-    return rows
+    return section(title, ["carrier", "a year", "peak", "load factor"], rows, "lrrr")

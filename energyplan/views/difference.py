@@ -110,7 +110,7 @@ def _operation(found: Difference) -> list[Change]:
     first, second = yearly_totals(found.first), yearly_totals(found.second)
     return [
         change
-        for variable in ("emissions", "mean_index", "shed", "output")
+        for variable in ("emissions", "mean_index", "bundle_revenue", "bill", "shed", "output")
         if variable in first and variable in second
         for change in changes(first, second, variable, found.tolerance)
     ]
@@ -121,6 +121,7 @@ def _changes(title: str, found: Difference, all_: Sequence[Change]) -> Iterator[
     power, energy = found.first.capacity.units, found.first.energy_capacity.units
     units = dict.fromkeys(("capacity", "built", "retired"), power)
     units |= dict.fromkeys(("hardened", "emissions", "mean_index"), "")
+    units |= dict.fromkeys(("bundle_revenue", "bill"), found.first.objective.units)
     dated, rows = found.first.year.values[-1] > 1, []
     for (variable, name), group in groupby(all_, lambda each: (each.variable, each.name)):
         own = list(group)

@@ -58,15 +58,14 @@ def _mix(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
             "energy": yearly(result.port_flow.isel(year=[-1]), case).values.ravel(),
         }
     )
-    table = table[table.energy > 1e-9 * table.energy.abs().max()]
+    noise = 1e-9 * table.energy.abs().max()
+    # A converter that only moves a carrier between its nodes supplies none of it.
+    table = table.groupby(["carrier", "process"], as_index=False).energy.sum()
+    table = table[table.energy > noise]
     rows = []
     for carrier in dict.fromkeys(case.nodes.carrier.values):
-        supply = (
-            table[table.carrier == carrier]
-            .groupby("process")
-            .energy.sum()
-            .sort_values(ascending=False)
-        )
+        own = table[table.carrier == carrier].set_index("process")
+        supply = own.energy.sort_values(ascending=False)
         if supply.empty:
             continue
         shares = supply / supply.sum()

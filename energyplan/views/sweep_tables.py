@@ -104,5 +104,7 @@ def _columns(figures: xr.Dataset) -> dict[str, Any]:
         **each("capacity", last.capacity),
         **each("energy_capacity", last.energy_capacity),
         **each("hardened", last.hardened.sel(asset=figures.hardenable)),
+        **(each("bundle_revenue", last.bundle_revenue) if "bundle_revenue" in last else {}),
+        **(each("bill", last.bill) if "bill" in last else {}),
         **each("cost", last.total_cost),
     }

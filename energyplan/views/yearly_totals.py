@@ -21,4 +21,7 @@ def yearly_totals(result: xr.Dataset) -> xr.Dataset:
         "shed": in_a_year(result.shed).assign_attrs(description="Energy not served in a year."),
         "emissions": emitted.drop_attrs().assign_attrs(result.emissions.attrs),
     }
-    return xr.Dataset(totals | {name: result[name] for name in ["mean_index"] if name in result})
+    for name in ("mean_index", "bundle_revenue", "bill"):  # each of one method alone
+        if name in result:
+            totals[name] = result[name].broadcast_like(result.year).transpose(..., "year")
+    return xr.Dataset(totals)

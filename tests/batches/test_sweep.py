@@ -173,3 +173,10 @@ def test_bad_input_is_refused_before_anything_is_solved(again, arguments, messag
     assert (ran.exit_code, again) == (2, [])
     assert message in ran.stderr
     assert Path("sweep.csv").read_text() == "mine" and not Path("new").exists()
+
+
+def test_a_result_that_is_named_like_the_dataset_is_not_overwritten(again):
+    shutil.copy(Path("case-sweep", CHEAP), "sweep.nc")
+    ran = run("sweep", "case.yaml", *PRICES, "-o", ".")
+    assert (ran.exit_code, again) == (2, [])
+    assert "sweep.nc: holds something other than a sweep's table" in ran.stderr

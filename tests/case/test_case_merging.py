@@ -127,7 +127,7 @@ def test_faulty_table(folder, table, message):
 
 def test_a_name_that_looks_like_a_number_does_not_set_the_decimal_mark(folder):
     folder.write("plants.csv", 'name,node,capacity\n"1,5",power,1.234\n')
-    assert folder.load(CARRIERS + "sources: plants.csv").assets.capacity.item() == 1.234
+    assert folder.load(CARRIERS + "sources: plants.csv").assets.existing.item() == 1.234
 
 
 def test_a_name_in_two_parts_of_a_section_is_refused(folder):

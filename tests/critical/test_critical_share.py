@@ -1,10 +1,13 @@
 """The largest critical share, its limits and its cost, on cases worked out by hand."""
 
+import json
+
 import pytest
 from critical_cases import SITE, critical, town
 from solving import load_case, solve_case
 
 from energyplan.methods.no_plan import NoPlanError
+from energyplan.methods.solve import solve_under
 from energyplan.solver.control import Control
 from energyplan.studies.critical import many_solves
 
@@ -89,6 +92,23 @@ def test_whole_units_and_policies_count(tmp_path):
     )
     assert found["max_share"] == 0.25
     assert ("cap", "binding") in limits_of(found)
+
+
+@pytest.mark.parametrize("years", [[2030], [2030, 2040]])
+def test_what_is_unavailable_counts_only_where_its_output_is_wanted(tmp_path, years):
+    """At night, power is short and heat is not."""
+    by_day = {"capacity": 9, "availability": [0, 1]}
+    sources = {"grid": {"capacity": 6}, "pv": by_day, "collector": by_day | {"node": "heat"}}
+    case = town(sources, time={"years": years, "steps": 2})
+    case["carriers"]["heat"] = {}
+    _, found = critical(case, tmp_path, "--points", 0)
+    assert found["max_share"] == 0.6
+    assert {name for name, state in limits_of(found) if state == "unavailable"} == {"pv"}
+
+
+def test_a_trial_is_checked_against_the_wide_gap_that_it_was_asked_for():
+    result = solve_under(Control(gap=0.5), load_case(town({"grid": {}})))
+    assert json.loads(result.solver)["gap"] == 0.5
 
 
 def test_the_curve_obeys_priority_prices(tmp_path):

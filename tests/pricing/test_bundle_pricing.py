@@ -6,11 +6,17 @@ Rivals ask flats 100 and 40, and villas 60 and 80. So each would pay 140 for bot
 import numpy as np
 import pytest
 from plain_pricing import best_profit, random_offer
+from rich.console import Console
 from solving import load_case, optimum, solve_case
 
 import energyplan
+from energyplan.results.difference import difference
 from energyplan.results.verify.run import verify
+from energyplan.views.case_summary import case_summary
+from energyplan.views.difference import difference_facts
+from energyplan.views.export.tables import sheets_of
 from energyplan.views.result_facts import result_facts
+from energyplan.views.sweep_tables import SweptRun, key_figures, sweep_frame
 
 STREET = """
 carriers: {power: {}, heat: {}, hydrogen: {}}
@@ -75,6 +81,32 @@ def test_the_bundle_takes_all_that_both_groups_would_pay(street):
 )
 def test_profit_worked_out_on_paper(settings, profit):
     assert optimum(STREET, *settings) == pytest.approx(-profit)
+
+
+def test_a_given_plan_fixes_the_plant_and_leaves_the_prices_free():
+    """The 1 MW that was built for flats serves them alone, at 100. Villas then buy heat, at 80."""
+    plant = "sources.grid.invest={capex: 1}"
+    plan = solve_case(STREET, plant, "pricing.customers.villas=null")
+    assert optimum(STREET, plant, plan=plan) == pytest.approx(-(60 + 50 - 1))
+
+
+def test_revenue_and_bills_are_in_a_difference_a_sweep_and_an_export(street):
+    cheaper = street.assign(bill=street.bill.copy(data=[140, 130]))
+    changes = difference_facts(difference(street, cheaper, 1e-6))["operation"]
+    assert [(each["variable"], each["name"], each["b"]) for each in changes] == [
+        ("bill", "villas", 130)
+    ]
+    row = sweep_frame([SweptRun({}, "", "optimal", figures=key_figures(street))]).iloc[0]
+    assert (row["bundle_revenue.duo"], row["bill.flats"]) == pytest.approx((280, 140))
+    groups = next(each for each in sheets_of(street) if each.file == "customers.csv").frame()
+    assert groups["count"] @ groups["bill [EUR]"] == pytest.approx(280)
+
+
+def test_check_shows_what_all_customers_need():
+    screen = Console(width=80)
+    with screen.capture() as captured:
+        screen.print(case_summary(load_case(STREET, "pricing.customers.villas.count=10")))
+    assert "power 11 MWh 11 MW 1 heat 11 MWh" in " ".join(captured.get().split())
 
 
 def test_customers_that_cannot_be_served_or_turned_away_are_named():

@@ -83,7 +83,7 @@ def test_builds_serve_for_their_lifetime_and_retirements_for_good():
         (["--set", "time.periods.day=1e7"], "over the limit of 2,000,000"),
         (["--set", "loads=null"], "has no loads"),
         (["--years", "0"], "--years"),
-        (["--workers", "0"], "solver.workers"),
+        (["--workers", "0"], "--workers = '0'"),
         (["--plan", "absent.nc"], "no such file"),
     ],
 )

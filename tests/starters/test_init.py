@@ -28,6 +28,9 @@ def test_a_starter_builds_something_by_its_method_without_a_warning(method, tmp_
     result = energyplan.solve(energyplan.load(case, ["solver.workers=1"]))
     assert (result.status, result.method, result.warnings) == ("optimal", method, "[]")
     assert result.built.any()
+    if method == "robust":  # its comments promise that safety adds something
+        bare = energyplan.solve(energyplan.load(case, ["method=deterministic"]))
+        assert result.built.sum() > bare.built.sum() + 1
 
     text = case.read_text(encoding="utf-8")
     schema = case.with_name(re.match(r"# yaml-language-server: \$schema=(.*)", text)[1])

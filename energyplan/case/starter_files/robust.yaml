@@ -44,7 +44,7 @@ sources:
     node: power
     capacity: 6
     unit_size: 3
-    cost: tariff
+    cost: 0.7 * tariff
     failure: {rate: 1, repair_hours: 6}
   gas_main: {node: gas, cost: 55}
 

@@ -109,7 +109,7 @@ def _unavailable(model: Model, duals: np.ndarray, noise: float) -> Marks:
     case, labels = model.labels.case, model.labels
     if "activity" not in labels.columns:
         return
-    ports, balance = case.processes, labels.rows["balance"]
+    ports, balance = case.processes, labels.rows["balance"].transpose("node", ...)
     price = balance.copy(data=np.append(duals, 0)[balance.values])
     wanted = (pick(price, "node", ports.port_node) > noise) & (ports.port_sign > 0)
     wanted = total_by_label(wanted.astype(float), ports.port_process, ports.process) > 0

@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 import energyplan
 from energyplan.case.case import TABLES, Case
@@ -64,9 +65,13 @@ class Folder:
             raise unwritable(self.path, error) from None
         for file in (self.dataset, *map(self.result, names)):
             check_writable(file)
-        if self.table.exists() and not self._is_own_table():
-            message = "holds something other than a sweep's table, so it is not overwritten"
-            raise InputError(f"{self.table}: {message}; name another folder with -o")
+        for file, is_own in (
+            (self.table, self._is_own_table),
+            (self.dataset, self._is_own_dataset),
+        ):
+            if file.exists() and not is_own():
+                message = "holds something other than a sweep's table, so it is not overwritten"
+                raise InputError(f"{file}: {message}; name another folder with -o")
         check_writable(self.table, _TABLE)
 
     def earlier(self, name: str, inputs: str, time_limit: float | None) -> Reply | None:
@@ -99,3 +104,12 @@ class Folder:
             return False
         with self.table.open("rb") as file:
             return b"lower_bound" in file.readline(1 << 16)
+
+    def _is_own_dataset(self) -> bool:
+        """`solve sweep.yaml` writes a file of the same name."""
+        with (
+            suppress(OSError, ValueError, RuntimeError),
+            xr.open_dataset(self.dataset.resolve(), engine="netcdf4") as stored,
+        ):
+            return "status" in stored and "file" in stored
+        return False

@@ -112,6 +112,8 @@ def _further(result: xr.Dataset, case: Case) -> Iterator[tuple[str, xr.DataArray
         "weight": (time.weight, "per year", "How often the period comes."),
         "demand": (demand, settings.power_unit, "With the deviations of a worst case, if any."),
     }
+    if case.pricing:
+        inputs["count"] = (case.pricing.members, "", "How many members the group has.")
     for name, (array, unit, meaning) in inputs.items():
         yield name, described(array, unit, meaning)
     yield "output", in_a_year(result.activity, "Activity")
