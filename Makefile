@@ -3,6 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 
 .PHONY: demo test regression regression-refresh test-lowest benchmark reference format clean
+.PHONY: wheel-check promises
 .PHONY: sweeps sweep-discount-rate sweep-load-growth
 # A run that stops short writes its result, which would otherwise count as done.
 .DELETE_ON_ERROR:
@@ -17,7 +18,16 @@ test: $(VENV)/.developer
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q -n auto
+	$(MAKE) wheel-check
 	$(MAKE) regression
+
+# Installs a wheel away from the checkout, and runs it there.
+wheel-check: $(VENV)/.installed
+	$(BIN)/python scripts/check_wheel.py
+
+# Before a release: pins the names, flags and JSON keys that are new.
+promises: $(VENV)/.developer
+	PYTHONPATH=tests $(BIN)/python tests/promises/promised.py
 
 # The reference cases against their stored answers. For some alone: make regression ONLY="hub park"
 regression: $(VENV)/.installed
