@@ -3,14 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from energyplan.case import limits
 from energyplan.case.csv_header import HEAD_ROWS, Row, checked_header, find_header
-from energyplan.case.decimal_marks import decimal_marks
+from energyplan.case.decimal_marks import decimal_marks, may_hold_numbers
 from energyplan.case.findings import Finding, Findings, InputError, quote
 from energyplan.case.numbers import is_number, parse_number
 from energyplan.case.text_files import read_text
@@ -45,53 +45,66 @@ def read_table(
     path: Path, header_words: Collection[str], findings: Findings, words: Collection[str] = ()
 ) -> Table:
     """The header is the early row that holds most of `header_words`; rows above it are titles."""
-    text = read_text(path, limits.CSV_BYTES, findings, words or header_words)
-    file = Origin(str(path))
-    _check_cells(max(map(text.count, _SEPARATORS)) + text.count("\n"), file)
+    text = _text(path, findings, words or header_words)
     expected = {word.lower() for word in header_words if not is_number(word)}
     layouts = {
         separator: find_header(list(islice(_rows(text, separator, None), HEAD_ROWS)), expected)
         for separator in _SEPARATORS
     }
     separator = max(layouts, key=lambda each: layouts[each][0])
-    position = layouts[separator][1]
-    if not (rows := list(_rows(text, separator, file))):
-        raise InputError(Finding("is empty", file))
+    position, rows = layouts[separator][1], _all_rows(path, text, separator)
     head, rows = checked_header(path, rows, position, expected), rows[position + 1 :]
-    table, guessed = _table(path, head, rows, separator)
-    if guessed:
-        findings.warnings.append(_guess(table, guessed))
-    if separator == ",":
-        findings.warnings += islice(_split_numbers(path, len(head[1]), rows), 3)
-    return table
+    return _table(path, head, rows, separator, may_hold_numbers, findings)
 
 
-def read_plain_table(path: Path, findings: Findings) -> Table:
-    """The header is the first row, even if its names are numbers."""
-    text, file = read_text(path, limits.CSV_BYTES, findings), Origin(str(path))
-    _check_cells(max(map(text.count, _SEPARATORS)) + text.count("\n"), file)
-    text = re.sub(r"\Asep=.\n", "\n", text)  # a hint to Excel
+def read_plain_table(path: Path, findings: Findings, is_numeric: Callable[[str], bool]) -> Table:
+    """The header is the first row, even if its names are numbers.
+
+    Only numeric columns show the decimal mark, or a name such as 1,5 would turn 1.234 into 1234.
+    """
+    text = re.sub(r"\Asep=.\n", "\n", _text(path, findings))  # a hint to Excel
     separator = max(_SEPARATORS, key=lambda each: len(next(_rows(text, each, None), (0, []))[1]))
-    if not (rows := list(_rows(text, separator, file))):
-        raise InputError(Finding("is empty", file))
-    (line, header), rows = rows[0], rows[1:]
+    (line, header), *rows = _all_rows(path, text, separator)
     if header[0] and not any(header[1:]) and any(any(cells[1:]) for _, cells in rows):
         message = "names one column, but there are more; remove any title above the header"
         raise InputError(Finding(message, Origin(str(path), line)))
     if header[:2] == ["", ""] and any(any(cells[1:2]) and cells[0] for _, cells in rows):
         raise InputError(Finding("column 2 has values but no name", Origin(str(path), line)))
-    table, _ = _table(path, (line, header), rows, separator)
-    # Otherwise a name such as 1,5 would pass for a number, and turn 1.234 into 1234.
-    return replace(table, decimal_marks=".") if separator == "," else table
+    return _table(path, (line, header), rows, separator, is_numeric, findings)
 
 
-def _table(path: Path, head: Row, rows: list[Row], separator: str) -> tuple[Table, str | None]:
-    """With a number whose decimal mark is a guess, if there is one."""
+def _text(path: Path, findings: Findings, words: Collection[str] = ()) -> str:
+    text = read_text(path, limits.CSV_BYTES, findings, words)
+    _check_cells(max(map(text.count, _SEPARATORS)) + text.count("\n"), Origin(str(path)))
+    return text
+
+
+def _all_rows(path: Path, text: str, separator: str) -> list[Row]:
+    file = Origin(str(path))
+    if not (rows := list(_rows(text, separator, file))):
+        raise InputError(Finding("is empty", file))
+    return rows
+
+
+def _table(
+    path: Path,
+    head: Row,
+    rows: list[Row],
+    separator: str,
+    is_numeric: Callable[[str], bool],
+    findings: Findings,
+) -> Table:
     header_line, header = head
     _check_cells(len(header) * len(rows), Origin(str(path)))  # short rows are filled up
     columns, index = _columns(path, header_line, header, rows)
-    marks, guessed = decimal_marks(columns, separator if len(header) > 1 else None)
-    return Table(path, columns, header_line, [line for line, _ in rows], index, marks), guessed
+    numeric = [cells for name, cells in columns.items() if is_numeric(name)]
+    marks, guessed = decimal_marks(numeric, separator if len(header) > 1 else None)
+    table = Table(path, columns, header_line, [line for line, _ in rows], index, marks)
+    if guessed:
+        findings.warnings.append(_guess(table, guessed))
+    if separator == ",":
+        findings.warnings += islice(_split_numbers(path, len(header), rows), 3)
+    return table
 
 
 def _guess(table: Table, number: str) -> Finding:

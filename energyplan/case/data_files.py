@@ -47,6 +47,7 @@ def index_rows(
     """Raises unless the rows cover each index exactly."""
     if not table.lines:
         raise InputError(Finding("has a header but no rows", table.origin()))
+    _check_repeated_indices(table)
     _check_units_row(table)
     year_cells = _whole_numbers(table, table.find("year"))
     years = sorted(set(year_cells)) if year_cells else None
@@ -128,12 +129,19 @@ def _numbers(table: Table, name: str, findings: Findings) -> np.ndarray | None:
             message += "; put date and time together in the column time, and remove this one"
         elif is_timestamp(cells[row]):
             message += "; a column of timestamps must be named time"
-        elif cells[row] and not any(map(is_number, cells)):
+        elif cells[row] and not any(is_number(cell, ".") for cell in cells):
             message += "; every column but year, scenario, period, step and time is a series"
         if len(faults) > 3 and row == faults[2][0]:
             message += f" ({len(faults) - 3} more cells of this column are faulty)"
         findings.add(Finding(message, table.origin(row, name), value=cells[row] or None))
     return None if faults else numbers
+
+
+def _check_repeated_indices(table: Table) -> None:
+    for name in series_names(table):
+        if name.lower() in INDICES:
+            message = f"the column {quote(name.lower())} is given twice, in different letter case"
+            raise InputError(Finding(message, table.origin(column=name)))
 
 
 def _check_units_row(table: Table) -> None:

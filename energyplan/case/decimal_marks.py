@@ -9,9 +9,13 @@ _LABELS = {
 }
 
 
-def decimal_marks(columns: dict[str, list[str]], separator: str | None) -> tuple[str, str | None]:
+def may_hold_numbers(column: str) -> bool:
+    """In a table or a data file of a case."""
+    return column.lower() not in _LABELS
+
+
+def decimal_marks(numeric: list[list[str]], separator: str | None) -> tuple[str, str | None]:
     """The mark, or both if nothing settles it; and a number that is read by custom alone."""
-    numeric = [cells for name, cells in columns.items() if name.lower() not in _LABELS]
     whole = (cell for cells in numeric for cell in cells if "." in cell or "," in cell)
     marked = dict.fromkeys(factor for cell in whole for factor in cell.split("*"))
     commas = [cell for cell in marked if "," in cell and readings(cell)]

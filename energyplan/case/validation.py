@@ -144,8 +144,6 @@ def report(
     if kind == "extra_forbidden":
         is_entry = len(location) == 3 and location[0] in ENTRY_SECTIONS
         valid = [*keys_at([*within, *location[:-1]]).names(), *(["template"] if is_entry else [])]
-        if last.isdigit() and isinstance(place.node, Null):
-            return place.error("unknown key; write numbers with a decimal point and no commas")
         return place.error("unknown key" + suggestion(last, valid))
     if kind == "missing":
         if last not in _suggested_keys(location[:-1], errors):

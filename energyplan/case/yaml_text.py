@@ -1,5 +1,6 @@
 """YAML text as a tree. Only the parser's events are used, so nothing is ever constructed or run."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from energyplan.case.findings import Finding, Findings, InputError, quote
 from energyplan.case.tree import Map, Node, Null, Origin, Seq, Text, as_list
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_ENDS_IN_NUMBER = re.compile(r"(^|[\s*+-])[0-9][0-9_.]*$")
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _TAGS = {
     None,
@@ -38,6 +40,17 @@ def parse_yaml(text: str, origin: Origin, findings: Findings, whole_file: bool =
     except (yaml.YAMLError, UnicodeError) as error:
         reason = getattr(error, "reason", error)
         raise InputError(Finding(f"is not valid YAML: {reason}", origin)) from None
+
+
+def _split_number(value: yaml.Event | None, next_key: yaml.Event) -> str | None:
+    """To YAML, {cost: 0,5} is a cost of 0 and an empty key 5."""
+    if not (isinstance(value, yaml.ScalarEvent) and isinstance(next_key, yaml.ScalarEvent)):
+        return None
+    end, start = value.end_mark, next_key.start_mark
+    touch = end and start and (end.line, end.column + 1) == (start.line, start.column)
+    if touch and next_key.value[:1].isdigit() and _ENDS_IN_NUMBER.search(value.value):
+        return f"{value.value},{next_key.value}"
+    return None
 
 
 class _TreeBuilder:
@@ -93,10 +106,15 @@ class _TreeBuilder:
     def mapping(self, origin: Origin, depth: int) -> Map:
         mapping, inherited = Map(origin), []
         first_lines: dict[str, int | None] = {}
+        before: yaml.Event | None = None
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             key = self.node(event, depth + 1, is_key=True)
-            value = self.node(next(self.events), depth + 1)
-            if not isinstance(key, Text):
+            value = self.node(value_event := next(self.events), depth + 1)
+            split_number, before = _split_number(before, event), value_event
+            if split_number and isinstance(value, Null) and value.blank:
+                message = "is cut in two; write numbers with a decimal point and no commas"
+                self.findings.add(Finding(message, key.origin, value=split_number))
+            elif not isinstance(key, Text):
                 self.findings.add(Finding("a key must be a word", key.origin))
             elif key == "<<" and not key.quoted:
                 inherited += as_list(value)

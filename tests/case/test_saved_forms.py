@@ -49,6 +49,7 @@ def test_the_second_time_is_the_earlier(folder, times):
     [
         ("", "1,4\nstep,x\n1,5\n", "line 1: looks like a row of the table"),
         ("", "step,x\n-,m3/h\n1,4\n", "line 2: holds no numbers; if it is a row of units"),
+        ("", "step,Step,x\n1,2,4\n2,1,5\n", "'step' is given twice, in different letter case"),
         ("", "step|x\n1|4\n", "part the columns by commas"),
         ("", '"step,x"\n"1,4"\n', "no quotation marks round a whole row"),
         ("", ",x\nMon 00:00,4\nMon 00:15,5\n", "'Mon 00:00': is not a date and time"),
@@ -82,6 +83,24 @@ def test_refused(folder, axes, content, message):
 def test_warned_of(folder, axes, content, message):
     folder.write("load.csv", content)
     assert message in folder.warning(DATA + axes)
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [
+        ("series: {x: 1,5}", "1,5"),
+        ("series: {x: {year: {1: -1,200}}}", "-1,200"),
+        ("series: {y: 1, x: 0,5 * y}", "0,5 * y"),
+        ("series: {x: 1}\ntime: {periods: {1: 182,5, 5: 182}}", "182,5"),
+    ],
+)
+def test_a_comma_in_a_number_within_braces(folder, text, number):
+    assert f"'{number}': is cut in two; write numbers with" in folder.error(TOWN + text)
+
+
+def test_a_comma_between_keys_needs_no_space(folder):
+    case = TOWN + "time: {years: [1,2]}\nseries: {x: {year: {1: 4,2: 5}}}"
+    assert demands(folder.load(case)) == [4, 5]
 
 
 def test_files_by_period_must_start_at_the_same_hour(folder):
@@ -127,6 +146,6 @@ def test_a_calendar_sorted_by_period(folder, days):
 
 def test_a_table_that_starts_with_its_header(folder):
     file = folder.write("buses.csv", "sep=;\nname;x\na;1\n")
-    assert read_plain_table(file, Findings()).columns == {"name": ["a"], "x": ["1"]}
+    assert read_plain_table(file, Findings(), bool).columns == {"name": ["a"], "x": ["1"]}
     with pytest.raises(InputError, match="remove any title"):
-        read_plain_table(folder.write("buses.csv", "Buses\nname,x\na,1\n"), Findings())
+        read_plain_table(folder.write("buses.csv", "Buses\nname,x\na,1\n"), Findings(), bool)

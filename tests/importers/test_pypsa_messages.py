@@ -125,6 +125,36 @@ def test_a_folder_saved_by_a_european_spreadsheet_gives_the_same_case(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("rows", "capacity", "warned"),
+    [
+        ('name,bus,p_nom,marginal_cost\n1,1.1,"1,240","0,5"', 1.24, False),
+        ('name,bus,p_nom\n1,1.1,"1,240"', 1240, True),
+        ("name;bus;p_nom\n1;1.1;1,240", 1.24, True),
+        ("name\tbus\tp_nom\n1\t1.1\t1.240", 1.24, True),
+        ("name,bus,p_nom,marginal_cost\n1,1.1,1,240,\n2,1.1,5,", 1, True),
+    ],
+)
+def test_a_number_with_two_readings_is_settled_or_warned_about(tmp_path, rows, capacity, warned):
+    (tmp_path / "buses.csv").write_text("name\n1.1")
+    (tmp_path / "generators.csv").write_text(rows)
+    draft = read_draft(tmp_path)
+    assert draft.sections["sources"]["1"]["capacity"] == capacity
+    assert any("generators.csv, line 2" in each for each in draft.notes.warnings) == warned
+
+
+def test_dated_rows_must_be_in_the_order_of_the_snapshots(tmp_path):
+    times = {"snapshot": ["2024-02-01 23:00:00", "2024-02-02 00:00:00"]}
+    folder = csv_folder(tmp_path / "network", SMALL, times)
+    before = case_texts(read_draft(folder))
+    rows = ["2/1/2024 23:00,1.5\n", "2/2/2024 0:00,2.5\n"]
+    (folder / "loads-p_set.csv").write_text("snapshot,1\n" + "".join(rows))
+    assert case_texts(read_draft(folder)) == before
+    (folder / "loads-p_set.csv").write_text("snapshot,1\n" + "".join(reversed(rows)))
+    with pytest.raises(InputError, match="another order"):
+        read_draft(folder)
+
+
+@pytest.mark.parametrize(
     ("file", "text", "message"),
     [
         ("generators.csv", "name,bus,p_nom\n1,a,lots", "line 2.*p_nom.*'lots': is not a number"),
@@ -133,6 +163,8 @@ def test_a_folder_saved_by_a_european_spreadsheet_gives_the_same_case(tmp_path):
         ("generators.csv", "name,bus,P_nom\n1,a,3", "PyPSA spells it p_nom"),
         ("generators.csv", "name,bus,p_nom\n1,a,-3", "p_nom must not be negative"),
         ("generators.csv", "name,bus,marginal_cost\n1,a,inf", "as a case.*sources.1.cost"),
+        ("generators.csv", "name,bus\n1,a\n,a", "line 3: the name is missing"),
+        ("generators-P_max_pu.csv", ",1\n0,1\n1,0", "PyPSA spells it generators-p_max_pu.csv"),
         ("loads-p_set.csv", ",1\n0,3", "has 1 rows, but there are 2 snapshots"),
         ("loads-p_set.csv", ",1\n1,3\n0,4", "another order"),
         ("loads-p_set.csv", ",,1\n0,3,5\n1,4,6", "column 2 has values but no name"),

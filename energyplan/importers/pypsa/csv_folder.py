@@ -1,6 +1,9 @@
 """Reads a network from a folder of CSV files, as `export_to_csv_folder` writes them."""
 
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +11,7 @@ import numpy as np
 from energyplan.case.csv_table import Table, read_plain_table
 from energyplan.case.findings import Finding, Findings, InputError, quote, suggestion
 from energyplan.case.numbers import parse_number
+from energyplan.case.timestamps import hours_of, is_timestamp
 from energyplan.case.tree import Origin
 from energyplan.importers.notes import Notes
 from energyplan.importers.pypsa.attributes import DEFAULTS, NOT_OPTIMISED, TIME_LABELS, is_series
@@ -25,13 +29,18 @@ def read_folder(folder: Path, notes: Notes) -> Network:
         )
     network, findings = Network(notes), Findings()
     if file := files.pop("network", None):
-        columns = read_plain_table(file, findings).columns
+        columns = read_plain_table(file, findings, lambda _: False).columns
         network.name, network.version = (
             "".join(columns.get(key, [])[:1]) for key in ("name", "pypsa_version")
         )
+    snapshot_labels: list[list[str]] = []
     for kind in DEFAULTS:
         if file := files.pop(kind, None):
-            _read_static(network, kind, read_plain_table(file, findings))
+            table = read_plain_table(file, findings, partial(_is_numeric, network, kind))
+            _read_static(network, kind, table)
+            if kind == "snapshots":
+                times = [table.columns[name] for name in TIME_LABELS if name in table.columns]
+                snapshot_labels = [network.tables[kind].names, *times]
     for stem, file in files.items():
         kind, _, attribute = stem.partition("-")
         if kind in NOT_OPTIMISED:
@@ -43,19 +52,32 @@ def read_folder(folder: Path, notes: Notes) -> Network:
             names = file.read_text("utf-8", "replace").partition("\n")[0].split(",")[1:]
             network.refuse_piecewise(kind, attribute.removesuffix("-pw"), names or [file.name])
         elif is_series(kind, attribute):
-            _read_series(network, kind, attribute, read_plain_table(file, findings))
+            table = read_plain_table(file, findings, lambda column: column not in TIME_LABELS)
+            _read_series(network, kind, attribute, table, snapshot_labels)
+        elif is_series(kind, meant := _as_spelt(attribute)):
+            message = f"is not read, since PyPSA spells it {kind}-{meant}.csv"
+            raise InputError(Finding(message, Origin(str(file))))
         else:
             network.unused[kind].append(f"the series {attribute}")
     for finding in findings.warnings:
-        notes.warn(f"{Path(finding.origin.file if finding.origin else '').name} {finding.message}")
+        origin = finding.origin and replace(finding.origin, file=Path(finding.origin.file).name)
+        notes.warn(str(replace(finding, origin=origin)))
     return network
+
+
+def _is_numeric(network: Network, kind: str, column: str) -> bool:
+    return isinstance(network.default(kind, column), float)
+
+
+def _as_spelt(attribute: str) -> str:
+    return "_".join(attribute.lower().replace("-", " ").split())
 
 
 def _split(table: Table, label: str) -> tuple[list[str], list[str]]:
     """The labels of the rows, which are the first column, and the names of the other columns."""
     columns = list(table.columns)
-    if label in columns:
-        return table.columns[label], [each for each in columns if each != label]
+    if found := table.find(label):
+        return table.columns[found], [each for each in columns if each != found]
     if table.unnamed_index or not columns:
         return table.unnamed_index or [], columns
     return table.columns[columns[0]], columns[1:]
@@ -69,6 +91,8 @@ def _read_static(network: Network, kind: str, table: Table) -> None:
     elif first not in columns and network.default(kind, first) is not None:
         message = f"the first column must hold the names, but is {quote(first)}"
         raise InputError(Finding(message, table.origin()))
+    if "" in names and kind != "snapshots":
+        raise InputError(Finding("the name is missing", table.origin(names.index(""))))
     static = network.start_table(kind, names, table.origin()).static
     for column in columns:
         cells, default = table.columns[column], network.default(kind, column)
@@ -78,27 +102,41 @@ def _read_static(network: Network, kind: str, table: Table) -> None:
             static[column] = np.array([cells], object)
         elif default is not None:
             static[column] = _numbers(table, column)[None]
-        elif network.default(kind, meant := "_".join(column.lower().split())) is not None:
+        elif network.default(kind, meant := _as_spelt(column)) is not None:
             message = f"is not read, since PyPSA spells it {meant}"
             raise InputError(Finding(message, table.origin(), value=column))
         else:
             network.unused[kind].append(column)
 
 
-def _read_series(network: Network, kind: str, attribute: str, table: Table) -> None:
+def _read_series(
+    network: Network, kind: str, attribute: str, table: Table, snapshot_labels: list[list[str]]
+) -> None:
     """As in PyPSA, the rows are the snapshots in order, whatever their labels."""
     labels, names = _split(table, "snapshot")
-    known = network.tables["snapshots"].names
     fault = None
     if len(table.lines) != network.snapshots:
         fault = f"has {len(table.lines)} rows, but there are {network.snapshots} snapshots"
-    elif labels != known and sorted(labels) == sorted(known):
+    elif any(_is_reordered(labels, known) for known in snapshot_labels):
         fault = "has its rows in another order than snapshots.csv; sort them alike"
     elif (first := next(iter(table.columns), None)) in {*network.tables[kind].names} - {*names}:
         fault = f"the first column must label the snapshots, but is {quote(first)}"
     if fault:
         raise InputError(Finding(fault, table.origin()))
     network.add_series(kind, attribute, {name: _numbers(table, name)[None] for name in names})
+
+
+def _is_reordered(labels: list[str], known: list[str]) -> bool:
+    if labels == known or not labels:
+        return False
+    if sorted(labels) == sorted(known):
+        return True
+    if not (is_timestamp(labels[0]) and is_timestamp(known[0])):
+        return False
+    # A spreadsheet that sorts a file also respells its dates.
+    pairs = list(product(hours_of(labels), hours_of(known)))
+    same_times = any(np.array_equal(np.sort(one), np.sort(other)) for one, other in pairs)
+    return same_times and not any(np.array_equal(one, other) for one, other in pairs)
 
 
 def _numbers(table: Table, column: str) -> np.ndarray:
