@@ -1,6 +1,7 @@
 """MATPOWER files against optima worked out on paper, and the reader against damaged files."""
 
 import math
+import os
 import random
 import re
 
@@ -128,6 +129,7 @@ def test_further_fields_and_concave_costs_are_warned_about(tmp_path):
     assert "generator '1': the quadratic cost is not convex" in warnings
 
 
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 200))
 NUMBERS = ["0", "-1", "1", "2", "4", "0.5", "360", "1e308", "1e14", "1e-320", "Inf", "-Inf", "NaN"]
 MARKS = [*"[]{}'\";,=%é\n", "", "...", "%{\n", "function", "return", "mpc.dcline", "\x1b[2J"]
 
@@ -141,12 +143,12 @@ def damaged(draw):
 
 
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path):
-    draw, refused = random.Random(8), 0
-    for _ in range(200):
+    draw, refused = random.Random(ROUNDS), 0
+    for _ in range(ROUNDS):
         try:
             case_texts(
                 read_draft(written(tmp_path, damaged(draw)), draw.choice([None, "matpower"]))
             )
         except InputError:
             refused += 1
-    assert 20 < refused < 180
+    assert 0.1 * ROUNDS < refused < 0.9 * ROUNDS
