@@ -13,6 +13,7 @@ from energyplan.model.conflicts import explain_infeasible, explain_unbounded
 from energyplan.model.matrices import Model
 from energyplan.model.readout import Reading, read_out
 from energyplan.results.assembly import Run
+from energyplan.solver.benders.sizing import solve_sizes_first
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.problem import Answer
@@ -31,7 +32,11 @@ def solve_extensive(
     model, odds = build(case, plan), odds_of(case)
     control.report("solving")
     problem = odds.weigh(model.problem, model.scenario)
-    answer = without_idle_projects(solve_direct(problem, control), problem, model.labels, control)
+    if odds.is_mean:
+        answer = solve_sizes_first(problem, model.scenario < 0, control)
+    else:
+        answer = solve_direct(problem, control)
+    answer = without_idle_projects(answer, problem, model.labels, control)
     if answer.x is None:
         raise without_plan(answer, model, control)
     x, duals = answer.x[: model.problem.columns], answer.duals

@@ -11,6 +11,7 @@ from scipy import sparse
 from energyplan.solver.control import Control
 from energyplan.solver.problem import Answer, Problem, SolverError
 
+AT_LOWER, BASIC, AT_UPPER = range(3)  # as in HighsBasisStatus
 _Status = highspy.HighsModelStatus
 _STOPPED = (
     _Status.kTimeLimit,
@@ -110,6 +111,12 @@ class Highs:
     def basis(self, basis: Any) -> None:
         if basis.valid:
             self._highs.setBasis(basis)
+
+    def set_statuses(self, columns: np.ndarray, rows: np.ndarray) -> None:
+        basis, named = highspy.HighsBasis(), np.array([*map(highspy.HighsBasisStatus, range(5))])
+        basis.col_status, basis.row_status = named[columns].tolist(), named[rows].tolist()
+        basis.valid, basis.alien = True, False
+        self._check(self._highs.setBasis(basis))
 
     def extend_basis(self, earlier: Any) -> None:
         """Starts from the basis of a problem that had the same rows, or fewer at the end."""
@@ -250,6 +257,11 @@ def _own_scheduler() -> Iterator[None]:
         yield
     finally:
         highspy.Highs.resetThreadScheduler(False)
+
+
+def statuses_of(basis: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Of its columns, and of its rows."""
+    return np.fromiter(basis.col_status, int), np.fromiter(basis.row_status, int)
 
 
 def scale_of_costs(cost: np.ndarray) -> float:

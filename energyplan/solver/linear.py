@@ -40,10 +40,14 @@ def _run(problem: Problem, control: Control, start: np.ndarray | None) -> Answer
     return answer
 
 
+def has_long_columns(problem: Problem) -> bool:
+    lengths = np.bincount(problem.matrix.indices, minlength=problem.columns)
+    return lengths[problem.lower < problem.upper].max(initial=0) >= _LONG_COLUMN
+
+
 def _algorithm(problem: Problem) -> dict[str, Any]:
     """Simplex crawls where a few columns run through thousands of rows; interior point does not."""
-    lengths = np.bincount(problem.matrix.indices, minlength=problem.columns)
-    if lengths[problem.lower < problem.upper].max(initial=0) < _LONG_COLUMN:
+    if not has_long_columns(problem):
         return {}
     return {"mip_lp_solver": "ipm"} if problem.integer.any() else {"solver": "ipm"}
 
