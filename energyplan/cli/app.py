@@ -1,6 +1,5 @@
 """The program: its commands, in the order of its help."""
 
-import gc
 import json
 import os
 import sys
@@ -82,8 +81,6 @@ app.command("import")(conversion.convert)
 def main() -> None:
     # The workers are the parallelism. On small matrices, numpy's own threads only get in their way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports and model building make very many objects, and hardly any cycles.
-    gc.set_threshold(50_000)
     # xarray imports Dask wherever it can, which is a fifth of a small run. Only a cluster needs it.
     if not any(word.startswith("--scheduler") for word in sys.argv):
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
