@@ -82,6 +82,7 @@ def main() -> None:
     # The workers are the parallelism. On small matrices, numpy's own threads only get in their way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # xarray imports Dask wherever it can, which is a fifth of a small run. Only a cluster needs it.
-    if not any(word.startswith("--scheduler") for word in sys.argv):
+    # Once xarray is loaded, it has seen Dask and counts on it.
+    if "xarray" not in sys.modules and not any(word.startswith("--scheduler") for word in sys.argv):
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     app(prog_name="energyplan")

@@ -86,6 +86,11 @@ def pairs(dim: str, **labels: np.ndarray) -> xr.Dataset:
     return xr.Dataset(columns, coords={dim: np.arange(count)})
 
 
+def places_in_runs(lengths: np.ndarray) -> np.ndarray:
+    """Counts from 0 within each run: the lengths 2 and 3 give 0, 1, 0, 1, 2."""
+    return np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+
+
 def members(mask: xr.DataArray) -> xr.Dataset:
     """The links that a two-dimensional mask marks, as `owner` and `member`."""
     rows, columns = np.nonzero(mask.values)

@@ -51,7 +51,7 @@ def build_emergency(case: Case, plan: xr.Dataset | None, failing: xr.DataArray) 
         components = component_table(case.assets, xr.where(failing, np.inf, 0))
         if components.sizes["component"]:
             builder.damage = Outages(builder, parts.sizes, components)
-        add_dispatch(builder, parts)
+        add_emergency_dispatch(builder, parts)
         return to_matrices(builder)
 
 
@@ -85,18 +85,24 @@ def add_plan(builder: Builder, plan: xr.Dataset | None) -> Parts:
 
 
 def add_operation(builder: Builder, parts: Parts) -> None:
-    add_dispatch(builder, parts)
+    add_flows(builder, parts)
+    add_system_rules(builder, parts)
+
+
+def add_system_rules(builder: Builder, parts: Parts) -> None:
+    """The rules across assets. They come last, once every flow has been injected."""
+    add_balance(builder)
+    if builder.case.reserves.sizes["reserve"]:
+        add_reserves(builder, parts)
     if builder.case.policies.sizes["policy"]:
         add_policies(builder, parts)
     if builder.case.priority:
         add_priority_prices(builder, parts)
 
 
-def add_dispatch(builder: Builder, parts: Parts) -> None:
+def add_emergency_dispatch(builder: Builder, parts: Parts) -> None:
     add_flows(builder, parts)
     add_balance(builder)
-    if builder.case.reserves.sizes["reserve"]:
-        add_reserves(builder, parts)
 
 
 def add_flows(builder: Builder, parts: Parts) -> None:

@@ -164,6 +164,21 @@ class Builder:
         mask = None if where is None or where.all() else where
         self.model.add_constraints(excess.to_constraint(sign, 0), name=name, mask=mask)
 
+    def require_within(
+        self,
+        name: str,
+        excess: LinearExpression,
+        sign: Sign,
+        slack: LinearExpression,
+        where: Mask = None,
+        when: When | None = None,
+    ) -> None:
+        """As `require`, but the rule may be missed by up to `slack`."""
+        if sign != ">=":
+            self.require(f"{name}_above", excess - slack, "<=", where, when)
+        if sign != "<=":
+            self.require(f"{name}_below", excess + slack, ">=", where, when)
+
     def pay(self, part: str, price: xr.DataArray, amount: LinearExpression) -> None:
         """`price` holds all discounting and weights but the scenario's probability."""
         if price.any():

@@ -12,6 +12,7 @@ from energyplan.model.algebra import (
     narrow,
     pairs,
     pick,
+    places_in_runs,
     scaled,
     subset,
     total_by,
@@ -46,11 +47,7 @@ class Circuits:
         optional = inside & (table.fewest == 0) & (table.most > 0)
         if self.idle is None or not optional.any():
             return
-        slack = self.idle * finite(reach)
-        if sign != ">=":
-            self.builder.require(f"{name}_above", excess - slack, "<=", optional)
-        if sign != "<=":
-            self.builder.require(f"{name}_below", excess + slack, ">=", optional)
+        self.builder.require_within(name, excess, sign, self.idle * finite(reach), optional)
 
 
 def circuit_table(builder: Builder, lines: xr.Dataset, sizes: Sizes) -> xr.Dataset:
@@ -91,7 +88,7 @@ def _add_intact(
         return Circuits(builder, table, flow, None)
     lines = subset(table, varies)
     counts = lines.most.max("year").values.astype(int)
-    numbers = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts) + 1
+    numbers = places_in_runs(counts) + 1
     circuits = pairs("circuit", owner=np.repeat(lines.line.values, counts), number=numbers)
     own = pick(lines[["fewest", "most", "rating", "back_rating"]], "line", circuits.owner)
     optional = (circuits.number > own.fewest) & (circuits.number <= own.most)

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
-from energyplan.model.algebra import narrow, pairs, pick, subset, total_by
+from energyplan.model.algebra import narrow, pairs, pick, places_in_runs, subset, total_by
 from energyplan.model.builder import Builder
 from energyplan.model.capacity import Sizes
 from energyplan.model.swings import available
@@ -70,7 +70,7 @@ def _in_steps(builder: Builder, hours: xr.DataArray) -> xr.DataArray:
 def _recent(builder: Builder, events: LinearExpression, window: xr.DataArray) -> LinearExpression:
     """The sum over each process's last `window` steps, the present one included."""
     lengths, step = window.values, builder.case.time.step
-    lags = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    lags = places_in_runs(lengths)
     links = pairs("link", owner=np.repeat(window.process.values, lengths), lag=lags)
     position = step - 1 - links.lag
     data = pick(events, "process", links.owner).data.drop_vars(["step", "link"])

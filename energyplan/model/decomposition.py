@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.model.matrices import Labels, Model, year_and_scenario
+from energyplan.model.matrices import Labels, Model, without_columns, year_and_scenario
 from energyplan.model.readout import Reading, read_out
 from energyplan.solver.benders.blocks import Decomposition, Labelled, Seat, digest
 from energyplan.solver.benders.cutting import decompose
@@ -132,11 +132,8 @@ def one_year(model: Model, year: int) -> Model:
     """With the operation of all other years switched off, and this one's integers relaxed."""
     problem, operating = model.problem, model.block >= 0
     others = operating & (year_and_scenario(model.block, model.labels.case)[0] != year)
-    idle = (abs(problem.matrix) @ others.astype(float)) > 0
     problem = replace(
-        problem.with_bounds(others, 0, 0),
-        row_lower=np.where(idle, -np.inf, problem.row_lower),
-        row_upper=np.where(idle, np.inf, problem.row_upper),
+        without_columns(problem, others),
         integer=problem.integer & ~operating,
         curves=problem.curves.none(),
     )

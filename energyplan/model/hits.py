@@ -108,14 +108,9 @@ class Hits(Damage):
             ("loose", off + weak * down.astype(float), inside & ~firm, (attacked, False)),
             ("hardened", off + weak, inside & can_stand, (attacked, True)),
         ):
-            if sign != ">=":
-                builder.require(
-                    f"{name}_{label}_above", excess - slack * finite(reach), "<=", applies, when
-                )
-            if sign != "<=":
-                builder.require(
-                    f"{name}_{label}_below", excess + slack * finite(reach), ">=", applies, when
-                )
+            builder.require_within(
+                f"{name}_{label}", excess, sign, slack * finite(reach), applies, when
+            )
 
     def _may_fall(self) -> xr.DataArray:
         return ((self.factor == 0) | self.exposed).any("recovery")

@@ -62,6 +62,12 @@ def year_and_scenario(block: np.ndarray, case: Case) -> tuple[np.ndarray, np.nda
     return np.divmod(block // (case.time.sizes["period"] + 1), case.time.sizes["scenario"])
 
 
+def without_columns(problem: Problem, columns: np.ndarray) -> Problem:
+    """With the marked columns at 0, and their rules lifted."""
+    idle = np.flatnonzero(abs(problem.matrix) @ columns.astype(float))
+    return problem.with_bounds(columns, 0, 0).without_rows(idle)
+
+
 def to_matrices(builder: Builder) -> Model:
     model, time = builder.model, builder.case.time
     matrices = model.matrices

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
-from energyplan.model.algebra import anywhere, finite, pairs, pick, subset, total_by
+from energyplan.model.algebra import anywhere, finite, pairs, pick, places_in_runs, subset, total_by
 from energyplan.model.builder import Builder, Sign
 from energyplan.model.capacity import Sizes
 from energyplan.model.circuits import Circuits
@@ -19,7 +19,7 @@ def component_table(assets: xr.Dataset, most_failing: xr.DataArray) -> xr.Datase
         xr.where(whole, np.round(assets[end] / size), assets.most > 0) for end in ("least", "most")
     )
     counts = np.minimum(most.max("year"), most_failing).values.astype(int)
-    numbers = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts) + 1
+    numbers = places_in_runs(counts) + 1
     table = pairs("component", owner=np.repeat(assets.asset.values, counts), number=numbers)
     own = xr.Dataset({"size": size, "fewest": fewest, "most": most, "single": most.max("year") < 2})
     return table.assign(pick(own, "asset", table.owner))
@@ -105,10 +105,7 @@ class Outages(Damage):
         builder.require(f"{name}_up", excess, sign, inside & (own.number <= own.fewest), when)
         optional = inside & (own.number > own.fewest)
         slack = (1 - self._existing(own)) * finite(pick(reach, "line", own.owner))
-        if sign != ">=":
-            builder.require(f"{name}_up_above", excess - slack, "<=", optional, when)
-        if sign != "<=":
-            builder.require(f"{name}_up_below", excess + slack, ">=", optional, when)
+        builder.require_within(f"{name}_up", excess, sign, slack, optional, when)
 
     def _existing(self, some: xr.Dataset) -> LinearExpression:
         return pick(self.exists, "component", some.component)

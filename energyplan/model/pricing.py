@@ -11,13 +11,10 @@ from linopy import LinearExpression
 from energyplan.case.bundles import discounted_pairs, options_of, price_range
 from energyplan.case.case import Case
 from energyplan.model.algebra import members, pairs, pick, total_by, total_by_label
-from energyplan.model.balance import add_balance
-from energyplan.model.build import add_flows, add_plan, building
+from energyplan.model.build import add_flows, add_plan, add_system_rules, building
 from energyplan.model.builder import Builder
 from energyplan.model.matrices import Model, to_matrices
-from energyplan.model.policies import add_policies
 from energyplan.model.readout import Reading, read_out
-from energyplan.model.reserves import add_reserves
 
 _IN_YEAR = ["period", "step"]
 _USUAL_BILL = 100  # in the model's units, so that the solver's tolerance is a tiny share of it
@@ -28,11 +25,7 @@ def build_pricing(case: Case, plan: xr.Dataset | None) -> Model:
         parts = add_plan(builder, plan)
         add_flows(builder, parts)
         _add_market(builder)
-        add_balance(builder)
-        if case.reserves.sizes["reserve"]:
-            add_reserves(builder, parts)
-        if case.policies.sizes["policy"]:
-            add_policies(builder, parts)
+        add_system_rules(builder, parts)
         return to_matrices(builder)
 
 

@@ -8,7 +8,7 @@ import xarray as xr
 
 from energyplan.case.case import Case
 from energyplan.model.algebra import total_by_label
-from energyplan.model.build import add_dispatch, add_operation, add_plan, building
+from energyplan.model.build import add_emergency_dispatch, add_operation, add_plan, building
 from energyplan.model.deviations import (
     FIELDS,
     add_swings,
@@ -102,7 +102,7 @@ def build_robust(
                 second.damage = Outages(second, parts.sizes, components)
             else:
                 builder.switch("out", [components.component, *builder.steps], components.single)
-            add_dispatch(second, parts)
+            add_emergency_dispatch(second, parts)
         model = to_matrices(builder)
     uncertainty = UncertaintySet(part, builder.switches, components, builder.swings)
     uncertain = Uncertain(emergency, components, deviations, uncertainty.picks, uncertainty.choices)

@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
-from energyplan.model.algebra import pairs, pick, total_by
+from energyplan.model.algebra import pairs, pick, places_in_runs, total_by
 from energyplan.model.builder import Builder
 
 # A level has a term for each kind of period since its anchor, so many kinds need many anchors.
@@ -86,7 +86,7 @@ def _gains_since(
 ) -> xr.Dataset:
     """How often each period has come in the `lengths` before these days, less what has leaked."""
     owner = np.repeat(np.arange(len(days)), lengths)
-    age = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    age = places_in_runs(lengths)
     keys, link = np.unique(
         owner * periods.size + sequence[days[owner] - 1 - age], return_inverse=True
     )

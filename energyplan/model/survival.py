@@ -8,11 +8,10 @@ import numpy as np
 
 from energyplan.case.findings import listed
 from energyplan.model.conflicts import explain_infeasible
-from energyplan.model.matrices import Model
+from energyplan.model.matrices import Model, without_columns
 from energyplan.model.robust import Uncertain
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
-from energyplan.solver.problem import Problem
 
 _MOST_SHRINKING_SOLVES = 30
 _CHANGES = {
@@ -33,7 +32,7 @@ def explain_case(
     base = replace(model.problem, cost=np.zeros(model.problem.columns))
     if group is not None:
         own = model.block[model.group == group][0] // periods
-        base = _without_columns(base, (model.block >= 0) & (model.block // periods != own))
+        base = without_columns(base, (model.block >= 0) & (model.block // periods != own))
     if plan is not None:
         base = base.with_bounds(model.block < 0, plan, plan)
 
@@ -49,11 +48,11 @@ def explain_case(
         picks = picks[picks != pick] if fails(picks[picks != pick]) else picks
     problem = base.under(choices.switched(picks))
     in_emergency = uncertain.in_emergency(model.labels, problem.columns)
-    normal, during = replace(model, problem=_without_columns(problem, in_emergency)), []
+    normal, during = replace(model, problem=without_columns(problem, in_emergency)), []
     if uncertain.emergency and solve_direct(normal.problem, control.silent()).x is not None:
         labels = uncertain.emergency_labels(model.labels)
         others = (model.block >= 0) & ~in_emergency
-        normal = replace(model, problem=_without_columns(problem, others), labels=labels)
+        normal = replace(model, problem=without_columns(problem, others), labels=labels)
         during = ["this is in the emergency dispatch, even with nothing out"] * (not picks.size)
     reasons = [*explain_infeasible(normal, control), *during]
     counts = Counter([*_in_words(uncertain, picks, model), *_certain(uncertain)])
@@ -64,12 +63,6 @@ def explain_case(
     if plan is not None:
         lead = "no one plan survives all cases; the last one tried fails when"
     return [f"{lead} {'; and '.join(case)}", *reasons]
-
-
-def _without_columns(problem: Problem, columns: np.ndarray) -> Problem:
-    """With these at 0, and their rules lifted."""
-    idle = np.flatnonzero(abs(problem.matrix) @ columns.astype(float))
-    return problem.with_bounds(columns, 0, 0).without_rows(idle)
 
 
 def _certain(uncertain: Uncertain) -> Iterator[str]:

@@ -7,6 +7,7 @@ from rich.console import RenderableType
 
 from energyplan.case.case import Case
 from energyplan.views.figures import Scale, counted, figure, percent, scale_for
+from energyplan.views.resilience_tables import index_figure
 from energyplan.views.text import plain, section
 
 Facts = dict[str, Any]
@@ -101,7 +102,7 @@ def _resilience(facts: Facts, case: Case) -> Iterator[RenderableType]:
         plan = sum(row["costs"][part] for part in _OF_THE_PLAN)
         events, index = row["costs"]["recovery"] + row["costs"]["margin"], row["index"][-1]
         parts = (plan, row["objective"] - plan - events, events, row["objective"])
-        return [*map(scale, parts), "-" if index is None else f"{index:.4f}"]
+        return [*map(scale, parts), index_figure(index)]
 
     when = f" in {facts['years'][-1]}" * (len(facts["years"]) > 1)
     header = ["approach", "invest", "operate", "recover", "total", "index"]

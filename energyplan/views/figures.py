@@ -18,10 +18,10 @@ def figure(number: float, digits: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def percent(share: float) -> str:
+def percent(share: float, digits: int = 2) -> str:
     if not math.isfinite(share):
         return "unknown"
-    return "0%" if abs(share) < 1e-9 else f"{figure(max(100 * share, 1e-4), 2)}%"
+    return "0%" if abs(share) < 1e-9 else f"{figure(max(100 * share, 1e-4), digits)}%"
 
 
 @dataclass(frozen=True)

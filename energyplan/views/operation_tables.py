@@ -10,9 +10,11 @@ from rich.text import Text
 
 from energyplan.case.case import Case
 from energyplan.case.findings import listed
-from energyplan.views.figures import amount, counted, figure, percent, scale_for
+from energyplan.views.figures import amount, counted, figure, percent
+from energyplan.views.policies import policy_tables
 from energyplan.views.service import service_tables
 from energyplan.views.text import plain, section
+from energyplan.views.yearly_totals import scenario_costs, yearly, yearly_emissions
 
 _MOST_ROWS = 8
 _WITHIN_YEAR = ["scenario", "period", "step"]
@@ -27,22 +29,9 @@ def limit_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
     """Where operation meets its limits: shedding, policies, lines and reserves."""
     yield from _shedding(result, case)
     yield from service_tables(result, case)
-    yield from _policies(result, case)
+    yield from policy_tables(result, case)
     if notes := list(_notes(result, case)):
         yield section("Operation", [], notes, "ll")
-
-
-def yearly(rate: xr.DataArray, case: Case) -> xr.DataArray:
-    """The sum over each year, expected or in the worst case."""
-    time = case.time
-    return (rate.sum("step") * (time.probability * time.weight * time.step_hours)).sum(
-        ["scenario", "period"]
-    )
-
-
-def scenario_costs(result: xr.Dataset) -> xr.DataArray:
-    """The whole cost of the plan if each scenario comes."""
-    return result.operating_cost.sum(["part", "year"]) + result.plan_cost.sum()
 
 
 def _in_last_year(case: Case) -> str:
@@ -115,50 +104,11 @@ def _shedding(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
         yield plain(f"  and {counted(len(rows) - _MOST_ROWS, 'more load')}", "dim")
 
 
-def _policies(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
-    """Each in the year that it weighs most, and in the scenario nearest its bound."""
-    rows, probability = [], case.time.probability.values  # by year too, if robust
-    for row, name in enumerate(result.policy.values):
-        active = np.flatnonzero(case.policies.active.values[row])
-        if not active.size:
-            continue
-        values, slacks = result.policy_value.values[row], result.policy_slack.values[row]
-        prices = (result.policy_price.values[row] * probability).sum(axis=1)
-        slacks = np.where(np.abs(slacks) <= 1e-6 * (np.abs(values) + 1e-3), 0, slacks)
-        year = min(
-            active[::-1],
-            key=lambda each: (-round(np.nan_to_num(prices[each]), 9), slacks[each].min()),
-        )
-        scenario = slacks[year].argmin()
-        value, slack = values[year, scenario], slacks[year, scenario]
-        state = (
-            "binds"
-            if slack == 0
-            else f"{'slack' if slack > 0 else 'missed by'} {_short(abs(slack))}"
-        )
-        when = result.year.values[year] if int(case.time.end_year) > 1 else ""
-        rows.append([name, when, _short(value), state, figure(round(prices[year], 9))])
-    if rows:
-        header = [
-            "policy",
-            "year" * bool(rows[0][1]),
-            "value",
-            "",
-            f"{case.settings.currency} per unit",
-        ]
-        yield section("Policies, where each costs most", header, rows, "lrrlr")
-
-
-def _short(number: float) -> str:
-    scale = scale_for([number], "")
-    return f"{figure(round(number / scale.divisor, 9), 4)} {scale.unit}".strip()
-
-
 def _notes(result: xr.Dataset, case: Case) -> Iterator[tuple[str, str]]:
     time, settings, when = case.time, case.settings, _in_last_year(case)
     last = result.isel(year=[-1])
-    if emitted := float((last.emissions * time.probability).sum()):
-        yield "emissions", f"{_short(emitted)} {when}"
+    if emitted := float(yearly_emissions(result, case)[-1]):
+        yield "emissions", f"{amount(round(emitted, 9), '')} {when}"
     if case.processes.committed.any():
         starts = float(yearly(last.starts, case).sum() / time.step_hours)
         yield "unit starts", f"{figure(starts)} {when}"

@@ -17,10 +17,11 @@ _MOST_GROUPS = 30
 
 def offer_rows(case: Case) -> list[tuple[str, str]]:
     table = case.pricing
+    discount = percent(float(table.bundle_discount), digits=4)
     return [
         ("customers", listed(table.customer.values, 6)),
         ("bundles", listed(table.bundle.values, 6)),
-        ("tariff", f"{_tariff(case)}, bundle discount {percent(float(table.bundle_discount))}"),
+        ("tariff", f"{_tariff(case)}, bundle discount {discount}"),
     ]
 
 

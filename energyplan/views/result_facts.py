@@ -14,13 +14,12 @@ from energyplan.views.recoveries import resilience_facts
 from energyplan.views.service import service_facts
 from energyplan.views.shown_case import shown_case
 from energyplan.views.worst_case import worst_case_facts
+from energyplan.views.yearly_totals import yearly, yearly_emissions
 
 
 def result_facts(result: xr.Dataset) -> dict[str, Any]:
     case = shown_case(result)
     time, settings = case.time, case.settings
-    hours = time.probability * time.weight * time.step_hours
-    shed = (result.shed * hours).sum(["scenario", "period", "step"])
     facts = {
         "status": result.status,
         "name": settings.name,
@@ -33,10 +32,8 @@ def result_facts(result: xr.Dataset) -> dict[str, Any]:
         "units": {"power": settings.power_unit, "currency": settings.currency},
         "years": result.year.values.tolist(),
         **plan_facts(result, case),
-        "shed": _by_year(shed),
-        "emissions": (result.emissions * time.probability)
-        .sum(["process", "scenario"])
-        .values.tolist(),
+        "shed": _by_year(yearly(result.shed, case)),
+        "emissions": yearly_emissions(result, case).values.tolist(),
         "policies": {
             str(name): _policy(result.sel(policy=name), time) for name in result.policy.values
         },

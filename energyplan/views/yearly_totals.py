@@ -1,21 +1,35 @@
-"""A result's operation in a few expected totals for each year."""
+"""A result's operation summed over each year, or over each scenario."""
 
 import xarray as xr
 
+from energyplan.case.case import Case
 from energyplan.views.shown_case import shown_case
+
+
+def yearly(rate: xr.DataArray, case: Case) -> xr.DataArray:
+    """The sum over each year, expected or in the worst case."""
+    time = case.time
+    hours = time.probability * time.weight * time.step_hours
+    return (rate.sum("step") * hours).sum(["scenario", "period"])
+
+
+def yearly_emissions(result: xr.Dataset, case: Case) -> xr.DataArray:
+    return (result.emissions * case.time.probability).sum(["process", "scenario"])
+
+
+def scenario_costs(result: xr.Dataset) -> xr.DataArray:
+    """The whole cost of the plan if each scenario comes."""
+    return result.operating_cost.sum(["part", "year"]) + result.plan_cost.sum()
 
 
 def yearly_totals(result: xr.Dataset) -> xr.Dataset:
     """In a robust result, those of the worst case."""
     case = shown_case(result)
-    time, energy = case.time, {"units": case.settings.energy_unit}
-    hours = time.probability * time.weight * time.step_hours
 
     def in_a_year(power: xr.DataArray) -> xr.DataArray:
-        total = (power * hours).sum(["scenario", "period", "step"])
-        return total.drop_attrs().assign_attrs(energy)
+        return yearly(power, case).drop_attrs().assign_attrs(units=case.settings.energy_unit)
 
-    emitted = (result.emissions * time.probability).sum(["process", "scenario"])
+    emitted = yearly_emissions(result, case)
     totals = {
         "output": in_a_year(result.activity).assign_attrs(description="Activity in a year."),
         "shed": in_a_year(result.shed).assign_attrs(description="Energy not served in a year."),

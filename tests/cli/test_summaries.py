@@ -56,7 +56,24 @@ def test_awkward_names_stay_text_within_80_columns(village):
             assert name in ran.stdout
     # 1234 - 1000 - 0.5 kW go unserved for 4380 hours.
     assert "1.023 GWh" in ran.stdout
-    assert "2,190 binds 850" in words(ran.stdout)  # a unit more saves 900 - 50
+    assert "2,190 binds 850 per unit emitted" in words(ran.stdout)  # a unit more saves 900 - 50
+
+
+def test_policies_are_shown_in_the_units_of_their_measures(village):
+    """3 MW × 8,760 h are needed, and each MWh from the dear source costs 80 - 50 more."""
+    village.write_text(
+        """
+        time: {periods: {hour: 8760}}
+        carriers: {power: {}}
+        loads: {town: {node: power, demand: 3}}
+        sources: {cheap: {node: power, cost: 50}, dear: {node: power, capacity: 2, cost: 80}}
+        policies:
+          quota: {measure: output, of: dear, min: 8760}
+          size: {measure: capacity, of: dear, max: 5}
+        """
+    )
+    text = words(run("solve", village).stdout)
+    assert "EUR quota 8.76 GWh binds 30 per MWh size 2 MW slack 3 MW 0 per MW" in text
 
 
 def test_escape_codes_are_never_sent_to_the_terminal(village):

@@ -1,6 +1,7 @@
 """The numbers in a report, read back from the page without a browser."""
 
 import html
+import json
 import re
 from functools import cache
 
@@ -60,6 +61,18 @@ def test_a_stopped_run_and_its_warnings_come_first():
     words = words_of(report_page(result.assign_attrs(stopped)))
     assert "Stopped at the time limit" in words and "Optimal" not in words
     assert re.search("Proven gap 25% .* 1 warning <b>mind</b> Plan", words)
+
+
+def test_warnings_name_their_files_without_the_folders():
+    shown = {
+        "/home/ann/my cases/case.yaml: time: see a/b.csv: x": "case.yaml: time: see a/b.csv: x",
+        r"C:\Users\ann\load.csv, line 2, column MW/h: x": "load.csv, line 2, column MW/h: x",
+        "/home/ann/load.csv, column t/h: x": "load.csv, column t/h: x",
+        "/home/ann/case, line 3: x": "case, line 3: x",
+        "north/south: sends both ways at once": "north/south: sends both ways at once",
+    }
+    result = solved("stochastic").assign_attrs(warnings=json.dumps(list(shown)))
+    assert f"5 warnings {' '.join(shown.values())} Plan" in words_of(report_page(result))
 
 
 def test_capacity_dispatch_and_costs_are_those_worked_out_by_hand():

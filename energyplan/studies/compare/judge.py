@@ -17,6 +17,7 @@ from energyplan.studies.compare.variants import by_method, limits_of, without_li
 from energyplan.studies.reliability.simulate import simulate
 from energyplan.views.reliability import reliability_facts
 from energyplan.views.result_facts import plan_facts, result_facts
+from energyplan.views.yearly_totals import scenario_costs
 
 _DECISIONS = ("built", "retired", "energy_built", "energy_retired", "hardening")
 
@@ -113,8 +114,7 @@ def _figures(result: xr.Dataset) -> dict[str, Any]:
     facts = result_facts(result)
     figures = {"costs": facts["costs"]}
     if result.method == "stochastic":
-        totals = result.plan_cost.sum() + result.operating_cost.sum(["part", "year"])
-        figures["scenario_costs"] = totals.to_series().to_dict()
+        figures["scenario_costs"] = scenario_costs(result).to_series().to_dict()
     if result.method == "resilience":
         figures["index"] = facts["resilience"]["index"]
     if result.method == "pricing":

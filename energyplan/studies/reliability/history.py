@@ -10,9 +10,8 @@ import xarray as xr
 
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError, quote
+from energyplan.case.vulnerability import YEAR_HOURS
 from energyplan.studies.reliability.calendar import MOST_INTERVALS, Calendar
-
-_RATE_HOURS = 8760
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Fleet:
         units = (failing.most / size.where(size > 0)).round().fillna(1).values
         names = failing.asset.values.tolist()
         fleet = cls(
-            names, units, _RATE_HOURS / failing.failure_rate.values, failing.repair_hours.values
+            names, units, YEAR_HOURS / failing.failure_rate.values, failing.repair_hours.values
         )
         if (changes := fleet.changes(calendar)).sum() > MOST_INTERVALS:
             raise InputError(

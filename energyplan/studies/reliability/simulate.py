@@ -13,6 +13,7 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.case.columns import texts
 from energyplan.case.findings import InputError, listed
+from energyplan.case.vulnerability import YEAR_HOURS
 from energyplan.methods.as_planned import as_planned
 from energyplan.methods.solve import control_for
 from energyplan.solver.control import Control
@@ -24,7 +25,6 @@ from energyplan.studies.reliability.tally import INDICES, Tally
 
 _DOUBT = 0.05  # bounds hold with 95% confidence
 _FEW_YEARS = 10
-_YEAR_HOURS = 8760
 
 
 def check_can_simulate(case: Case) -> None:
@@ -119,9 +119,9 @@ def _report(case: Case, tallies: list[Tally], fleets: list[list[str]]) -> xr.Dat
 def _cautions(case: Case, calendar: Calendar, report: xr.Dataset) -> Iterator[str]:
     if not report.sizes["asset"]:
         yield "nothing in service has a failure with a rate above 0, so nothing fails"
-    if abs(calendar.year_hours / _YEAR_HOURS - 1) > 0.05:
+    if abs(calendar.year_hours / YEAR_HOURS - 1) > 0.05:
         yield (
-            f"the periods add up to {calendar.year_hours:,g} hours, not a year of {_YEAR_HOURS:,},"
+            f"the periods add up to {calendar.year_hours:,g} h, not a year of {YEAR_HOURS:,} h,"
             " so the figures are for that much time"
         )
     if (calendar.weight != 1).any():

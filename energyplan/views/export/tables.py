@@ -9,6 +9,7 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.views.export.labels import label_columns
 from energyplan.views.export.sheets import Column, Sheet, small_sheet, tidy_sheets
+from energyplan.views.published_warnings import published_warnings
 from energyplan.views.recoveries import by_event, resilience_facts
 
 _FIRST = ("year", "scenario")
@@ -52,7 +53,7 @@ def sheets_of(result: xr.Dataset) -> list[Sheet]:
         column = Column(name, "" if unit in ("1", "name") else unit, array.description)
         tables[_ordered(array)][column] = array
     sheets = [_summary(result, tables.pop(()))]
-    if warnings := json.loads(result.warnings):
+    if warnings := published_warnings(result):
         column = Column("warning", "", "Given when the case was solved.")
         sheets.append(small_sheet("warnings", [column], [[each] for each in warnings]))
     labelled = result.assign_coords(

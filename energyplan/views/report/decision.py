@@ -9,6 +9,7 @@ from rich.console import RenderableType
 
 from energyplan.views.figures import amount, counted, percent
 from energyplan.views.priority import priority_table
+from energyplan.views.published_warnings import published_warnings
 from energyplan.views.report.charts import Chart
 from energyplan.views.report.markup import Html, card, folded_away, tag
 from energyplan.views.report.subject import Subject
@@ -26,7 +27,7 @@ def decision_parts(subject: Subject) -> Iterator[Chart | Html]:
         for name, value, remark in _key_figures(subject)
     ]
     yield tag("div", *tiles, class_="tiles")
-    if warnings := facts["warnings"]:
+    if warnings := published_warnings(result):
         items = tag("ul", *(tag("li", each) for each in warnings))
         yield tag("div", tag("h3", counted(len(warnings), "warning")), items, class_="warning")
     every_asset = plan_table(result, case, most=2 * result.sizes["asset"] + 1)

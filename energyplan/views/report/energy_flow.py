@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 
 from energyplan.views.figures import figure
-from energyplan.views.operation_tables import yearly
 from energyplan.views.report.balance import SUPPLIES, Flow
 from energyplan.views.report.charts import GREY, INK, MOST_ROWS, RED, Chart, Row, View
 from energyplan.views.report.subject import Subject
 from energyplan.views.text import printable
+from energyplan.views.yearly_totals import yearly
 
 Stage = tuple[str, str]  # kind and name, since an asset may be named like a carrier
 Links = dict[tuple[Stage, Stage], np.ndarray]

@@ -9,11 +9,11 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
 from energyplan.views.figures import scale_for
-from energyplan.views.operation_tables import yearly
 from energyplan.views.report.charts import Chart, Row, View
 from energyplan.views.report.markup import Html, tag
 from energyplan.views.report.subject import Subject
 from energyplan.views.text import printable
+from energyplan.views.yearly_totals import yearly
 
 _MOST_NODES = 1500
 _LAYOUT_ROUNDS = 200

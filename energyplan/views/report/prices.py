@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 
 from energyplan.views.figures import figure
-from energyplan.views.operation_tables import yearly
 from energyplan.views.report.charts import BLUE, INK, MOST_ROWS, RED, Chart, Row, View
 from energyplan.views.report.dispatch import HOURS
 from energyplan.views.report.markup import Html, tag
 from energyplan.views.report.subject import Subject
+from energyplan.views.yearly_totals import yearly
 
 _MOST_BARS = 40
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import xarray as xr
 
 from energyplan.views.figures import amount, percent, scale_for
-from energyplan.views.operation_tables import scenario_costs
 from energyplan.views.report.charts import BLUE, GREY, INK, Chart, Row, View, without_noise
 from energyplan.views.report.markup import Html, folded_away
 from energyplan.views.report.subject import Subject
 from energyplan.views.text import section
+from energyplan.views.yearly_totals import scenario_costs
 
 
 def scenario_parts(subject: Subject) -> Iterator[Chart | Html]:
@@ -35,7 +35,7 @@ def scenario_parts(subject: Subject) -> Iterator[Chart | Html]:
     )
     scale = scale_for(costs.values, settings.currency)
     table = [
-        [name, percent(chance), scale(cost)]
+        [name, percent(chance, digits=3), scale(cost)]
         for name, chance, cost in zip(costs.scenario.values, odds.values, costs.values, strict=True)
     ]
     header = ["scenario", "probability", scale.unit]
