@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 
 .PHONY: demo test regression regression-refresh test-lowest benchmark reference format clean
-.PHONY: wheel-check promises
+.PHONY: lint test-thorough wheel-check promises
 .PHONY: sweeps sweep-discount-rate sweep-load-growth
 # A run that stops short writes its result, which would otherwise count as done.
 .DELETE_ON_ERROR:
@@ -13,13 +13,19 @@ demo: $(VENV)/.installed
 	$(BIN)/energyplan solve cases/campus/campus.yaml -o build/campus.nc
 
 test: $(VENV)/.developer
+	$(MAKE) -j 2 lint wheel-check
+	$(BIN)/pytest -q -n auto --dist worksteal
+	$(MAKE) regression
+
+# The slower tests and further seeds, for which CI has no time.
+test-thorough: $(VENV)/.developer
+	$(BIN)/pytest -q -n auto -m thorough
+
+lint: $(VENV)/.developer
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q -n auto
-	$(MAKE) wheel-check
-	$(MAKE) regression
 
 # Installs a wheel away from the checkout, and runs it there.
 wheel-check: $(VENV)/.installed
@@ -84,6 +90,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
 	@touch $@
 
+# Most modules are never imported, so compiling them all ahead would be wasted.
 $(VENV)/.developer: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[dev]"
+	$(BIN)/python -m pip install --no-compile --quiet --disable-pip-version-check -e ".[dev]"
 	@touch $@ $(VENV)/.installed

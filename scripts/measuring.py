@@ -55,7 +55,8 @@ def measure(arguments: Sequence[str], in_highs: bool = False) -> Measurement:
         if status:
             sys.stderr.write(errors.read().decode(errors="replace"))
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    facts = json.loads(printed) if printed.startswith(b"{") else {}
+    _, brace, rest = (b"\n" + printed).partition(b"\n{")  # under PyPSA, HiGHS prints a banner first
+    facts = json.JSONDecoder().raw_decode("{" + rest.decode())[0] if brace else {}
     busy, highs = usage.ru_utime + usage.ru_stime, float(inside) if inside else None
     return Measurement(status, seconds, busy, peak / 1e6, highs, facts)
 

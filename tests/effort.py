@@ -1,4 +1,4 @@
-"""Further cases of a property, for which CI has no time. `pytest -m thorough` runs them."""
+"""Slow tests and further seeds, for which CI has no time. `make test-thorough` runs them."""
 
 import pytest
 

@@ -24,7 +24,7 @@ def assert_brackets(result, best):
     assert float(result.history_objective[-1]) == pytest.approx(float(result.objective))
 
 
-@pytest.mark.parametrize("seed", some(range(8), quick=[1, 4, 5]))
+@pytest.mark.parametrize("seed", some(range(8), quick=[1, 5]))
 def test_random_cases_agree_with_the_extensive_form(seed):
     case = random_case(seed, scenarios=True, **(LINEAR if seed % 2 else {}))
     best = optimum(case, NEVER)
@@ -125,6 +125,7 @@ def test_an_unbounded_case_names_what_runs_away(seller):
         )
 
 
+@pytest.mark.thorough
 def test_a_case_that_is_unbounded_only_through_investment():
     spring, market = (
         "{node: power, invest: {capex: 1}}",
@@ -136,6 +137,7 @@ def test_a_case_that_is_unbounded_only_through_investment():
     )
 
 
+@pytest.mark.thorough
 def test_auto_goes_by_size(monkeypatch):
     assert not solve_case(ISLAND).decomposed
     monkeypatch.setattr(solve, "_DECOMPOSE_FROM", 100)

@@ -9,6 +9,7 @@ import zipfile
 from dataclasses import replace
 
 import pytest
+from effort import thorough
 from solving import load_case, write_case
 from two_stage import ISLAND, island_optimum
 from typer.testing import CliRunner
@@ -71,9 +72,9 @@ def test_a_stopped_run_gives_its_best_plan_and_goes_on_from_there(checkpoint):
     "change",
     [
         "sources.diesel.cost=151",
-        "sources.wind.invest.capex=1.4e6",
-        "scenarios={calm: 0.2, usual: 0.6, windy: 0.2}",
-        "risk={level: 0.5, weight: 0.5}",
+        thorough("sources.wind.invest.capex=1.4e6"),
+        thorough("scenarios={calm: 0.2, usual: 0.6, windy: 0.2}"),
+        thorough("risk={level: 0.5, weight: 0.5}"),
     ],
 )
 def test_a_checkpoint_of_another_case_is_refused_and_kept(checkpoint, change):
@@ -95,6 +96,7 @@ def test_a_checkpoint_of_another_case_is_refused_and_kept(checkpoint, change):
     ],
     ids=["a constant cost", "which scenarios are alike"],
 )
+@pytest.mark.thorough
 def test_a_checkpoint_with_the_same_blocks_but_another_meaning_is_refused(checkpoint, settings):
     case = load_case(ISLAND, ALWAYS, "solver.gap=0.5", settings[0])
     solve_under(control_for(case), case, checkpoint=checkpoint)

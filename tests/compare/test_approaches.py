@@ -1,5 +1,6 @@
 """Every approach's plan and its judged cost, against hand calculations."""
 
+import pytest
 import xarray as xr
 from comparing import CLINIC, KIOSK, MARKET, RISK, TOWN, column, compared, sizes
 from pytest import approx
@@ -10,6 +11,7 @@ from energyplan.studies.compare.approaches import approaches_for
 from energyplan.studies.compare.bench import Bench
 
 
+@pytest.mark.thorough
 def test_under_risk_vss_and_evpi_include_the_premium():
     """With x MW, the cost is 3x + 0.6 × 10 × (20 − x). Foreseen, it is 0.8 × 30 + 0.2 × 60."""
     facts, summary = compared(KIOSK, RISK)
@@ -36,6 +38,7 @@ def built(bench, approach, *assets):
     return plan.capacity.sel(asset=list(assets)).values.ravel()
 
 
+@pytest.mark.thorough
 def test_the_plan_for_sampled_outages():
     """Two short failures a year pay for a battery for the wards (50 × 2 > 30), but no more."""
     bench = bench_for(CLINIC)
@@ -44,6 +47,7 @@ def test_the_plan_for_sampled_outages():
     assert built(bench, "stochastic", "engine", "battery") == approx([0, 2])
 
 
+@pytest.mark.thorough
 def test_a_robust_table_with_a_rule_that_no_plan_meets():
     """An engine of 3 MW leaves the offices 1 MW short: 2,190 hours at worst, and 2 on average."""
 
@@ -76,6 +80,7 @@ def test_the_rivals_of_a_resilient_plan():
     assert built(bench, "worst_case", *assets) == approx([20, 0, 5])
 
 
+@pytest.mark.thorough
 def test_a_plan_that_misses_a_limit_fails_and_is_costed_without_it():
     """Hardened, the grid keeps 4 MW. The store could add 2, but it costs too much to fill."""
     case = """

@@ -4,6 +4,7 @@ import json
 
 import pytest
 from critical_cases import SITE, critical, town
+from effort import thorough
 from solving import load_case, solve_case
 
 from energyplan.methods.no_plan import NoPlanError
@@ -123,7 +124,9 @@ def test_the_curve_obeys_priority_prices(tmp_path):
     ("section", "cause"),
     [
         ({"robust": {"outages": {"of": "sources"}}}, "grid is out"),
-        ({"resilience": {"attack": {"of": "sources", "budget": 1, "rate": 1}}}, "attack on grid"),
+        thorough(
+            {"resilience": {"attack": {"of": "sources", "budget": 1, "rate": 1}}}, "attack on grid"
+        ),
     ],
 )
 def test_bisection_brackets_what_is_left_without_the_grid(tmp_path, section, cause):

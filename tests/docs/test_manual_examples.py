@@ -6,6 +6,7 @@ import shlex
 from pathlib import Path
 
 import pytest
+from effort import some
 from manual_pages import PAGES, ROOT, blocks_of, name_of
 from typer.testing import CliRunner
 
@@ -19,6 +20,7 @@ WITH_EXAMPLES = [
     if ROOT / "cases" not in page.parents
     and any(block.language in ("yaml", "csv", "console", "pycon") for block in blocks_of(page))
 ]
+QUICK = [page for page in WITH_EXAMPLES if page.stem not in ("batches", "robust", "vulnerability")]
 
 
 def run_commands(text):
@@ -45,7 +47,7 @@ def run_python(text, names):
     names.update(test.globs)
 
 
-@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=name_of)
+@pytest.mark.parametrize("page", some(WITH_EXAMPLES, quick=QUICK), ids=name_of)
 def test_examples_do_what_the_page_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("FORCE_COLOR", raising=False)

@@ -19,7 +19,7 @@ def agrees(found, expected):
     return found == (expected if isinstance(expected, str) else pytest.approx(expected, rel=1e-6))
 
 
-@pytest.mark.parametrize("feature", some(FEATURES, quick=FEATURES[::3]))
+@pytest.mark.parametrize("feature", some(FEATURES, quick=FEATURES[::6]))
 def test_the_plain_model_finds_the_same_optimum(feature):
     case = random_case(FEATURES.index(feature), share=0.35, steps=3, **{feature: True})
     assert agrees(optimum(case), plain_optimum(case))
@@ -41,7 +41,12 @@ def test_a_fixed_plan_costs_what_it_does_in_the_plain_model():
 
 @pytest.mark.parametrize(
     "rewrite",
-    [shuffled, with_unused_assets, with_a_period_halved, lambda case: in_smaller_unit(case, 1000)],
+    [
+        thorough(shuffled),
+        thorough(with_unused_assets),
+        thorough(with_a_period_halved),
+        lambda case: in_smaller_unit(case, 1000),
+    ],
     ids=["shuffled", "unused assets", "halved period", "kW"],
 )
 @pytest.mark.parametrize("seed", [101, thorough(102)])
@@ -51,6 +56,7 @@ def test_an_equivalent_case_has_the_same_optimum(rewrite, seed):
     assert optimum(rewrite(case)) == pytest.approx(plain_optimum(case), rel=1e-6)
 
 
+@pytest.mark.thorough
 def test_the_order_of_rows_and_columns_in_data_does_not_count():
     case = random_case(7, steps=3, scenarios=True, hard_limits=False, **LINEAR)
     dice, rows, demand = random.Random(0), [], {}

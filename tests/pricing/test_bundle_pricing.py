@@ -5,6 +5,7 @@ Rivals ask flats 100 and 40, and villas 60 and 80. So each would pay 140 for bot
 
 import numpy as np
 import pytest
+from effort import some
 from plain_pricing import best_profit, random_offer
 from rich.console import Console
 from solving import load_case, optimum, solve_case
@@ -39,7 +40,7 @@ def street():
     return solve_case(STREET)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", some(range(8), quick=[0, 1, 2]))
 def test_random_offers_agree_with_trying_every_choice(seed):
     case = random_offer(seed)
     assert -optimum(case) == pytest.approx(best_profit(case), rel=1e-6, abs=1e-3)

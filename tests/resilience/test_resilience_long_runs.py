@@ -62,6 +62,7 @@ def time_runs_out_once(monkeypatch):
 
 
 @pytest.mark.usefixtures("time_runs_out_once")
+@pytest.mark.thorough
 def test_a_stopped_run_has_true_bounds_and_resumes_only_the_same_case(tmp_path):
     run, stopped = solve(tmp_path, "--time-limit", "3600")
     assert (run.exit_code, stopped["status"]) == (4, "limit")

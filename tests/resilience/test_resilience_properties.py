@@ -22,7 +22,7 @@ def exact_optimum(seed):
     "seed",
     [  # with the rules that move its optimum
         thorough(1),  # attack, hardening, redispatch, no wrap
-        3,  # islands, switching, hardening
+        thorough(3),  # islands, switching, hardening
         thorough(7),  # attack costs, islands, max_shed, a store that cycles over the year
         10,  # target_index, max_imbalance, hardening
         18,  # attack, commitment, years, scenarios

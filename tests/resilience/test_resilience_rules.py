@@ -1,6 +1,7 @@
 """Resilience cases that can be worked out on paper."""
 
 import pytest
+from effort import thorough
 from solving import optimum, solve_case, write_case
 from typer.testing import CliRunner
 
@@ -135,7 +136,7 @@ def test_the_least_index_holds_in_attacks_that_cost_nothing():
     [
         (["min_index=0.9"], "never", "storm"),
         (["target_index={year: {2030: 0.5, 2035: 0.9}}"], "always", "2035"),
-        (["min_index=0.55", "attack={budget: 1, rate: 1}"], "always", "attack on feeder"),
+        thorough(["min_index=0.55", "attack={budget: 1, rate: 1}"], "always", "attack on feeder"),
     ],
     ids=["event", "year", "attack"],
 )

@@ -33,6 +33,7 @@ def words(view):
     return " ".join(printed.get().split())
 
 
+@pytest.mark.thorough
 def test_the_summary_says_what_is_lost_where_and_how_the_system_recovers(recoveries):
     text = words(result_summary(recoveries))
     for expected in (

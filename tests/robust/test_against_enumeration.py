@@ -19,13 +19,13 @@ GAP, NOISE = 1e-4, 1e-6
         thorough(1, "never", False),
         (2, "always", False),
         (3, "never", True),
-        (4, "always", True),
+        thorough(4, "always", True),
         thorough(5, "never", True),
-        (6, "always", False),
+        thorough(6, "always", False),
         thorough(7, "never", False),
         thorough(8, "always", False),  # infeasible
         thorough(9, "always", False),
-        (18, "never", False),
+        thorough(18, "never", False),
     ],
 )
 def test_the_bounds_enclose_the_optimum_by_enumeration(seed, decompose, unaided, monkeypatch):

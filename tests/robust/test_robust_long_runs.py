@@ -7,7 +7,6 @@ from functools import cache
 
 import pytest
 import yaml
-from effort import thorough
 from plain_robust import plain_robust_optimum
 from solving import load_case, write_case
 from typer.testing import CliRunner
@@ -65,7 +64,8 @@ def use_up_the_time(control):
     object.__setattr__(control, "started", control.started - control.time_limit)
 
 
-@pytest.mark.parametrize(("stop", "status"), [(press_ctrl_c, 130), thorough(use_up_the_time, 4)])
+@pytest.mark.thorough
+@pytest.mark.parametrize(("stop", "status"), [(press_ctrl_c, 130), (use_up_the_time, 4)])
 def test_a_stopped_run_has_true_bounds_and_can_be_resumed(tmp_path, monkeypatch, stop, status):
     once_there_is_a_gap(monkeypatch, stop)
     run, stopped = solve(tmp_path, "--time-limit", "3600")
@@ -90,6 +90,7 @@ def test_a_checkpoint_of_another_set_is_refused(tmp_path, monkeypatch):
     assert "another case" in run.stderr
 
 
+@pytest.mark.thorough
 def test_a_cluster_finds_the_same_optimum(tmp_path):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": tmp_path}

@@ -52,6 +52,7 @@ def test_the_weight_prices_the_emergency_alone():
     assert optimum(ONE_FEEDER, BATTERY, rules, "time.periods={day: 5}") == pytest.approx(120)
 
 
+@pytest.mark.thorough
 def test_a_fixed_plan_meets_the_worst_of_another_set():
     """A battery of 4, filled beforehand, covers any one hour: 80 + 10.
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from cli.command_line import run, run_json
+from effort import some
 
 import energyplan
 from energyplan.case.starters import TEMPLATES
@@ -19,7 +20,9 @@ def names_in(folder):
     return [each.name for each in folder.iterdir()]
 
 
-@pytest.mark.parametrize("method", TEMPLATES)
+@pytest.mark.parametrize(
+    "method", some(TEMPLATES, quick=["deterministic", "stochastic", "pricing"])
+)
 def test_a_starter_builds_something_by_its_method_without_a_warning(method, tmp_path):
     status, facts = run_json("init", tmp_path / "new" / "site", "--template", method)
     case = Path(facts["files"][0])
