@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# With this set, each process of the tests would compile its libraries anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test regression regression-refresh test-lowest benchmark reference format clean
 .PHONY: lint test-thorough wheel-check promises

@@ -38,6 +38,7 @@ def measure(arguments: Sequence[str], in_highs: bool = False) -> Measurement:
     """Runs a module with its arguments. What it complains of is shown only if it fails."""
     paths = filter(None, [str(ROOT / "scripts"), os.environ.get("PYTHONPATH")])
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled only once
     with (
         tempfile.TemporaryFile() as output,
         tempfile.TemporaryFile() as errors,
