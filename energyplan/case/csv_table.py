@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -36,9 +37,11 @@ class Table:
 
     def find(self, name: str) -> str | None:
         """The column of this name, in any letter case."""
-        if name in self.columns:
-            return name
-        return next((column for column in self.columns if column.lower() == name), None)
+        return name if name in self.columns else self._by_lower_case.get(name)
+
+    @cached_property
+    def _by_lower_case(self) -> dict[str, str]:
+        return {column.lower(): column for column in reversed(self.columns)}
 
 
 def read_table(
