@@ -148,3 +148,25 @@ def test_an_index_out_of_reach_is_named_with_the_best_value(tmp_path, settings, 
     assert run.exit_code == 3
     best = "0.5" if "attack" in named else "0.6"
     assert any(named in line and best in line.split() for line in run.stderr.splitlines())
+
+
+def test_the_search_ends_when_only_a_half_open_line_would_save_its_plan():
+    """No cut can rule such a plan out, so the master proposes it again and again."""
+    case = """
+        carriers: {power: {shed_cost: 10}}
+        nodes: {hill: {carrier: power}, town: {carrier: power}, mill: {carrier: power}}
+        loads: {homes: {node: town, demand: 180}, works: {node: mill, demand: 25}}
+        sources:
+          dam: {node: hill, capacity: 400}
+          diesel: {node: town, capacity: 150, cost: 1}
+          spare: {node: town, max_capacity: 200, invest: {capex: 70}}
+        lines:
+          direct: {from: hill, to: town, reactance: 2, capacity: 95, harden: {cost: 4000}}
+          upper: {from: hill, to: mill, reactance: 1, capacity: 140}
+          low: {from: mill, to: town, reactance: 1, capacity: 95, harden: {cost: 800, effect: 0.5}}
+          thin: {from: hill, to: town, reactance: 2, capacity: 28, switch_cost: 10}
+        resilience: {attack: {of: [direct, low, diesel], budget: 2, rate: 0.2}, min_index: 0.74}
+    """
+    result = solve_case(case, "solver.decompose=always", "solver.time_limit=60")
+    assert result.status == "optimal"
+    assert float(result.objective) == pytest.approx(optimum(case, "solver.decompose=never"))

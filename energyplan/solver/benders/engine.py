@@ -26,6 +26,7 @@ class Benders:
         self.referee, self.state, self.control = referee, referee.state, referee.control
         self._integer = referee.evaluator.decomposition.master.integer
         self._next_plan_round = 0
+        self._futile_surprises, self._bound_when_surprised = 0, -np.inf
 
     def run(self) -> Status:
         """`limit` means stopped, or stalled."""
@@ -102,6 +103,13 @@ class Benders:
         assert referee.latest
         worse = np.inf if referee.latest.overdrawn else referee.latest.relaxed_cost
         if worse <= leader.relaxed_cost or relative_gap(worse, leader.relaxed_cost) < 1e-9:
+            return False
+        # What only whole numbers reveal gives no cut, and the same plan would come back for ever.
+        bound, before = self.state.bound, self._bound_when_surprised
+        risen = bound > before and relative_gap(bound, before) > 1e-9
+        self._futile_surprises = 0 if risen else self._futile_surprises + 1
+        self._bound_when_surprised = bound
+        if self._futile_surprises > PATIENCE:
             return False
         leader.relaxed_cost = leader.unpriced_cost = worse
         return True
