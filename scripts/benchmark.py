@@ -35,7 +35,9 @@ COMMANDS = {
 }
 LONG_COMMANDS = {
     "campus-hourly": "solve cases/campus/campus-hourly.yaml",
-    "park-two-out": "solve cases/park/park.yaml --set robust.outages.simultaneous=2",
+    "park-two-out": (
+        "solve cases/park/park.yaml --set robust.outages.simultaneous=2 --time-limit 600"
+    ),
     "metro": "solve cases/metro/metro.yaml --workers 2",
     "metro-10-minutes": "solve cases/metro/metro.yaml --workers 2 --time-limit 600",
     "italy": "solve cases/italy/italy.yaml --workers 2",
