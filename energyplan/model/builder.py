@@ -9,6 +9,7 @@ import linopy
 import numpy as np
 import xarray as xr
 from linopy import LinearExpression
+from linopy.constants import TERM_DIM
 
 from energyplan.case.axes import AXES
 from energyplan.case.case import Case
@@ -121,8 +122,15 @@ class Builder:
         variable = self.model.add_variables(
             laid_out(lower), laid_out(upper), coords, self.prefix + name, mask, integer=integer
         )
-        expression = variable.to_linexpr()
-        return expression if mask is None else expression.fillna(0)
+        # As `to_linexpr().fillna(0)`, with no memory for the coefficients and the constant.
+        labels = variable.labels
+        terms = labels.variable.set_dims([*order, TERM_DIM])
+        data = {
+            "coeffs": terms.copy(data=np.broadcast_to(1.0, terms.shape)),
+            "vars": terms,
+            "const": (order, np.broadcast_to(0.0, labels.shape)),
+        }
+        return LinearExpression(xr.Dataset(data, labels.coords), self.model)
 
     def amount(
         self, name: str, axes: list[xr.DataArray], whole: xr.DataArray, upper: Bound, where: Mask
@@ -162,7 +170,7 @@ class Builder:
             if (stranded & where).any():
                 excess = excess + self._nothing * stranded.astype(float)
         mask = None if where is None or where.all() else where
-        self.model.add_constraints(excess.to_constraint(sign, 0), name=name, mask=mask)
+        self.model.add_constraints(_against_zero(excess, sign), name=name, mask=mask)
 
     def require_within(
         self,
@@ -174,6 +182,8 @@ class Builder:
         when: When | None = None,
     ) -> None:
         """As `require`, but the rule may be missed by up to `slack`."""
+        if where is not None and not where.any():
+            return
         if sign != ">=":
             self.require(f"{name}_above", excess - slack, "<=", where, when)
         if sign != "<=":
@@ -194,3 +204,13 @@ class Builder:
     @property
     def has_past(self) -> xr.DataArray:
         return (self.case.time.step > 1) | self.wrap
+
+
+def _against_zero(excess: LinearExpression, sign: Sign) -> Any:
+    """As `to_constraint(sign, 0)`, which would first subtract the 0 from a dense expression."""
+    if excess.is_sparse:
+        return excess.to_constraint(sign, 0)
+    data = excess.data.drop_vars("const").assign(
+        sign="=" if sign == "==" else sign, rhs=-excess.const.variable
+    )
+    return linopy.Constraint(data, excess.model, skip_broadcast=True)
