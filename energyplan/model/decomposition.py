@@ -1,6 +1,9 @@
 """A case as labelled problems for decomposition, built a few scenarios at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+import ctypes
+import gc
+import sys
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,6 +12,7 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.model.matrices import Labels, Model, without_columns, year_and_scenario
 from energyplan.model.readout import Reading, read_out
+from energyplan.model.resilience import build_resilience
 from energyplan.solver.benders.blocks import Decomposition, Labelled, Seat, digest
 from energyplan.solver.benders.cutting import decompose
 from energyplan.solver.benders.evaluation import Evaluation
@@ -17,6 +21,8 @@ from energyplan.solver.control import Control
 from energyplan.solver.risk import Odds
 
 _ENTRY_STEPS_AT_A_TIME = 2_000_000  # about 1 GB while it is built
+# Recoveries have many more families of rules, each of which costs time however small the part.
+_ENTRY_STEPS_WITH_RECOVERIES = 12_000_000  # about 3.5 GB
 _YEARLY_RULES = "operating_policy"
 _PRICED_RULES = ("balance", "reserve", f"{_YEARLY_RULES}_min", f"{_YEARLY_RULES}_max")
 
@@ -46,7 +52,8 @@ class Decomposed:
         """Odds that have an entry for each year and scenario treat each pair as a scenario."""
         count, parts = case.time.sizes["scenario"], []
         by_year = len(odds.probability) > count
-        builds = min(count, -(-case.entry_steps // _ENTRY_STEPS_AT_A_TIME))
+        room = _ENTRY_STEPS_WITH_RECOVERIES if build is build_resilience else _ENTRY_STEPS_AT_A_TIME
+        builds = -(-count // max(1, room * count // max(1, case.entry_steps)))
         shared: dict[str, np.ndarray] = {}  # the positions are mostly the same in every part
 
         def sharing(arrays: dict[str, xr.DataArray]) -> dict[str, xr.DataArray]:
@@ -57,39 +64,41 @@ class Decomposed:
                 for name, each in arrays.items()
             }
 
-        def labelled() -> Iterator[Labelled]:
-            for scenarios in np.array_split(np.arange(count), builds):
-                if control.stopped:
-                    raise TimeoutError
-                model = build(case, plan, scenarios.tolist())
-                problem, labels = model.problem, model.labels
-                priced = {name: rows for name, rows in labels.rows.items() if name in _PRICED_RULES}
-                yearly = [
-                    rows for name, rows in labels.rows.items() if name.startswith(_YEARLY_RULES)
-                ]
-                kept = replace(labels, columns=sharing(labels.columns), rows=sharing(priced))
-                label = model.block if model.group is None else model.group
-                block_of = np.zeros(label.max() + 2, int)
-                block_of[label] = model.block
-                picks = model.choices.picks if model.choices else 0
-                parts.append(_Part(kept, problem.columns, problem.rows, picks, scenarios, block_of))
-                scenario = np.append(scenarios, -1)[model.scenario]
-                if by_year:
-                    scenario += count * year_and_scenario(model.block.clip(min=0), labels.case)[0]
-                marks = [_marked(each, problem.rows) for each in (list(priced.values()), yearly)]
-                yield Labelled(
-                    problem,
-                    label,
-                    scenario,
-                    marks[0],
-                    marks[1],
-                    model.choices,
-                    model.stage,
-                    model.leaf,
-                    model.allowances,
-                )
+        def labelled(scenarios: np.ndarray) -> Labelled:
+            if control.stopped:
+                raise TimeoutError
+            _release_memory(case)
+            model = build(case, plan, scenarios.tolist())
+            _release_memory(case)
+            problem, labels = model.problem, model.labels
+            priced = {name: rows for name, rows in labels.rows.items() if name in _PRICED_RULES}
+            yearly = [rows for name, rows in labels.rows.items() if name.startswith(_YEARLY_RULES)]
+            kept = replace(labels, columns=sharing(labels.columns), rows=sharing(priced))
+            label = model.block if model.group is None else model.group
+            block_of = np.zeros(label.max() + 2, int)
+            block_of[label] = model.block
+            picks = model.choices.picks if model.choices else 0
+            parts.append(_Part(kept, problem.columns, problem.rows, picks, scenarios, block_of))
+            scenario = np.append(scenarios, -1)[model.scenario]
+            if by_year:
+                scenario += count * year_and_scenario(model.block.clip(min=0), labels.case)[0]
+            marks = [_marked(each, problem.rows) for each in (list(priced.values()), yearly)]
+            return Labelled(
+                problem,
+                label,
+                scenario,
+                marks[0],
+                marks[1],
+                model.choices,
+                model.stage,
+                model.leaf,
+                model.allowances,
+            )
 
-        return cls(decompose(labelled(), odds.probability), parts)
+        batches = np.array_split(np.arange(count), builds)
+        decomposition = decompose(map(labelled, batches), odds.probability, control.workers)
+        _release_memory(case)
+        return cls(decomposition, parts)
 
     def year_and_scenario(self, member: Member) -> tuple[int, int]:
         """Their positions in the case."""
@@ -138,6 +147,15 @@ def one_year(model: Model, year: int) -> Model:
         curves=problem.curves.none(),
     )
     return replace(model, problem=problem)
+
+
+def _release_memory(case: Case) -> None:
+    """A linopy model refers to itself, and glibc keeps freed memory from other threads."""
+    if case.entry_steps <= _ENTRY_STEPS_AT_A_TIME:  # not worth the time
+        return
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _marked(positions: list[xr.DataArray], count: int) -> np.ndarray:

@@ -30,7 +30,7 @@ def build_resilience(
         add_recoveries(builder, parts, moments)
         model = to_matrices(builder)
     labels, columns = model.labels, model.problem.columns
-    block, leaf = np.append(model.block, -1), np.full(columns + 1, -1, np.int32)
+    block, leaf = np.append(model.block, np.int32(-1)), np.full(columns + 1, -1, np.int32)
     periods, count = part.time.sizes["period"] + 1, moments.recoveries.size
     for name, placed in labels.columns.items():
         if name.startswith(f"{RECOVERY}/") and "scenario" in placed.dims:

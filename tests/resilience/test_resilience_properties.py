@@ -7,7 +7,13 @@ from effort import thorough
 from plain_plan import Plan
 from plain_resilience import attacks, plain_resilience_optimum
 from random_resilience import random_mesh, random_resilience_case
-from solving import optimum, solve_case
+from solving import load_case, optimum, solve_case
+
+from energyplan.methods.extensive import odds_of
+from energyplan.model import decomposition
+from energyplan.model.resilience import build_resilience
+from energyplan.solver.benders.blocks import arrays_of, digest, rules_of
+from energyplan.solver.control import Control
 
 GAP, NOISE = 1e-4, 1e-6
 
@@ -48,3 +54,21 @@ def test_the_attacker_finds_the_worst_three_of_eleven_lines():
     assert len(attacks(Plan(case), case["resilience"]["attack"])) == 1 + 11 + 55 + 165
     found = optimum(case, "solver.decompose=always")
     assert found == pytest.approx(plain_resilience_optimum(case), rel=NOISE)
+
+
+def test_the_blocks_are_the_same_however_many_builds_and_threads_make_them(monkeypatch):
+    case = load_case(random_resilience_case(18))
+
+    def contents(block):
+        arrays = (*rules_of(block.problem), block.problem.cost, *arrays_of(block.link), block.links)
+        return digest(*arrays), block.scenarios, [contents(leaf) for leaf in block.leaves]
+
+    def built(workers):
+        control = Control(workers=workers)
+        found = decomposition.Decomposed.build(build_resilience, case, None, control, odds_of(case))
+        return len(found.parts), sorted(map(contents, found.decomposition.blocks))
+
+    parts, blocks = built(workers=3)
+    assert parts == 1 < case.time.sizes["scenario"]
+    monkeypatch.setattr(decomposition, "_ENTRY_STEPS_WITH_RECOVERIES", 1)
+    assert built(workers=1) == (case.time.sizes["scenario"], blocks)

@@ -1,6 +1,7 @@
 """Cuts labelled problems into a master, its blocks and their leaves."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +20,9 @@ from energyplan.solver.benders.blocks import (
 from energyplan.solver.problem import Problem
 
 
-def decompose(parts: Iterable[Labelled], probability: np.ndarray) -> Decomposition:
+def decompose(
+    parts: Iterable[Labelled], probability: np.ndarray, threads: int = 1
+) -> Decomposition:
     """Takes the parts one at a time, so that only one need be in memory."""
     master: Problem | None = None
     blocks: list[Block] = []
@@ -29,11 +32,7 @@ def decompose(parts: Iterable[Labelled], probability: np.ndarray) -> Decompositi
     seats: list[list[Seat]] = []
     for part in parts:
         problem = part.problem
-        column_group, row_group = _groups(part)
-        (first_stage, *columns), (master_rows, *rows) = (
-            _indices_by_group(each, column_group.max(initial=-1))
-            for each in (column_group, row_group)
-        )
+        (first_stage, *columns), (master_rows, *rows), place = _split(part)
         own = replace(problem.part(master_rows, first_stage), offset=problem.offset)
         if master is None:
             master = own
@@ -45,14 +44,9 @@ def decompose(parts: Iterable[Labelled], probability: np.ndarray) -> Decompositi
             np.isin(first_stage, [] if part.allowances is None else part.allowances)
         )
         seats.append([])
-        for own_columns, own_rows in zip(columns, rows, strict=True):
-            if part.leaf is None:
-                block = _cut_out(part, own_rows, own_columns, first_stage)
-                block, picks = _with_adversary(block, part, own_columns)
-            else:
-                block, own_rows, own_columns, picks = _with_leaves(
-                    part, own_rows, own_columns, first_stage, shared
-                )
+        for block, own_rows, own_columns, picks in _blocks(
+            part, rows, columns, first_stage, place, shared, threads
+        ):
             key = "block" + digest(*rules_of(block.problem), *arrays_of(block.link), block.links)
             if block.choices or block.leaves:  # such a block is never shared
                 key += str(len(blocks))
@@ -78,8 +72,32 @@ def decompose(parts: Iterable[Labelled], probability: np.ndarray) -> Decompositi
             family.scenarios.append(int(part.scenario[own_columns[0]]))
             family.probabilities.append(float(probability[family.scenarios[-1]]))
             family.cost_changes.append((changed, cost[changed]))
+        del part, problem, columns, rows, place  # or they are held while the next part is built
     assert master is not None
     return Decomposition(master, blocks, first_stages, seats, allowances)
+
+
+def _blocks(
+    part: Labelled,
+    rows: list[np.ndarray],
+    columns: list[np.ndarray],
+    first_stage: np.ndarray,
+    place: np.ndarray,
+    shared: dict[str, np.ndarray],
+    threads: int,
+) -> Iterator[tuple[Block, np.ndarray, np.ndarray, np.ndarray]]:
+    """Each with its rows, columns and picks in the part."""
+    if part.leaf is not None:  # only these take long enough to be worth threads
+        with ThreadPoolExecutor(threads) as pool:
+            yield from pool.map(
+                lambda own: _with_leaves(part, own[0], own[1], first_stage, place, shared),
+                zip(rows, columns, strict=True),
+            )
+        return
+    for own_rows, own_columns in zip(rows, columns, strict=True):
+        block = _cut_out(part, own_rows, own_columns, first_stage, place)
+        block, picks = _with_adversary(block, part, own_columns)
+        yield block, own_rows, own_columns, picks
 
 
 def _with_adversary(block: Block, part: Labelled, columns: np.ndarray) -> tuple[Block, np.ndarray]:
@@ -102,11 +120,12 @@ def _with_leaves(
     rows: np.ndarray,
     columns: np.ndarray,
     first_stage: np.ndarray,
+    place: np.ndarray,
     shared: dict[str, np.ndarray],
 ) -> tuple[Block, np.ndarray, np.ndarray, np.ndarray]:
     """Also the block's own rows, and its columns and picks followed by those of its leaves."""
     assert part.leaf is not None and part.stage is not None
-    whole = _cut_out(part, rows, columns, first_stage)
+    whole = _cut_out(part, rows, columns, first_stage, place)
     own, links = whole.problem, len(whole.links)
     # As a problem whose first stage is the links and the block's own columns.
     problem = Problem(
@@ -126,14 +145,11 @@ def _with_leaves(
     )
     unmarked, stage = np.zeros(own.rows, bool), np.append(np.full(links, -1), part.stage[columns])
     inner = Labelled(problem, leaf, leaf, unmarked, unmarked, part.choices, stage)
-    column_group, row_group = _groups(inner)
-    (trunk, *by_leaf), (trunk_rows, *rows_by_leaf) = (
-        _indices_by_group(each, column_group.max(initial=-1)) for each in (column_group, row_group)
-    )
+    (trunk, *by_leaf), (trunk_rows, *rows_by_leaf), inner_place = _split(inner)
     leaves, picks = [], [np.zeros(0, int)]
     for own_columns, own_rows in zip(by_leaf, rows_by_leaf, strict=True):
         cut, own_picks = _with_adversary(
-            _cut_out(inner, own_rows, own_columns, trunk), inner, own_columns
+            _cut_out(inner, own_rows, own_columns, trunk, inner_place), inner, own_columns
         )
         leaves.append(_sharing_arrays(cut, shared))
         picks.append(own_picks)
@@ -168,6 +184,18 @@ def _sharing_arrays(block: Block, shared: dict[str, np.ndarray]) -> Block:
     return replace(block, problem=replace(problem, **arrays))
 
 
+def _split(part: Labelled) -> tuple[list[np.ndarray], list[np.ndarray], np.ndarray]:
+    """The columns and rows of the master and then of each block, and each column's place there."""
+    column_group, row_group = _groups(part)
+    columns, rows = (
+        _indices_by_group(each, column_group.max(initial=-1)) for each in (column_group, row_group)
+    )
+    place = np.empty(part.problem.columns, np.int32)
+    for own in columns:
+        place[own] = np.arange(len(own))
+    return columns, rows, place
+
+
 def _groups(part: Labelled) -> tuple[np.ndarray, np.ndarray]:
     """The block of each column and row; -1 for the master."""
     matrix, label = part.problem.matrix, part.label
@@ -192,21 +220,31 @@ def _indices_by_group(group: np.ndarray, last: int) -> list[np.ndarray]:
 
 
 def _cut_out(
-    part: Labelled, rows: np.ndarray, columns: np.ndarray, first_stage: np.ndarray
+    part: Labelled,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    first_stage: np.ndarray,
+    place: np.ndarray,
 ) -> Block:
     problem = part.problem
     band = problem.matrix[rows]
-    on_plan = part.label[band.indices] < 0
-    linked = np.unique(band.indices[on_plan])
-
-    def among(chosen: np.ndarray, entries: np.ndarray) -> sparse.csr_array:
-        """Unlike slicing by column, this takes no time in proportion to the whole part."""
-        starts = np.append(0, np.cumsum(entries))[band.indptr].astype(np.int32)
-        places = np.searchsorted(chosen, band.indices[entries]).astype(np.int32)
-        return sparse.csr_array((band.data[entries], places, starts), (len(rows), len(chosen)))
-
+    # Unlike slicing by column, this takes no time in proportion to the whole part.
+    places, on_plan = place.take(band.indices), part.label.take(band.indices) < 0
+    plan_entries, own_entries = np.flatnonzero(on_plan), ~on_plan
+    plan_starts = np.searchsorted(plan_entries, band.indptr).astype(np.int32)
+    is_linked = np.zeros(len(first_stage), bool)
+    is_linked[places[plan_entries]] = True
+    links = np.flatnonzero(is_linked)
+    linked, link_places = first_stage[links], np.cumsum(is_linked, dtype=np.int32) - 1
+    link = sparse.csr_array(
+        (band.data[plan_entries], link_places[places[plan_entries]], plan_starts),
+        (len(rows), len(links)),
+    )
+    own_starts = band.indptr.astype(np.int32) - plan_starts
     own = Problem(
-        among(columns, ~on_plan),
+        sparse.csr_array(
+            (band.data[own_entries], places[own_entries], own_starts), (len(rows), len(columns))
+        ),
         problem.row_lower[rows],
         problem.row_upper[rows],
         problem.cost[columns],
@@ -218,8 +256,8 @@ def _cut_out(
     )
     return Block(
         own,
-        among(linked, on_plan),
-        np.searchsorted(first_stage, linked),
+        link,
+        links,
         problem.lower[linked],
         problem.upper[linked],
         np.flatnonzero(part.priced_rows[rows]),
