@@ -8,7 +8,7 @@ from scipy import sparse
 
 from energyplan.solver.control import Control
 from energyplan.solver.curves import Curves
-from energyplan.solver.highs import Highs, scale_of_costs
+from energyplan.solver.highs import DEVEX, Highs, scale_of_costs
 from energyplan.solver.problem import Answer, Problem, entries
 
 _NEWTON_STEPS, _DESCENT_STEPS = 12, 30
@@ -26,6 +26,8 @@ def on_curves(problem: Problem, answer: Answer, control: Control, route: Route) 
     assert answer.x is not None
     x = rerouted(problem, answer.x, control, 0.9, route)
     if problem.curves.missed(x).any():
+        x = rerouted(problem, answer.x, control, 0.9)
+    if problem.curves.missed(x).any():
         return repaired(problem, x, control)
     return replace(answer, x=x, objective=problem.objective(x))
 
@@ -39,27 +41,30 @@ def rerouted(
 ) -> np.ndarray:
     """x with only the curves' own part changed, by Newton's method, and at no higher cost.
 
-    It aims at this share of the tolerance. Curves may still be missed.
+    It aims at this share of the tolerance. Curves may still be missed. Each step is as short as it
+    can be, except along a `route`: there any step will do, and so one basis serves for most.
     """
     rows, columns = _own_part(problem)
     part, values = problem.part(rows, columns, x), x[columns]
     if part.cost.any():
         part = part.with_rows(sparse.csr_array(part.cost[None]), -np.inf, part.cost @ values)
-    part, route = replace(part, cost=np.zeros(part.columns)), route or Route()
-    around, (hint, basis) = values.copy(), route.last or (np.zeros(0), None)
+    part = replace(part, cost=np.zeros(part.columns))
+    around, (hint, basis) = values.copy(), (route and route.last) or (np.zeros(0), None)
     if len(hint) == len(part.curves):
         around[part.curves.x] = hint
     for _ in range(_NEWTON_STEPS):
-        highs = Highs(_linearised(part, around, 0, 1, 1e4), {})
+        linear = _on_tangents(part, around, 1) if route else _linearised(part, around, 0, 1, 1e4)
+        highs = Highs(linear, DEVEX if route else {})
         if basis is not None:
             highs.basis = basis
-        answer = highs.solve(control.silent())
+        answer = (highs.run if route else highs.solve)(control.silent())
         if answer.x is None:
             break
         values, basis = answer.x[: part.columns], highs.basis
         moved, around = np.abs(values - around)[part.curves.x].max(), values
         if moved < 1e-7 or not part.curves.missed(values, share).any():
-            route.last = values[part.curves.x], basis
+            if route:
+                route.last = values[part.curves.x], basis
             break
     result = x.copy()
     result[columns] = values
@@ -139,16 +144,22 @@ def _band(curves: Curves, values: np.ndarray) -> np.ndarray:
 def _linearised(
     problem: Problem, values: np.ndarray, band: np.ndarray | float, stride: float, penalty: float
 ) -> Problem:
-    """Each y follows its tangent, or pays `penalty`; each x stays in its band, or pays `stride`."""
+    """As `_on_tangents`, and each x stays in its band, or pays `stride`."""
+    curves, count = problem.curves, len(problem.curves)
+    at, each = values[curves.x], np.arange(count)
+    up, down = problem.columns + each, problem.columns + count + each
+    wider = problem.with_columns(np.full(2 * count, stride))
+    near = entries((count, wider.columns), (each, curves.x, 1), (each, up, -1), (each, down, 1))
+    return _on_tangents(wider.with_rows(near, at - band, at + band), values, penalty)
+
+
+def _on_tangents(problem: Problem, values: np.ndarray, penalty: float) -> Problem:
+    """Each y follows its tangent, or pays `penalty`."""
     curves, count = problem.curves, len(problem.curves)
     at, each = values[curves.x], np.arange(count)
     slope = np.maximum(2 * np.abs(at), curves.tolerance(values))
-    up, down, over, under = (problem.columns + part * count + each for part in range(4))
-    wider = problem.with_columns(np.repeat([stride, stride, penalty, penalty], count))
-    shape = (count, wider.columns)
-    near = entries(shape, (each, curves.x, 1), (each, up, -1), (each, down, 1))
-    tangent = entries(
-        shape, (each, curves.y, 1), (each, curves.x, -slope), (each, over, -1), (each, under, 1)
-    )
+    over, under = problem.columns + each, problem.columns + count + each
+    wider = problem.with_columns(np.full(2 * count, penalty))
+    terms = (each, curves.y, 1), (each, curves.x, -slope), (each, over, -1), (each, under, 1)
     height = at * np.abs(at) - slope * at
-    return wider.with_rows(near, at - band, at + band).with_rows(tangent, height, height)
+    return wider.with_rows(entries((count, wider.columns), *terms), height, height)

@@ -12,6 +12,8 @@ from energyplan.solver.control import Control
 from energyplan.solver.problem import Answer, Problem, SolverError
 
 AT_LOWER, BASIC, AT_UPPER = range(3)  # as in HighsBasisStatus
+# Steepest-edge weights for a given basis take longer to find than a short solve.
+DEVEX = {"simplex_dual_edge_weight_strategy": 1}
 _Status = highspy.HighsModelStatus
 _STOPPED = (
     _Status.kTimeLimit,

@@ -23,7 +23,7 @@ def exact_optimum(seed):
     return plain_resilience_optimum(random_resilience_case(seed))
 
 
-@pytest.mark.parametrize("decompose", ["never", "always"])
+@pytest.mark.parametrize("decompose", ["never", "always", "as if large"])
 @pytest.mark.parametrize(
     "seed",
     [  # with the rules that move its optimum
@@ -37,7 +37,10 @@ def exact_optimum(seed):
         thorough(22),  # switching and hardening in a mesh with circuits
     ],
 )
-def test_the_bounds_enclose_the_optimum_of_the_extensive_form(seed, decompose):
+def test_the_bounds_enclose_the_optimum_of_the_extensive_form(seed, decompose, request):
+    if decompose == "as if large":
+        decompose = "always"
+        request.getfixturevalue("all_blocks_are_large")
     case, exact = random_resilience_case(seed), exact_optimum(seed)
     settings = f"solver.decompose={decompose}", f"solver.gap={GAP}"
     if exact == "infeasible":

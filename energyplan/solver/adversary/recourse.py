@@ -14,7 +14,7 @@ from energyplan.solver.conflicts import Slack, elastic
 from energyplan.solver.control import Control
 from energyplan.solver.curve_repair import Route, on_curves
 from energyplan.solver.direct import solve_direct
-from energyplan.solver.highs import Highs, scale_of_rows
+from energyplan.solver.highs import DEVEX, Highs, scale_of_rows
 from energyplan.solver.problem import Answer, Status
 
 
@@ -30,8 +30,7 @@ class WarmRelaxation:
         self.lean, self.cost = LeanBlock(block), block.problem.cost
         self.highs = Highs(self.lean.problem, {**control.options, "solver": "simplex"})
         if basis is not None:
-            # Steepest-edge weights for a given basis take longer to find than the solve.
-            self.highs.set_options({"simplex_dual_edge_weight_strategy": 1})
+            self.highs.set_options(DEVEX)
             self.highs.extend_basis(basis)
 
     def solve(self, bounds: Bounds, control: Control) -> Answer:
@@ -67,6 +66,7 @@ class Recourse:
         self.block, self.control, self.thorough = block, control, True
         self.relaxation = WarmRelaxation(block, control, basis)
         self.x, self.route = np.zeros(len(block.links)), Route()
+        self.second_dive_from = np.inf  # what the first may add to the cost
 
     @property
     def basis(self) -> Any:
@@ -145,7 +145,10 @@ class Recourse:
         problem, warm = self.block.problem, self.relaxation
         if problem.integer.any():
             lean = replace(warm.lean.problem, cost=warm.cost)
-            answer = dive(warm.highs, lean, bounds, problem.integer, answer, self.control)
+            start = (warm.highs, lean, bounds, problem.integer, answer, self.control)
+            relaxed, answer = answer, dive(*start)
+            if answer.objective - relaxed.objective > self.second_dive_from:
+                answer = min(answer, dive(*start, both_ways=True), key=lambda each: each.objective)
         if answer.x is None or answer.duals is None or answer.objective > limit:
             return Answer("limit")
         answer = replace(answer, duals=warm.lean.all_duals(answer.duals, warm.cost, bounds)[0])

@@ -15,7 +15,7 @@ from energyplan.solver.problem import Problem
 
 _MET = 1e-8
 _MARGIN = 0.04  # of a limit
-_FIRST_PRICE = 0.1  # of a rule's share of all costs, for using its limit twice over
+_FIRST_PRICE = 0.03  # of a rule's share of all costs, for using its limit twice over
 _PRICE_RANGE = (1 / 64, 256)  # times the first
 
 
@@ -24,6 +24,7 @@ class Allowances:
         master, self.columns, self._state = decomposition.master, decomposition.allowances, state
         self.rows = np.unique(master.matrix[:, self.columns].tocoo().row)
         self._rules, self._limits = master.matrix[self.rows], master.row_upper[self.rows]
+        self._by_column = self._rules.tocsc()
         self._chance = np.ones(master.columns)
         for block in decomposition.blocks:
             self._chance[block.links[block.allowances]] = probability[block.scenarios[0]] or 1
@@ -40,6 +41,11 @@ class Allowances:
             self._last_deep = self._state.prices
         return ((0.9 if shallow else 1) * self._last_deep @ self._rules) / self._chance
 
+    def rule_of(self, columns: np.ndarray) -> tuple[int, float]:
+        """That of the allowance among these columns, or -1, and the allowance's weight in it."""
+        found = self._by_column[:, columns].tocoo()
+        return (int(found.row[0]), float(found.data[0])) if found.nnz else (-1, 0.0)
+
     def open_prices(self, cost: float) -> None:
         """For a run that cannot afford a round at no price."""
         if not self._state.prices.any():
@@ -54,6 +60,13 @@ class Allowances:
 
     def excess(self, found: Evaluation) -> np.ndarray:
         return self._rules @ found.plan - self._limits
+
+    def spare(self, found: Evaluation) -> float:
+        """The least share of any limit that is left."""
+        return float(np.min(-self.excess(found) / np.maximum(self._limits, _MET), initial=1))
+
+    def adopt(self, prices: np.ndarray) -> None:
+        self._state.prices = np.maximum(prices, _PRICE_RANGE[0] * self._first)
 
     def judge(self, found: Evaluation) -> None:
         """A plan that uses too much is no plan, and pays for that in the search."""

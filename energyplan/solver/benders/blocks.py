@@ -55,6 +55,11 @@ class Block:
     def columns(self) -> int:
         return self.problem.columns + sum(leaf.problem.columns for leaf in self.leaves)
 
+    @property
+    def felt(self) -> np.ndarray:
+        """The positions of the links that its own rows have, and not only its leaves'."""
+        return np.unique(self.link.indices)
+
     def cost(self, member: int) -> np.ndarray:
         cost, (columns, values) = self.problem.cost.copy(), self.cost_changes[member]
         cost[columns] = values
@@ -96,6 +101,12 @@ class Decomposition:
         """The master's columns that some block depends on."""
         links = np.concatenate([np.zeros(0, int), *(block.links for block in self.blocks)])
         return np.setdiff1d(links, self.allowances)
+
+    @cached_property
+    def felt(self) -> np.ndarray:
+        """Those that some block depends on other than through its leaves."""
+        links = (block.links[block.felt] for block in self.blocks)
+        return np.unique(np.concatenate([np.zeros(0, int), *links]))
 
     def fingerprint(self) -> str:
         changes = (array for block in self.blocks for pair in block.cost_changes for array in pair)

@@ -19,8 +19,13 @@ def dive(
     integer: np.ndarray,
     relaxed: Answer,
     control: Control,
+    both_ways: bool = False,
 ) -> Answer:
-    """Leaves `highs` with its integer columns fixed. Without a solution, it found none."""
+    """Leaves `highs` with its integer columns fixed. Without a solution, it found none.
+
+    It rounds up, which suits what is needed. `both_ways` rounds to the nearest, which suits what is
+    only worth having.
+    """
     columns = np.flatnonzero(integer)
     lower, upper = np.ceil(bounds.lower[columns] - _WHOLE), np.floor(bounds.upper[columns] + _WHOLE)
     by_column = problem.matrix[:, columns].tocoo()
@@ -53,19 +58,22 @@ def dive(
                 return fixed
             answer, trust_slack = solved(lower, upper), False
             continue
-        candidates = np.flatnonzero(loose)
-        nearest = candidates[
-            np.argsort(np.floor(values[candidates]) - values[candidates], kind="stable")
-        ]
+        candidates, fraction = np.flatnonzero(loose), values - np.floor(values)
+        falls = both_ways & (fraction < 0.5)
+        distance = np.where(falls, fraction - 1, -fraction)
+        nearest = candidates[np.argsort(distance[candidates], kind="stable")]
         chosen = nearest[: max(1, int(share * len(nearest)))]
-        raised = lower.copy()
-        raised[chosen] = np.minimum(np.ceil(values[chosen]), upper[chosen])
-        trial = solved(raised, upper)
+        up, down = chosen[~falls[chosen]], chosen[falls[chosen]]
+        raised, lowered = lower.copy(), upper.copy()
+        raised[up] = np.minimum(np.ceil(values[up]), upper[up])
+        lowered[down] = np.maximum(np.floor(values[down]), lower[down])
+        trial = solved(raised, lowered)
         if trial.status != "infeasible":
-            answer, lower, share = trial, raised, min(_SHARE_AT_A_TIME, 2 * share)
+            answer, lower, upper = trial, raised, lowered
+            share = min(_SHARE_AT_A_TIME, 2 * share)
         elif len(chosen) > 1:
             share /= 4
         else:
-            upper[chosen] = np.floor(values[chosen])
+            upper[up], lower[down] = np.floor(values[up]), np.ceil(values[down])
             answer = solved(lower, upper)
     return Answer("limit")

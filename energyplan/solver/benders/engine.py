@@ -30,7 +30,8 @@ class Benders:
 
     def run(self) -> Status:
         """`limit` means stopped, or stalled."""
-        referee, state, large = self.referee, self.state, LargeSearch(self.referee)
+        referee, state = self.referee, self.state
+        search = LargeSearch(referee).search if referee.is_large else self._search
         status: Status = "limit"
         can_pool = (
             any(each.members > 1 for each in referee.blocks) and referee.evaluator.odds.is_mean
@@ -49,7 +50,9 @@ class Benders:
             for stage in range(state.stage, len(stages)):
                 state.stage, (referee.pooled, whole) = stage, stages[stage]
                 if whole or self._integer.any():
-                    (large.search if referee.is_large else self._search)(whole)
+                    search(whole)
+            if referee.is_large:
+                referee.finish_sketch()
             state.stage, referee.pooled, referee.priced = len(stages), False, False
             absorb(referee)
         except Ended as ended:

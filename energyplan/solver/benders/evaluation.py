@@ -1,19 +1,19 @@
 """Asks the workers about one plan, and adds up their answers."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from energyplan.solver.benders.blocks import Decomposition
-from energyplan.solver.benders.messages import Cut, Dispatch, Member, Task
+from energyplan.solver.benders.messages import Cut, Dispatch, Loss, Member, Task
 from energyplan.solver.benders.workers import Workers
 from energyplan.solver.choices import Picks
 from energyplan.solver.problem import Status
 from energyplan.solver.risk import Odds
 
-Question = Literal["screen", "relax", "sketch", "dispatch"]
+Question = Literal["screen", "relax", "recover", "sketch", "dispatch"]
 
 _MEMBERS_IN_A_LANE = 8
 
@@ -34,6 +34,7 @@ class Manner:
 class Evaluation:
     plan: np.ndarray
     is_sketch: bool = False
+    prices: np.ndarray | None = None  # of the allowances, by column of the master
     status: Status = "optimal"
     relaxed_cost: float = np.inf
     cost: float = np.inf  # with a dispatch that meets every rule
@@ -42,6 +43,7 @@ class Evaluation:
     dispatches: dict[Member, Dispatch] = field(default_factory=dict)
     failed: list[Member] = field(default_factory=list)
     cases: dict[Member, Sequence[Picks]] = field(default_factory=dict)  # the worst found
+    losses: dict[int, Sequence[Loss]] = field(default_factory=dict)  # by block
     unpriced_cost: float = np.inf  # `relaxed_cost`, without a price on overdrawn allowances
     overdrawn: bool = False
 
@@ -55,9 +57,8 @@ class Evaluator:
     def evaluate(self, kind: Question, plan: np.ndarray, manner: Manner) -> Evaluation:
         blocks, prices = self.decomposition.blocks, manner.prices
         tasks = list(self._tasks(kind, plan, manner))
-        found = Evaluation(
-            plan if prices is None else plan.copy(), kind == "sketch" and manner.pooled
-        )
+        is_sketch = kind == "sketch" and (manner.pooled or any(each.leaves for each in blocks))
+        found = Evaluation(plan if prices is None else plan.copy(), is_sketch, prices)
         statuses = set()
         for task, outcome in zip(tasks, self.workers.perform(tasks), strict=True):
             members = [(task.block, member) for member in task.members]
@@ -66,6 +67,7 @@ class Evaluator:
             if prices is not None and outcome.used is not None:
                 own = blocks[task.block].allowances
                 found.plan[blocks[task.block].links[own]] = outcome.used[own]
+            found.losses[task.block] = outcome.losses
             found.cases.update(dict.fromkeys(members, outcome.cases))
             found.relaxed_costs.update(zip(members, outcome.costs, strict=False))
             found.dispatches.update(zip(members, outcome.dispatches, strict=False))
@@ -84,6 +86,20 @@ class Evaluator:
             )
         return found
 
+    def losses(
+        self, plan: np.ndarray, manner: Manner, leaves: Mapping[int, tuple[int, ...]]
+    ) -> dict[int, Sequence[Loss]] | None:
+        """Of these leaves alone, by block. None if the run is stopped."""
+        tasks = [
+            replace(task, leaves=leaves[task.block])
+            for task in self._tasks("recover", plan, manner)
+            if task.block in leaves
+        ]
+        outcomes = self.workers.perform(tasks)
+        if any(each.status == "limit" for each in outcomes):
+            return None
+        return {task.block: each.losses for task, each in zip(tasks, outcomes, strict=True)}
+
     def gaps(self, found: Evaluation) -> dict[Member, float]:
         """What each member's dispatch adds to the objective beyond its relaxation."""
         costs = {member: each.cost for member, each in found.dispatches.items()}
@@ -93,6 +109,11 @@ class Evaluator:
             * (cost - found.relaxed_costs[block, member])
             for (block, member), cost in costs.items()
         }
+
+    def margin(self, found: Evaluation) -> float:
+        """What its cost holds for cases that may be worse than the worst found."""
+        margins = {member: each.margin for member, each in found.dispatches.items()}
+        return float(self.odds.probability @ self.scenario_costs(margins))
 
     def counting(self, found: Evaluation) -> list[Member]:
         """The members whose costs enter the objective."""
@@ -134,4 +155,6 @@ class Evaluator:
                     task = replace(
                         task, lane=lane, members=own, shallow=manner.shallow, prices=prices
                     )
+                    if kind == "recover" and not block.leaves:
+                        task = replace(task, kind="relax")
                     yield replace(task, kind="prove") if proving else task

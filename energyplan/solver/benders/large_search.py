@@ -7,43 +7,52 @@ on gets a full round.
 import numpy as np
 
 from energyplan.solver.benders.evaluation import Evaluation
+from energyplan.solver.benders.plan_making import PlanMaker
 from energyplan.solver.benders.referee import Referee
+from energyplan.solver.benders.sampled_start import sampled_start
 from energyplan.solver.benders.search import PATIENCE, Search
 from energyplan.solver.problem import relative_gap
 
-# Costing a plan is at first taken to last this many times the building and the first search.
-_COSTING_GUESS = 2.5
 _MASTERS_OWN_PLANS = 3  # tried as they are, before any step only part of the way
-_QUICK_SECONDS = 60  # a fallback that takes no longer is always worth having
-_TIME_TO_SPARE = 1.3  # times what it takes to cost a plan
+_PLAN_GUESS = 3  # making a plan is at first taken to last this many times all that came before
+_TIME_TO_SPARE = 1.3  # times what it takes to make a plan
 
 
 class LargeSearch:
     def __init__(self, referee: Referee) -> None:
         self.referee, self.state, self.control = referee, referee.state, referee.control
         self._integer = referee.evaluator.decomposition.master.integer
-        self._costing_seconds = 0.0
-        self._has_tried_a_fallback = self._has_made_a_last_plan = False
+        self._maker = PlanMaker(referee)
+        self._has_made_a_last_plan = False
 
     def search(self, whole: bool) -> None:
         referee, state, gap = self.referee, self.state, self.control.gap
         tolerance, idle, found = (0.6 if whole else 0.3) * gap, 0, None
-        while idle < PATIENCE and (whole or not self._is_pressed):
+        if not state.cuts:
+            state.centre = sampled_start(referee, tolerance)
+        while idle < PATIENCE:
             before = (state.bound, referee.objective)
             if whole:
                 referee.allowances.keep_margins()
             if (leader := self._shallow_leader(whole, tolerance, found)) is None:
                 return
             referee.allowances.open_prices(leader.unpriced_cost)
-            self._costing_seconds = self._costing_seconds or _COSTING_GUESS * self.control.seconds
-            if self._costing_seconds < _QUICK_SECONDS or (self._is_pressed and not whole):
-                self._cost_a_fallback()
+            if not self._maker.has_tried and not referee.best:
+                state.centre = self._maker.make(leader)
+                found = referee.evaluate("relax", state.centre)
+                referee.end_round()
+                continue
             found = referee.evaluate("relax", leader.plan)
             referee.end_round()
-            if not whole and relative_gap(found.unpriced_cost, state.bound) < 0.7 * gap:
+            has_converged = not whole and relative_gap(found.unpriced_cost, state.bound) < 0.7 * gap
+            if found.status == "optimal" and (has_converged or self._is_due(found, whole, idle)):
+                is_last = self._is_pressed
+                self._maker.make(found)
+                self._has_made_a_last_plan |= is_last
+            if self._has_made_a_last_plan or self._is_pressed:
+                referee.finish_sketch()
+            if has_converged:
                 return
-            if whole:
-                self._cost_if_due(found, idle == PATIENCE - 1)
             if relative_gap(found.relaxed_cost, leader.relaxed_cost) < tolerance / 2:
                 tolerance = max(tolerance / 2, gap / 30)
             risen = relative_gap(state.bound, before[0]) > gap / 50
@@ -53,7 +62,7 @@ class LargeSearch:
         self, whole: bool, tolerance: float, start: Evaluation | None
     ) -> Evaluation | None:
         referee, state = self.referee, self.state
-        search, before = Search(referee.planner, False, whole, self._integer), np.inf
+        search, before = Search(referee.planner, False, whole, self._integer, not whole), np.inf
         referee.shallow, plan = True, None if whole or start else state.centre
         if start and not whole:
             search.record(start)
@@ -76,44 +85,15 @@ class LargeSearch:
         referee.shallow = False
         return search.leader
 
-    def _cost_if_due(self, found: Evaluation, is_last: bool) -> None:
-        is_sound = found.status == "optimal" and not found.overdrawn
-        if is_sound and (is_last or self._may_end_the_run(found)):
-            self._cost(found.plan)
-        elif is_sound and self._is_pressed:
-            self._has_made_a_last_plan = True
-            self._cost(found.plan)
-        elif self._is_pressed:
-            self._cost_a_fallback()
-
-    def _cost_a_fallback(self) -> None:
-        """A plan that is likely to meet every limit, to give if the run is stopped."""
-        referee = self.referee
-        if referee.best or self._has_tried_a_fallback:
-            return
-        self._has_tried_a_fallback = True
-        whole = referee.propose(True, 0.3 * self.control.gap).x
-        assert whole is not None
-        self._cost(referee.planner.fortified(whole))
-
-    def _cost(self, plan: np.ndarray) -> None:
-        started = self.control.seconds
-        if self.referee.dispatch(plan):
-            self._costing_seconds = self.control.seconds - started
-            self.referee.end_round()
-
-    def _may_end_the_run(self, found: Evaluation) -> bool:
-        """A dispatch with whole numbers costs more than its relaxation, by about as before."""
-        referee, gap = self.referee, self.control.gap
-        latest = referee.latest
-        markup = relative_gap(latest.cost, latest.relaxed_cost) if latest else np.inf
-        markup = min(markup, 0.8 * gap) if np.isfinite(markup) else 0.35 * gap
-        expected = found.relaxed_cost + markup * abs(found.relaxed_cost)
-        gain = relative_gap(referee.objective, expected)
-        return relative_gap(expected, self.state.bound) < gap and gain > 0.02 * gap
+    def _is_due(self, found: Evaluation, whole: bool, idle: int) -> bool:
+        """Whether to make a plan from this one."""
+        gain = relative_gap(self.referee.prospect, found.unpriced_cost)
+        is_last = self._is_pressed or (whole and idle == PATIENCE - 1)
+        return gain > 0.1 * self.control.gap and (is_last or whole)
 
     @property
     def _is_pressed(self) -> bool:
-        """There is little more time left than it takes to cost a plan."""
+        """There is little more time left than it takes to make a plan."""
+        needed = self._maker.seconds or _PLAN_GUESS * self.control.seconds
         left = self.control.time_limit - self.control.seconds
-        return not self._has_made_a_last_plan and left < _TIME_TO_SPARE * self._costing_seconds
+        return not self._has_made_a_last_plan and left < _TIME_TO_SPARE * needed

@@ -1,6 +1,6 @@
 """One leaf of a block. There are too many to keep warm, so only their bases are kept."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,15 @@ class Finding:
     verdict: Verdict | None = None  # with a solution that meets every rule
 
 
+@dataclass(frozen=True)
+class Visit:
+    z: np.ndarray  # the linked columns
+    prices: np.ndarray | None  # by link
+    thorough: bool
+    hasty: bool  # no wide search for bad cases; and a relaxation may be a guess
+    tolerance: float | None  # with one, the solution meets every rule
+
+
 @dataclass
 class Hints:
     """What the last problem of the same shape has learnt."""
@@ -53,27 +62,40 @@ class Leaf:
         self.block, self.basis = block, None
         self.allowance = np.flatnonzero(np.isin(block.links, allowances))  # at most one
         self._remembered: list[Picks] = []
+        self._last: dict[bool, tuple[Visit, Finding]] = {}  # by whether it is relaxed
 
-    def solve(
-        self,
-        z: np.ndarray,
-        prices: np.ndarray | None,
-        control: Control,
-        thorough: bool,
-        tolerance: float | None,
-        hints: Hints,
-    ) -> Finding:
-        """`z` and `prices` are by link of the leaf. With a `tolerance`, it meets every rule."""
+    def solve(self, visit: Visit, control: Control, hints: Hints) -> Finding:
+        if visit.prices is not None:  # it buys what it uses, whatever the plan allows
+            visit.z[self.allowance] = 0
+        if visit.thorough:
+            return self._solved(visit, control, hints)
+        last = self._last.get(visit.tolerance is None)
+        if last and self._still_holds(*last, visit):
+            return last[1]
+        finding = self._solved(visit, control, hints)
+        self._last[visit.tolerance is None] = visit, finding
+        return finding
+
+    def _still_holds(self, before: Visit, finding: Finding, now: Visit) -> bool:
+        if not np.array_equal(before.prices, now.prices):  # type: ignore[arg-type]
+            return False
+        if now.hasty and now.tolerance is None and not finding.cost and not finding.used:
+            return bool((now.z >= before.z).all())  # more of anything seldom brings a loss
+        is_closer = (now.tolerance or 0) < (before.tolerance or 0) or before.hasty > now.hasty
+        return np.array_equal(before.z, now.z) and not (self.block.choices and is_closer)
+
+    def _solved(self, visit: Visit, control: Control, hints: Hints) -> Finding:
+        z, prices, tolerance = visit.z, visit.prices, visit.tolerance
         bought = self.allowance if prices is not None else self.allowance[:0]
         price = np.zeros(0) if prices is None else prices[bought]
         recourse = Recourse(
             with_prices(self.block, bought, price), control, self.basis or hints.basis
         )
-        recourse.x, recourse.thorough, recourse.route = z, thorough, hints.route
+        recourse.x, recourse.thorough, recourse.route = z, visit.thorough, hints.route
         verdict: Verdict | None = None
         case: Picks = ()
         if self.block.choices:
-            trial, case, verdict = self._opposed(recourse, tolerance, hints)
+            trial, case, verdict = self._opposed(recourse, visit, hints)
         elif tolerance is None:
             trial = recourse.relaxed(None)
         else:
@@ -92,21 +114,24 @@ class Leaf:
         if used > 0 and price.any():  # with this, the cuts tell its cost from its use
             recourse.set_costs(np.append(self.block.problem.cost, 0))
             cuts.append(_cut(recourse.relaxed(None), z, bought, 0 * price))
+        if verdict:  # a finding is kept, and its duals would double its size
+            verdict = replace(verdict, answer=replace(verdict.answer, duals=None))
         return Finding(cost - used * float(price.sum()), used, cases, cuts, verdict)
 
     def _opposed(
-        self, recourse: Recourse, tolerance: float | None, hints: Hints
+        self, recourse: Recourse, visit: Visit, hints: Hints
     ) -> tuple[Trial, Picks, Verdict | None]:
         assert self.block.choices
-        hunt, verdict = Hunt(recourse, self.block.choices), None
+        hunt, verdict, tolerance = Hunt(recourse, self.block.choices), None, visit.tolerance
         # A leaf of the same shape need not have the same budget.
         for picks in (*self._remembered, self.block.choices.greedy(np.array(hints.case, int))):
             hunt.climb(picks, 4 if recourse.thorough else 1 + (tolerance is not None))
         if recourse.thorough:
             hunt.probe()
-        elif hints.visits % _VISITS_BETWEEN_SEARCHES[tolerance is None] == 0:
-            Boxes(Survey(hunt, 0)).explore()
-        hints.visits += 1
+        elif not (visit.hasty and hints.visits):
+            if hints.visits % _VISITS_BETWEEN_SEARCHES[tolerance is None] == 0:
+                Boxes(Survey(hunt, 0)).explore()
+            hints.visits += 1
         if tolerance is not None and hunt.trials[hunt.ranking[0]].feasible:
             verdict = judge(hunt, tolerance, True)
         worst = hints.case = hunt.ranking[0]

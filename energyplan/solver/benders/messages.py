@@ -33,6 +33,7 @@ class Task:
 
     screen    a quick test of feasibility
     relax     the linear relaxation, for cuts
+    recover   the leaves' relaxations, with the block's own columns as its dispatch will have them
     dispatch  a solution that meets every rule, by diving
     sketch    the same, with one solution for all pooled members, and no duals
     prove     the same, by branch and bound
@@ -40,7 +41,7 @@ class Task:
     Against an adversary, `relax` hunts for bad cases, and the last three also bound all cases.
     """
 
-    kind: Literal["screen", "relax", "sketch", "dispatch", "prove"]
+    kind: Literal["screen", "relax", "recover", "sketch", "dispatch", "prove"]
     block: int
     lane: int
     members: tuple[int, ...]
@@ -48,6 +49,7 @@ class Task:
     pooled: bool = False  # solve once, at the members' mean costs
     closely: bool = False  # and, for a tighter cut, again for each pool of similar members
     shallow: bool = False  # leave the leaves to the cuts that there are
+    leaves: tuple[int, ...] | None = None  # to `recover` only these, for their losses alone
     prices: np.ndarray | None = None  # by link, of the allowances; without them those are limits
     tolerance: float = 0.0  # by which the bound on all cases may exceed the worst
 
@@ -62,6 +64,17 @@ class Dispatch:
 
 
 @dataclass(frozen=True)
+class Loss:
+    """What one leaf costs and uses, with the block's own columns held."""
+
+    leaf: int
+    cost: float  # if it is not `feasible`, by how much it is not
+    used: float
+    growth: np.ndarray  # of both, as shares of them, by link of the block
+    feasible: bool
+
+
+@dataclass(frozen=True)
 class Outcome:
     status: Status
     costs: list[float] = field(default_factory=list)  # of the relaxation, by member
@@ -69,3 +82,4 @@ class Outcome:
     dispatches: list[Dispatch] = field(default_factory=list)
     cases: Sequence[Picks] = ((),)  # the worst found, and any others that its cost rests on
     used: np.ndarray | None = None  # by link, of the priced allowances
+    losses: Sequence[Loss] = ()  # of the leaves that have any

@@ -4,7 +4,8 @@ The block holds an estimate of each leaf's cost. The cuts on those are in its li
 well as in its own, so they hold under every plan, and are kept.
 """
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,26 @@ from scipy import sparse
 
 from energyplan.solver.adversary.recourse import Recourse, Trial, UnsettledError
 from energyplan.solver.benders.blocks import Block
-from energyplan.solver.benders.leaf import Finding, Hints, Leaf, LeafCut
+from energyplan.solver.benders.leaf import Finding, Hints, Leaf, LeafCut, Visit
 from energyplan.solver.benders.leaves import flattened, joined_case, with_prices
-from energyplan.solver.benders.messages import FEASIBILITY, Cut, Dispatch, Outcome, Task
+from energyplan.solver.benders.messages import FEASIBILITY, Cut, Dispatch, Loss, Outcome, Task
 from energyplan.solver.choices import Picks
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
 
 SMALL_COLUMNS = 4_000  # with its leaves; a larger block is only thorough when told to prove
+LEAVES_SHARE = 0.25  # of the tolerance
 _MOST_PASSES = 40
+
+
+@dataclass(frozen=True)
+class _Schedule:
+    """Values of the block's own columns that meet every rule."""
+
+    made_for: bytes  # the links that they depend on, and the prices
+    x: np.ndarray
+    duals: np.ndarray | None
+    relaxation: Outcome
 
 
 class Nested:
@@ -36,6 +48,7 @@ class Nested:
         )
         self._basis: Any = None
         self._cases: list[Picks] = []
+        self._schedules: dict[str, _Schedule] = {}  # the last made, and the last dispatched
 
     def release(self) -> None:
         pass
@@ -46,7 +59,11 @@ class Nested:
         try:
             if task.kind == "screen":
                 return Outcome("optimal")
-            return self._relax() if task.kind == "relax" else self._dispatch()
+            if task.kind == "relax":
+                return self._relax()
+            if task.kind == "recover":
+                return self._recover()
+            return self._dispatch_as_scheduled() or self._dispatch()
         except UnsettledError as failure:
             return Outcome(failure.status)
 
@@ -65,10 +82,77 @@ class Nested:
                 break
         return self._outcome(parent, trial, findings)
 
+    def _recover(self) -> Outcome:
+        task, cuts = self._task, []
+        if (schedule := self._kept_schedule()) is None:
+            parent, trial = self._solve_parent()
+            parent.second_dive_from = task.tolerance / 4 if self._cuts else np.inf
+            answer = parent.exact(None, task.tolerance / 4)[1]
+            relaxation = self._outcome(parent, trial, [])
+            if answer.x is None:
+                return replace(relaxation, status="infeasible")
+            schedule = _Schedule(self._terms, answer.x, answer.duals, relaxation)
+            self._schedules["made"], cuts = schedule, relaxation.cuts
+        z = np.append(task.x, schedule.x)
+        if task.leaves is not None:
+            some = {number: self._solve_leaf(number, z, None) for number in task.leaves}
+            return Outcome("optimal", losses=list(self._losses(some, z)))
+        findings = self._solve_leaves(schedule.x, None)
+        self._add_cuts(findings, schedule.x)
+        cost = float(self.block.problem.cost @ schedule.x[: self.block.problem.columns])
+        cost += sum(each.cost for each in findings)
+        return Outcome(
+            "optimal" if np.isfinite(cost) else "infeasible",
+            [cost],
+            cuts,
+            cases=[self._worst(findings), *self._cases],
+            used=self._used(findings, np.zeros(len(task.x))),
+            losses=list(self._losses(dict(enumerate(findings)), z)),
+        )
+
+    def _losses(self, findings: dict[int, Finding], z: np.ndarray) -> Iterator[Loss]:
+        links = len(self.block.links)
+        for number, finding in findings.items():
+            cut, slope = finding.cuts[0], np.zeros(len(z))
+            slope[self.block.leaves[number].links] = cut.slope
+            slope[self.block.allowances] *= self._task.prices is None
+            if (height := cut.constant + slope @ z) > 1e-7 * self._units[number] * cut.feasible:
+                cost = finding.cost if cut.feasible else height
+                yield Loss(number, cost, finding.used, slope[:links] / height, cut.feasible)
+
+    @property
+    def _terms(self) -> bytes:
+        task = self._task
+        return task.x[self.block.felt].tobytes() + (
+            b"" if task.prices is None else task.prices.tobytes()
+        )
+
+    def _kept_schedule(self) -> _Schedule | None:
+        fitting = (each for each in self._schedules.values() if each.made_for == self._terms)
+        return next(fitting, None)
+
+    def _dispatch_as_scheduled(self) -> Outcome | None:
+        """None if there is no schedule for this plan, or some leaf cannot live with it."""
+        if self._task.kind == "prove" or (schedule := self._kept_schedule()) is None:
+            return None
+        findings = self._solve_leaves(schedule.x, LEAVES_SHARE * self._task.tolerance)
+        self._add_cuts(findings, schedule.x)
+        if not all(np.isfinite(each.cost) for each in findings):
+            self._schedules.clear()
+            return None
+        self._schedules["dispatched"], case = schedule, self._worst(findings)
+        return replace(
+            schedule.relaxation,
+            cuts=[],
+            dispatches=[self._collected(schedule.x, schedule.duals, findings, case)],
+            cases=[case, *self._cases],
+            used=self._used(findings, np.zeros(len(self._task.x))),
+        )
+
     def _dispatch(self) -> Outcome:
         """The block's integers come from a dive or, failing that, from a search of the whole."""
         task = self._task
-        proving, tolerance = task.kind == "prove", task.tolerance / 4
+        proving, tolerance = task.kind == "prove", LEAVES_SHARE * task.tolerance
         if self._small or not self._cuts:
             outcome = self._relax()
             if outcome.status != "optimal":
@@ -139,11 +223,11 @@ class Nested:
         cost, used = trial.value, np.zeros(len(task.x))
         if task.prices is not None and trial.answer.x is not None:  # by the cuts, if not measured
             used[block.allowances] = trial.answer.x[len(trial.answer.x) - len(block.allowances) :]
-        for leaf, finding in zip(self._leaves, findings, strict=False):
-            used[leaf.block.links[leaf.allowance]] = finding.used
+        used = self._used(findings, used)
         if task.prices is not None and task.prices.any():
             cost -= float(task.prices @ used)
-        if task.prices is not None and task.prices.any() and (self._small or task.kind == "relax"):
+        is_full = task.kind == "relax" and not task.shallow
+        if task.prices is not None and task.prices.any() and (self._small or is_full):
             free = parent.block.problem.cost.copy()
             free[len(free) - len(block.allowances) :] = 0
             parent.set_costs(free)
@@ -151,6 +235,12 @@ class Nested:
             cuts.append(self._cut(unpriced, 0 * task.prices))
             cost = max(unpriced.value, cost)
         return Outcome("optimal", [cost], cuts, cases=cases, used=used)
+
+    def _used(self, findings: list[Finding], otherwise: np.ndarray) -> np.ndarray:
+        used = otherwise.copy()
+        for leaf, finding in zip(self._leaves, findings, strict=False):
+            used[leaf.block.links[leaf.allowance]] = finding.used
+        return used
 
     def _cut(self, trial: Trial, prices: np.ndarray | None) -> Cut:
         task = self._task
@@ -195,25 +285,20 @@ class Nested:
         return replace(block, problem=problem, link=link, leaves=[])
 
     def _solve_leaves(self, x: np.ndarray, tolerance: float | None) -> list[Finding]:
-        task, findings = self._task, []
-        z = np.append(task.x, x)
-        prices = None if task.prices is None else np.append(task.prices, np.zeros(len(x)))
-        for number, leaf in enumerate(self._leaves):
-            links, problem = leaf.block.links, leaf.block.problem
-            shape = (
-                number,
-                problem.rows,
-                problem.columns,
-                leaf.block.choices and leaf.block.choices.picks,
-            )
-            hints = self._shared.setdefault(shape, Hints())
-            own = None if prices is None else prices[links]
-            peers = sum(
-                bool(each.choices) == bool(leaf.block.choices) for each in self.block.leaves
-            )
-            share = None if tolerance is None else tolerance / peers
-            findings.append(leaf.solve(z[links], own, self._control, self._small, share, hints))
-        return findings
+        z = np.append(self._task.x, x)
+        return [self._solve_leaf(number, z, tolerance) for number in range(len(self._leaves))]
+
+    def _solve_leaf(self, number: int, z: np.ndarray, tolerance: float | None) -> Finding:
+        task, leaf = self._task, self._leaves[number]
+        links, problem, choices = leaf.block.links, leaf.block.problem, leaf.block.choices
+        shape = (number, problem.rows, problem.columns, choices and choices.picks)
+        prices = None
+        if task.prices is not None:
+            prices = np.append(task.prices, np.zeros(len(z) - len(task.x)))[links]
+        peers = sum(bool(each.choices) == bool(choices) for each in self.block.leaves)
+        share = None if tolerance is None else tolerance / peers
+        visit = Visit(z[links], prices, self._small, task.kind in ("recover", "sketch"), share)
+        return leaf.solve(visit, self._control, self._shared.setdefault(shape, Hints()))
 
     def _add_cuts(self, findings: list[Finding], x: np.ndarray) -> float:
         """Those that say something new there. Returns by how much the old ones fell short."""

@@ -18,7 +18,7 @@ from energyplan.solver.risk import Odds
 
 _WIDEST_BOX = 1e6  # times the largest right-hand side; HiGHS fails on much more
 # On master problems these cost more than they find.
-_MIP_OPTIONS = {
+MIP_OPTIONS = {
     "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
@@ -31,7 +31,7 @@ class Planner:
     ) -> None:
         self._decomposition, self._odds, self._state = decomposition, odds, state
         self._first = decomposition.master
-        self._control = control.silent(workers=1, options={**_MIP_OPTIONS, **control.options})
+        self._control = control.silent(workers=1, options={**MIP_OPTIONS, **control.options})
         self._bases: dict[tuple[int, bool], Any] = {}  # by the number of columns, and `guide`
         self._box, self._boxed_around = 0.0, b""
 
@@ -86,13 +86,9 @@ class Planner:
 
     def fortified(self, plan: np.ndarray) -> np.ndarray:
         """With as many as can be of the yes/no choices that only leaves feel: a safe guess."""
-        rules, felt = self._rules(), np.zeros((2, self._first.columns))
-        for block in self._decomposition.blocks:
-            felt[0, block.links] += 1
-            felt[1, block.links[block.link.indices]] = 1
-        held = np.flatnonzero(felt[1])
-        choices = np.flatnonzero(self._first.integer & (self._first.upper <= 1))
-        rules.cost[choices] = -felt[0, choices]
+        rules, held = self._rules(), self._decomposition.felt
+        rules.cost[self._decomposition.linked] = -1
+        rules.cost[: len(plan)] *= self._first.upper <= 1
         problem = rules.with_bounds(held, plan[held], plan[held])
         x = solve_direct(problem, replace(self._control, gap=0.01)).x
         return plan if x is None else self.cheapest_like(x[: len(plan)])

@@ -1,6 +1,6 @@
 """Has plans proposed and evaluated, keeps the best one and the bounds, and ends the run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -8,8 +8,8 @@ import numpy as np
 
 from energyplan.solver.benders.allowances import Allowances
 from energyplan.solver.benders.evaluation import Evaluation, Evaluator, Manner, Question
-from energyplan.solver.benders.messages import FEASIBILITY, Copy, Member
-from energyplan.solver.benders.nested import SMALL_COLUMNS
+from energyplan.solver.benders.messages import FEASIBILITY, Copy, Loss, Member
+from energyplan.solver.benders.nested import LEAVES_SHARE, SMALL_COLUMNS
 from energyplan.solver.benders.planner import Planner
 from energyplan.solver.benders.state import State
 from energyplan.solver.control import Control
@@ -21,6 +21,7 @@ _PHASES = {  # by whether it is a relaxation, and whether there is an adversary
     (True, True): "finding bad cases",
     (False, True): "proving the worst case",
 }
+_TUNING = "tuning a plan"
 
 
 class Ended(Exception):
@@ -60,6 +61,14 @@ class Referee:
     def objective(self) -> float:
         return self.best.cost if self.best else np.inf
 
+    @property
+    def prospect(self) -> float:
+        """The most that the best plan will cost, once its worst cases are bounded closely."""
+        if not self.best or not self.best.is_sketch:
+            return self.objective
+        left = LEAVES_SHARE * self._tolerance("dispatch")
+        return self.objective - max(0, self.evaluator.margin(self.best) - left)
+
     def suspects(self) -> list[Member]:
         """The members that could not run the last plan to fail, the worst first."""
         failure = self.last_failure
@@ -74,7 +83,7 @@ class Referee:
 
     def propose(self, whole: bool, gap: float) -> Answer:
         """The master's plan, once it passes the blocks' quick tests."""
-        self._report("choosing a plan")
+        self.report("choosing a plan")
         planner, screened = self.planner, set()
         with ThreadPoolExecutor(min(2, self.control.workers)) as threads:
             while True:
@@ -99,13 +108,19 @@ class Referee:
                     return answer
                 screened.add(answer.x.tobytes())
 
-    def dispatch(self, plan: np.ndarray, question: Question = "dispatch") -> bool:
+    def prove(self, whole: bool) -> None:
+        """Raises the bound to what the cuts now give."""
+        self._raise_bound(self.planner.true_bound(self.pooled, whole, 0.1 * self.control.gap))
+
+    def dispatch(
+        self, plan: np.ndarray, question: Question = "dispatch", prices: np.ndarray | None = None
+    ) -> bool:
         """False if that has been done before."""
         key = (plan.tobytes(), question, self.pooled, len(self.state.absorbed))
         if key in self._costed:
             self.latest = self._costed[key] or self.latest
             return False
-        self.latest = found = self.evaluate(question, self.planner.cheapest_like(plan))
+        self.latest = found = self.evaluate(question, self.planner.cheapest_like(plan), prices)
         # A sketch has no prices, so it gives way to a dispatch that is about as cheap.
         edge = 1e-9 * abs(self.best.cost) if self.best and self.best.is_sketch else 0
         if found.cost < self.objective + edge:
@@ -115,27 +130,29 @@ class Referee:
         self._raise_bound(-np.inf)
         return True
 
-    def evaluate(self, question: Question, plan: np.ndarray) -> Evaluation:
-        state = self.state
+    def finish_sketch(self) -> None:
+        if self.best and self.best.is_sketch:
+            self.dispatch(self.best.plan, prices=self.best.prices)
+
+    def evaluate(
+        self, question: Question, plan: np.ndarray, prices: np.ndarray | None = None
+    ) -> Evaluation:
+        """At the present prices of the allowances, unless others are given."""
+        state, manner = self.state, self._manner(question)
+        manner = manner if prices is None else replace(manner, prices=prices)
         if question != "screen":
             phase = _PHASES[question == "relax", any(each.choices for each in self.blocks)]
             deep = self.is_large and question == "relax" and not self.shallow
-            self._report("making cuts in full" if deep else phase)
-        manner = Manner(
-            pooled=self.pooled,
-            closely=state.stage > 0,
-            shallow=self.shallow,
-            absorbed={member for member, _ in state.absorbed},
-            tolerance=self._tolerance(question),
-            prices=self.allowances.by_column(self.shallow) if self.priced else None,
-        )
+            phase = "making cuts in full" if deep else phase
+            self.report(_TUNING if question == "recover" else phase)
         found = self.evaluator.evaluate(question, plan, manner)
         if self.priced and question != "screen" and found.status == "optimal":
             integer = self.evaluator.decomposition.master.integer
-            if not self.shallow:
+            # A large block keeps its schedule only while the prices stay.
+            if not manner.shallow and (question == "relax" or not self.is_large):
                 self.allowances.learn(found, state.stage > 0 and not (plan[integer] % 1).any())
             self.allowances.judge(found)
-            found.overdrawn &= not self.shallow
+            found.overdrawn &= not manner.shallow
         state.cuts += found.cuts if self.cutting else []
         self._least_relaxed_cost = min(self._least_relaxed_cost, found.relaxed_cost)
         if found.failed:
@@ -147,6 +164,14 @@ class Referee:
             raise Ended(found.status)
         return found
 
+    def losses(
+        self, plan: np.ndarray, leaves: Mapping[int, tuple[int, ...]]
+    ) -> dict[int, Sequence[Loss]]:
+        self.report(_TUNING)
+        if (found := self.evaluator.losses(plan, self._manner("recover"), leaves)) is None:
+            raise Ended("limit")
+        return found
+
     def end_round(self, only_if_new: bool = False) -> None:
         history = self.state.history
         bounds = (min(self.state.bound, self.objective), self.objective)
@@ -154,20 +179,31 @@ class Referee:
             history.append((self._seconds_before + self.control.seconds, *bounds))
         self._on_round(self.state)
 
+    def _manner(self, question: Question) -> Manner:
+        shallow = self.shallow and question in ("screen", "relax")
+        return Manner(
+            pooled=self.pooled,
+            closely=self.state.stage > 0,
+            shallow=shallow,
+            absorbed={member for member, _ in self.state.absorbed},
+            tolerance=self._tolerance(question),
+            prices=self.allowances.by_column(shallow) if self.priced else None,
+        )
+
     def _tolerance(self, question: Question) -> float:
         """A plan that is only a fallback needs no tight bound on its worst case."""
         ends = [each for each in (self.state.bound, self._least_relaxed_cost) if np.isfinite(each)]
         sizes = np.abs(ends or [1.0])
-        if question == "sketch" and any(each.choices for each in self.blocks):
+        if question == "sketch" and self.may_surprise:
             return float(max(0.05, self.control.gap) * sizes.max())
         return float(0.3 * self.control.gap * max(1, sizes.min()))
 
     def _raise_bound(self, bound: float) -> None:
         self.state.bound = max(self.state.bound, bound)
-        if self.best and relative_gap(self.objective, self.state.bound) <= self.control.gap + 1e-9:
-            if self.best.is_sketch:
-                self.dispatch(self.best.plan)
+        if relative_gap(self.prospect, self.state.bound) <= self.control.gap + 1e-9:
+            self.finish_sketch()
+        if relative_gap(self.objective, self.state.bound) <= self.control.gap + 1e-9:
             raise Ended("optimal")
 
-    def _report(self, phase: str) -> None:
+    def report(self, phase: str) -> None:
         self.control.report(phase, self.state.bound, self.objective, len(self.state.history) + 1)

@@ -8,6 +8,7 @@ from energyplan.solver.problem import Answer, relative_gap
 
 PATIENCE = 10  # rounds that may pass without progress
 _STEP = 0.3  # of the way from the centre to the master's plan
+_LONGEST_STEP, _PROMISE_KEPT = 0.8, 0.5
 _BLENDS_IN_A_ROW = 2
 _NEAR = 0.01  # the gap from which a whole plan's neighbourhood is worth a close look
 
@@ -15,7 +16,11 @@ _NEAR = 0.01  # the gap from which a whole plan's neighbourhood is worth a close
 class Search:
     """`centre` is the cheapest plan tried, and `leader` the cheapest that is whole enough."""
 
-    def __init__(self, planner: Planner, pooled: bool, whole: bool, integer: np.ndarray) -> None:
+    def __init__(
+        self, planner: Planner, pooled: bool, whole: bool, integer: np.ndarray, bold: bool = False
+    ) -> None:
+        """A `bold` search lengthens its steps while they gain most of what the master promises."""
+        self._bold, self._step = bold, _STEP
         self._planner, self._pooled, self._whole = planner, pooled, whole
         self._integer = integer if whole and integer.any() else None
         self._largest = np.zeros(len(integer))  # that each column has been
@@ -41,7 +46,7 @@ class Search:
         self.bound = max(earlier, proposal.bound)
         if self.centre is None:
             return goal
-        blend = self.centre.plan + _STEP * (goal - self.centre.plan)
+        blend = self.centre.plan + self._step * (goal - self.centre.plan)
         if self._integer is None:
             # Once short steps no longer raise the bound, the master's own plan is worth a try.
             if self.bound - earlier < 1e-3 * (self._range()[1] - self.bound):
@@ -59,6 +64,9 @@ class Search:
 
     def record(self, found: Evaluation) -> None:
         before = self.centre.relaxed_cost if self.centre else np.inf
+        if self._bold and np.isfinite(before - self.bound):
+            kept = before - found.relaxed_cost > _PROMISE_KEPT * self._step * (before - self.bound)
+            self._step = min(2 * self._step, _LONGEST_STEP) if kept else _STEP
         self._largest = np.maximum(self._largest, np.abs(found.plan))
         if found.relaxed_cost < before:
             self.centre = found

@@ -1,0 +1,128 @@
+"""Makes a plan that meets every rule from one that a large search has reached.
+
+The blocks' whole schedules come first, and the plan is then tuned to them. So it is known, before
+the leaves are solved exactly, what it costs and that it keeps within its allowances.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from energyplan.solver.benders.evaluation import Evaluation
+from energyplan.solver.benders.kinds import Kinds, Sample
+from energyplan.solver.benders.referee import Referee
+from energyplan.solver.benders.tuning import Rating, Tuner
+from energyplan.solver.problem import relative_gap
+
+_PATIENT_ROUNDS, _MOST_ROUNDS = 8, 24  # without a sound plan, and in all
+# Shares of a limit: what a plan must leave, and what more tuning aims at, with all leaves or some.
+_SPARE, _MARGIN, _SAMPLED_MARGIN = 0.004, 0.01, 0.03
+_WIDEST_MARGIN = 0.2
+_PRECISION = 0.025  # of the gap
+# In times what the last schedules and their first recoveries took.
+_COSTING, _HASTY_TUNING, _LAST_ROUND = 1.0, 0.5, 0.15
+
+
+@dataclass(frozen=True)
+class _Tried:
+    plan: np.ndarray
+    rating: Rating
+    found: Evaluation | None = None  # unless only a sample was solved
+
+
+class PlanMaker:
+    def __init__(self, referee: Referee) -> None:
+        self.referee, self.control = referee, referee.control
+        self._decomposition, odds = referee.evaluator.decomposition, referee.evaluator.odds
+        self._kinds = Kinds(self._decomposition, odds.probability, referee.allowances)
+        self._tuner = Tuner(self._decomposition, self._kinds, referee.allowances.rows, self.control)
+        self.has_tried, self._scheduling_seconds = False, 0.0
+        self._spare, self._slack = _SPARE, 0.0
+
+    @property
+    def seconds(self) -> float:
+        """The least that a further plan would take, once one has been tried."""
+        return (1 + _HASTY_TUNING + _COSTING) * self._scheduling_seconds
+
+    def make(self, near: Evaluation) -> np.ndarray:
+        """Returns the plan that it ended on, which need not meet every rule."""
+        referee, is_first, self.has_tried = self.referee, not self.has_tried, True
+        self._slack = _PRECISION * self.control.gap * max(1, abs(near.unpriced_cost))
+        is_whole = not (near.plan[self._decomposition.master.integer] % 1).any()
+        if (plan := near.plan if is_whole else referee.planner.nearest(near.plan)) is None:
+            return near.plan
+        if not is_first:
+            guess = self._tuner.propose(plan, _MARGIN, self._slack, keeping=False).x
+            plan = plan if guess is None else guess
+        started, tried = self.control.seconds, self._try(plan)
+        self._scheduling_seconds = self.control.seconds - started
+        referee.prove(whole=False)
+        if is_first and tried.found and (sample := self._kinds.sample(tried.found.losses)):
+            rough = self._tuned(tried, lambda plan: self._try_some(plan, sample), _SAMPLED_MARGIN)
+            tried = self._try(rough.plan)
+        tried = self._tuned(tried, self._try, _MARGIN)
+        if not self._is_sound(tried) and not referee.best:
+            tried = self._try(referee.planner.fortified(plan))
+        if tried.found and tried.found.status == "optimal" and not tried.found.overdrawn:
+            self._cost_if_due(tried.found)
+        if (prices := self._tuner.prices(plan)) is not None:
+            referee.allowances.adopt(prices)
+        return tried.plan
+
+    def _try(self, plan: np.ndarray) -> _Tried:
+        found = self.referee.evaluate("recover", plan)
+        rating = self._tuner.record(plan, self._kinds.sums(found.losses), is_sample=False)
+        self.referee.end_round()
+        return _Tried(plan, rating if found.status == "optimal" else Rating(np.inf, 0), found)
+
+    def _try_some(self, plan: np.ndarray, sample: Sample) -> _Tried:
+        sums = self._kinds.sums(self.referee.losses(plan, sample.leaves), sample)
+        return _Tried(plan, self._tuner.record(plan, sums, is_sample=True))
+
+    def _tuned(self, tried: _Tried, trying: Callable[[np.ndarray], _Tried], aim: float) -> _Tried:
+        """The cheapest sound plan that is found, or else the last.
+
+        The planes promise too much of each single choice. So choices are first only added, which
+        soon gives a sound plan, and may be undone once no more pay.
+        """
+        best, margin, seen = None, self._spare + aim, {self._choices(tried.plan)}
+        keeping = True
+        for done in range(_MOST_ROUNDS):
+            if self._is_sound(tried) and not (best and best.rating.cost <= tried.rating.cost):
+                best = tried
+            hasty = self._is_short_of(_HASTY_TUNING)
+            if (best and hasty) or self._is_short_of(_LAST_ROUND):
+                break
+            if not best and (hasty or done >= _PATIENT_ROUNDS):
+                margin = min(2 * margin, _WIDEST_MARGIN)
+            for kept in (True, False)[not keeping :]:
+                keeping, proposal = kept, self._tuner.propose(tried.plan, margin, self._slack, kept)
+                enough = best.rating.cost - self._slack if best else np.inf
+                plan = proposal.x if proposal.objective < enough else None
+                if plan is not None and self._choices(plan) not in seen:
+                    break
+            else:
+                break
+            seen.add(self._choices(plan))
+            tried = trying(plan)
+        return best or tried
+
+    def _cost_if_due(self, found: Evaluation) -> None:
+        referee, allowances = self.referee, self.referee.allowances
+        if relative_gap(referee.prospect, found.unpriced_cost) < 0.12 * self.control.gap:
+            return
+        referee.dispatch(found.plan, "sketch")
+        referee.end_round()
+        if referee.latest and referee.latest.overdrawn:  # whole switches have used more
+            self._spare += allowances.spare(found) - allowances.spare(referee.latest)
+
+    def _is_sound(self, tried: _Tried) -> bool:
+        return tried.rating.cost < np.inf and tried.rating.spare >= self._spare
+
+    def _choices(self, plan: np.ndarray) -> bytes:
+        return (plan[self._kinds.free].round(6) + 0.0).tobytes()
+
+    def _is_short_of(self, tuning: float) -> bool:
+        left = self.control.time_limit - self.control.seconds
+        return left < (tuning + _COSTING) * self._scheduling_seconds
