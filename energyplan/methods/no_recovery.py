@@ -12,17 +12,20 @@ from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.rounds import Job, Rounds
 from energyplan.model.algebra import anywhere
 from energyplan.model.build import build
+from energyplan.model.decomposition import Decomposed
 from energyplan.model.matrices import Model
 from energyplan.model.moments import Moments
 from energyplan.model.recovery import RECOVERY
 from energyplan.model.resilience import build_resilience
+from energyplan.solver.benders.messages import Member
+from energyplan.solver.choices import Picks
 from energyplan.solver.conflicts import Slack, least_violation
-from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.problem import Answer
 
 _LIMITS = ("target_index", "min_index", "max_shed", "max_imbalance")
 _DIAGNOSED_WHOLE = 150_000  # entry-steps
+_REBUILT_WHOLE = 2_000_000  # beyond this, one scenario at a time
 _MOST_SUSPECTS, _MOST_LINES = 6, 6
 
 
@@ -42,9 +45,7 @@ def without_recovery(job: Job, rounds: Rounds) -> NoPlanError:
     # If some plan survives each attack, show how the last plan tried falls short.
     for tried in (None, referee.last_failure.plan) if referee.last_failure else (None,):
         for member, picks in [(suspects[0][0] if suspects else (0, 0), ()), *attacks]:
-            part, seat = decomposed.seat_of(member)
-            model = build_resilience(case, job.plan, part.scenarios.tolist())
-            if reasons := _explained(model, seat.picks[list(picks)], tried, control):
+            if reasons := _explained(*_rebuilt(job, decomposed, member, picks), tried, job):
                 lead = ["no one plan survives all attacks; with the last one tried:"]
                 return NoPlanError("infeasible", lead * (tried is not None) + reasons[:_MOST_LINES])
     if small and solve_direct(normal.problem, control.silent()).status == "infeasible":
@@ -52,9 +53,34 @@ def without_recovery(job: Job, rounds: Rounds) -> NoPlanError:
     return NoPlanError("infeasible", [UNEXPLAINED])
 
 
-def _explained(
-    model: Model, picks: np.ndarray, plan: np.ndarray | None, control: Control
-) -> list[str]:
+def nearest_misses(case: Case, rounds: Rounds) -> list[str]:
+    """For a run that has ended with no plan, and no proof that there is none."""
+    targets = case.resilience.target_index
+    targets, least = targets[targets > 0], rounds.referee.allowances.least_excess
+    return [
+        f"no plan tried has reached target_index {target:.4g}"
+        + f" in {year}" * (int(case.time.end_year) > 1)
+        + f": the highest mean index was {target - excess:.4g}"
+        for year, target, excess in zip(targets.year.values, targets.values, least, strict=False)
+        if 1e-7 < excess < np.inf
+    ][-_MOST_LINES:]
+
+
+def _rebuilt(
+    job: Job, decomposed: Decomposed, member: Member, picks: Picks
+) -> tuple[Model, np.ndarray]:
+    """A model that holds the member, and the numbers that its picks have there."""
+    (part, seat), case = decomposed.seat_of(member), job.case
+    numbers = seat.picks[list(picks)]
+    if case.entry_steps <= _REBUILT_WHOLE:
+        return build_resilience(case, job.plan, part.scenarios.tolist()), numbers
+    model = build_resilience(case, job.plan, [decomposed.year_and_scenario(member)[1]])
+    own = model.labels.switches["attacked"]
+    before = part.labels.switches["attacked"].sel(scenario=own.scenario)
+    return model, own.values[np.isin(before.values, numbers)]
+
+
+def _explained(model: Model, picks: np.ndarray, plan: np.ndarray | None, job: Job) -> list[str]:
     """Lets one kind of limit give way at a time, and then all of them with the balances."""
     assert model.choices and model.allowances is not None
     problem = model.problem.under(model.choices.switched(picks))
@@ -75,7 +101,7 @@ def _explained(
     limits = [name for name in rules if name != "balance"]
     attempts = [(problem, [name]) for name in limits] + [(problem, limits)] * (len(limits) > 1)
     for wider, names in [*attempts, (problem.without_rows(rows(limits)), ["balance"])]:
-        if found := least_violation(wider, Slack(rows(names)), control):
+        if found := least_violation(wider, Slack(rows(names)), job.control):
             violation = np.append(found[1], 0)
             attacked = np.isin(model.labels.switches["attacked"].values, picks)
             hit = model.labels.switches["attacked"].copy(data=attacked)
@@ -86,7 +112,7 @@ def _explained(
                     name,
                     rules[name].copy(data=violation[rules[name].values]),
                     hit,
-                    model.labels.case,
+                    job.case,
                 )
             ]
     return []

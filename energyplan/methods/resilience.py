@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.methods.extensive import odds_of
-from energyplan.methods.no_recovery import without_recovery
+from energyplan.methods.no_recovery import nearest_misses, without_recovery
 from energyplan.methods.rounds import Job, run_rounds
 from energyplan.model.moments import Moments
 from energyplan.model.resilience import build_resilience
@@ -13,7 +13,7 @@ from energyplan.results.assembly import Run
 
 def solve_resilience(job: Job, cutting: bool) -> tuple[xr.Dataset, Run]:
     rounds = run_rounds(job, build_resilience, odds_of(job.case), cutting)
-    best = rounds.best(lambda: without_recovery(job, rounds))
+    best = rounds.best(lambda: without_recovery(job, rounds), nearest_misses(job.case, rounds))
     run, solved = rounds.run(best), rounds.read_out(best)
     moments = Moments(job.case)
     chance = moments.frequency * ~moments.event.is_attack * job.case.time.probability

@@ -40,17 +40,16 @@ class Rounds:
     status: Status
     warnings: list[str]
 
-    def best(self, explain: Callable[[], NoPlanError]) -> Evaluation:
-        """`explain` says why a case is infeasible or unbounded."""
+    def best(self, explain: Callable[[], NoPlanError], misses: Sequence[str] = ()) -> Evaluation:
+        """`explain` says why a case is infeasible or unbounded; `misses`, why plans have failed."""
         referee = self.referee
         if referee.best is not None and self.status not in ("infeasible", "unbounded"):
             return referee.best
         if self.status == "limit":
             other = "never" if referee.cutting else "always"
             stalled = [f"the decomposition stalled; try --decompose {other}"]
-            failure = NoPlanError(
-                "limit", [] if referee.control.stopped else stalled, referee.state.bound
-            )
+            reasons = misses or ([] if referee.control.stopped else stalled)
+            failure = NoPlanError("limit", reasons, referee.state.bound)
         else:
             failure = explain()
         failure.rounds = len(referee.state.history)

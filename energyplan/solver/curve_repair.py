@@ -26,8 +26,6 @@ def on_curves(problem: Problem, answer: Answer, control: Control, route: Route) 
     assert answer.x is not None
     x = rerouted(problem, answer.x, control, 0.9, route)
     if problem.curves.missed(x).any():
-        x = rerouted(problem, answer.x, control, 0.9)
-    if problem.curves.missed(x).any():
         return repaired(problem, x, control)
     return replace(answer, x=x, objective=problem.objective(x))
 

@@ -30,6 +30,7 @@ class Allowances:
             self._chance[block.links[block.allowances]] = probability[block.scenarios[0]] or 1
         if len(state.prices) != len(self.rows):
             state.prices, state.margins = np.zeros((2, len(self.rows)))
+        self.least_excess = np.full(len(self.rows), np.inf)  # of each rule, in any full round
         self._first, self._excess, self._last_deep = np.zeros((3, len(self.rows)))
 
     def by_column(self, shallow: bool) -> np.ndarray:
@@ -39,7 +40,10 @@ class Allowances:
         """
         if not shallow:
             self._last_deep = self._state.prices
-        return ((0.9 if shallow else 1) * self._last_deep @ self._rules) / self._chance
+        return self.spread((0.9 if shallow else 1) * self._last_deep)
+
+    def spread(self, prices: np.ndarray) -> np.ndarray:
+        return (prices @ self._rules) / self._chance
 
     def rule_of(self, columns: np.ndarray) -> tuple[int, float]:
         """That of the allowance among these columns, or -1, and the allowance's weight in it."""
@@ -54,9 +58,9 @@ class Allowances:
     def _first_prices(self, cost: float) -> np.ndarray:
         return _FIRST_PRICE * abs(cost) / max(1, len(self.rows)) / np.maximum(self._limits, 1e-3)
 
-    def keep_margins(self) -> None:
+    def keep_margins(self, wanted: bool) -> None:
         """Whole units and true switches use a little more than their relaxation."""
-        self._state.margins = np.maximum(self._state.margins, _MARGIN * self._limits)
+        self._state.margins = wanted * np.maximum(self._state.margins, _MARGIN * self._limits)
 
     def excess(self, found: Evaluation) -> np.ndarray:
         return self._rules @ found.plan - self._limits
@@ -74,6 +78,9 @@ class Allowances:
         found.overdrawn = bool((excess > _MET).any())
         found.relaxed_cost = found.unpriced_cost + float(self._state.prices @ excess)
         found.cost = np.inf if found.overdrawn else found.cost
+
+    def note(self, found: Evaluation) -> None:
+        self.least_excess = np.minimum(self.least_excess, self.excess(found))
 
     def learn(self, found: Evaluation, whole: bool) -> None:
         """Raises the prices of rules that stay broken, and lowers those of the slack ones."""

@@ -31,7 +31,7 @@ class Benders:
     def run(self) -> Status:
         """`limit` means stopped, or stalled."""
         referee, state = self.referee, self.state
-        search = LargeSearch(referee).search if referee.is_large else self._search
+        large = LargeSearch(referee) if referee.is_large and referee.cutting else None
         status: Status = "limit"
         can_pool = (
             any(each.members > 1 for each in referee.blocks) and referee.evaluator.odds.is_mean
@@ -45,13 +45,13 @@ class Benders:
         try:
             referee.pooled = referee.cutting and can_pool and state.stage < 2
             if state.plan is not None:
-                referee.dispatch(state.plan)
+                (large.maker.cost if large else referee.dispatch)(state.plan)
                 self._next_plan_round = len(state.history) + _ROUNDS_BETWEEN_PLANS
             for stage in range(state.stage, len(stages)):
                 state.stage, (referee.pooled, whole) = stage, stages[stage]
                 if whole or self._integer.any():
-                    search(whole)
-            if referee.is_large:
+                    (large.search if large else self._search)(whole)
+            if large:
                 referee.finish_sketch()
             state.stage, referee.pooled, referee.priced = len(stages), False, False
             absorb(referee)

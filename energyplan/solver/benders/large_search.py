@@ -22,8 +22,8 @@ class LargeSearch:
     def __init__(self, referee: Referee) -> None:
         self.referee, self.state, self.control = referee, referee.state, referee.control
         self._integer = referee.evaluator.decomposition.master.integer
-        self._maker = PlanMaker(referee)
-        self._has_made_a_last_plan = False
+        self.maker = PlanMaker(referee)
+        self._has_made_a_last_plan, self._wait, self._waited = False, 1, 0
 
     def search(self, whole: bool) -> None:
         referee, state, gap = self.referee, self.state, self.control.gap
@@ -32,25 +32,20 @@ class LargeSearch:
             state.centre = sampled_start(referee, tolerance)
         while idle < PATIENCE:
             before = (state.bound, referee.objective)
-            if whole:
-                referee.allowances.keep_margins()
+            # Margins keep the master from the plans whose cuts raise the bound.
+            referee.allowances.keep_margins(whole and self.maker.has_failed)
             if (leader := self._shallow_leader(whole, tolerance, found)) is None:
                 return
             referee.allowances.open_prices(leader.unpriced_cost)
-            if not self._maker.has_tried and not referee.best:
-                state.centre = self._maker.make(leader)
-                found = referee.evaluate("relax", state.centre)
-                referee.end_round()
-                continue
-            found = referee.evaluate("relax", leader.plan)
+            is_first, plan = not self.maker.has_tried and not referee.best, leader.plan
+            if is_first:
+                plan = state.centre = self.maker.make(leader)
+            found = referee.evaluate("relax", plan)
             referee.end_round()
+            if is_first:
+                continue
             has_converged = not whole and relative_gap(found.unpriced_cost, state.bound) < 0.7 * gap
-            if found.status == "optimal" and (has_converged or self._is_due(found, whole, idle)):
-                is_last = self._is_pressed
-                self._maker.make(found)
-                self._has_made_a_last_plan |= is_last
-            if self._has_made_a_last_plan or self._is_pressed:
-                referee.finish_sketch()
+            self._make_a_plan_if_due(found, whole or has_converged, whole and idle == PATIENCE - 1)
             if has_converged:
                 return
             if relative_gap(found.relaxed_cost, leader.relaxed_cost) < tolerance / 2:
@@ -85,15 +80,23 @@ class LargeSearch:
         referee.shallow = False
         return search.leader
 
-    def _is_due(self, found: Evaluation, whole: bool, idle: int) -> bool:
-        """Whether to make a plan from this one."""
-        gain = relative_gap(self.referee.prospect, found.unpriced_cost)
-        is_last = self._is_pressed or (whole and idle == PATIENCE - 1)
-        return gain > 0.1 * self.control.gap and (is_last or whole)
+    def _make_a_plan_if_due(self, found: Evaluation, is_ripe: bool, is_last: bool) -> None:
+        """After each one that is no better, twice as many chances are let pass."""
+        referee, before, is_pressed = self.referee, self.referee.objective, self._is_pressed
+        gain = relative_gap(referee.prospect, found.unpriced_cost)
+        self._waited += is_ripe
+        is_wanted = is_pressed or is_last or self._waited >= self._wait
+        if is_wanted and found.status == "optimal" and gain > 0.1 * self.control.gap:
+            self.maker.make(found)
+            self._has_made_a_last_plan |= is_pressed
+            is_futile = referee.objective >= before and not self.maker.has_failed
+            self._wait, self._waited = 2 * self._wait if is_futile else 1, 0
+        if is_pressed:
+            referee.finish_sketch()
 
     @property
     def _is_pressed(self) -> bool:
         """There is little more time left than it takes to make a plan."""
-        needed = self._maker.seconds or _PLAN_GUESS * self.control.seconds
+        needed = self.maker.seconds or _PLAN_GUESS * self.control.seconds
         left = self.control.time_limit - self.control.seconds
         return not self._has_made_a_last_plan and left < _TIME_TO_SPARE * needed

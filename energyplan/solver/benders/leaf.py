@@ -17,7 +17,7 @@ from energyplan.solver.control import Control
 from energyplan.solver.curve_repair import Route
 
 _REMEMBERED = {True: 12, False: 2}  # cases, by whether it is thorough
-_VISITS_BETWEEN_SEARCHES = {True: 61, False: 9}  # to leaves of one shape, by whether it is relaxed
+_VISITS_BETWEEN_SEARCHES = {True: 61, False: 29}  # to leaves of one trail, by whether it is relaxed
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,19 @@ class Visit:
 
 
 @dataclass
+class Trail:
+    """What the last hunt among as many picks has learnt."""
+
+    case: Picks = ()
+    visits: int = 0
+
+
+@dataclass
 class Hints:
     """What the last problem of the same shape has learnt."""
 
     basis: Any = None
-    case: Picks = ()
-    visits: int = 0
+    trail: Trail = field(default_factory=Trail)
     route: Route = field(default_factory=Route)
 
 
@@ -95,7 +102,7 @@ class Leaf:
         verdict: Verdict | None = None
         case: Picks = ()
         if self.block.choices:
-            trial, case, verdict = self._opposed(recourse, visit, hints)
+            trial, case, verdict = self._opposed(recourse, visit, hints.trail)
         elif tolerance is None:
             trial = recourse.relaxed(None)
         else:
@@ -111,7 +118,8 @@ class Leaf:
         if x is None or not trial.feasible:
             return Finding(np.inf, 0, cases, cuts)
         used = float(x[self.block.problem.columns :].sum())
-        if used > 0 and price.any():  # with this, the cuts tell its cost from its use
+        # With one more cut, they tell its cost from its use.
+        if used > 0 and price.any() and (visit.thorough or tolerance is None):
             recourse.set_costs(np.append(self.block.problem.cost, 0))
             cuts.append(_cut(recourse.relaxed(None), z, bought, 0 * price))
         if verdict:  # a finding is kept, and its duals would double its size
@@ -119,22 +127,22 @@ class Leaf:
         return Finding(cost - used * float(price.sum()), used, cases, cuts, verdict)
 
     def _opposed(
-        self, recourse: Recourse, visit: Visit, hints: Hints
+        self, recourse: Recourse, visit: Visit, trail: Trail
     ) -> tuple[Trial, Picks, Verdict | None]:
         assert self.block.choices
         hunt, verdict, tolerance = Hunt(recourse, self.block.choices), None, visit.tolerance
         # A leaf of the same shape need not have the same budget.
-        for picks in (*self._remembered, self.block.choices.greedy(np.array(hints.case, int))):
+        for picks in (*self._remembered, self.block.choices.greedy(np.array(trail.case, int))):
             hunt.climb(picks, 4 if recourse.thorough else 1 + (tolerance is not None))
         if recourse.thorough:
             hunt.probe()
-        elif not (visit.hasty and hints.visits):
-            if hints.visits % _VISITS_BETWEEN_SEARCHES[tolerance is None] == 0:
+        elif not (visit.hasty and trail.visits):
+            if trail.visits % _VISITS_BETWEEN_SEARCHES[tolerance is None] == 0:
                 Boxes(Survey(hunt, 0)).explore()
-            hints.visits += 1
+            trail.visits += 1
         if tolerance is not None and hunt.trials[hunt.ranking[0]].feasible:
             verdict = judge(hunt, tolerance, True)
-        worst = hints.case = hunt.ranking[0]
+        worst = trail.case = hunt.ranking[0]
         kept = _REMEMBERED[recourse.thorough]
         self._remembered = list(dict.fromkeys([worst, *self._remembered]))[:kept]
         return hunt.trials[worst], worst, verdict

@@ -298,7 +298,8 @@ class Nested:
         peers = sum(bool(each.choices) == bool(choices) for each in self.block.leaves)
         share = None if tolerance is None else tolerance / peers
         visit = Visit(z[links], prices, self._small, task.kind in ("recover", "sketch"), share)
-        return leaf.solve(visit, self._control, self._shared.setdefault(shape, Hints()))
+        trail = self._shared.setdefault(shape[-1], Hints()).trail
+        return leaf.solve(visit, self._control, self._shared.setdefault(shape, Hints(trail=trail)))
 
     def _add_cuts(self, findings: list[Finding], x: np.ndarray) -> float:
         """Those that say something new there. Returns by how much the old ones fell short."""

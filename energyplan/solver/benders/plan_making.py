@@ -21,7 +21,7 @@ _SPARE, _MARGIN, _SAMPLED_MARGIN = 0.004, 0.01, 0.03
 _WIDEST_MARGIN = 0.2
 _PRECISION = 0.025  # of the gap
 # In times what the last schedules and their first recoveries took.
-_COSTING, _HASTY_TUNING, _LAST_ROUND = 1.0, 0.5, 0.15
+_COSTING, _HASTY_TUNING, _LAST_ROUND = 0.85, 0.45, 0.2
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,10 @@ class PlanMaker:
         self._decomposition, odds = referee.evaluator.decomposition, referee.evaluator.odds
         self._kinds = Kinds(self._decomposition, odds.probability, referee.allowances)
         self._tuner = Tuner(self._decomposition, self._kinds, referee.allowances.rows, self.control)
-        self.has_tried, self._scheduling_seconds = False, 0.0
+        self.has_tried, self.has_failed, self._scheduling_seconds = False, False, 0.0
         self._spare, self._slack = _SPARE, 0.0
+        self._worth = np.zeros(len(referee.allowances.rows))  # of each limit, to the tuner
+        self._prices: np.ndarray | None = None  # a block keeps its schedule while they stay
 
     @property
     def seconds(self) -> float:
@@ -52,32 +54,50 @@ class PlanMaker:
         is_whole = not (near.plan[self._decomposition.master.integer] % 1).any()
         if (plan := near.plan if is_whole else referee.planner.nearest(near.plan)) is None:
             return near.plan
-        if not is_first:
-            guess = self._tuner.propose(plan, _MARGIN, self._slack, keeping=False).x
-            plan = plan if guess is None else guess
-        started, tried = self.control.seconds, self._try(plan)
-        self._scheduling_seconds = self.control.seconds - started
-        referee.prove(whole=False)
-        if is_first and tried.found and (sample := self._kinds.sample(tried.found.losses)):
-            rough = self._tuned(tried, lambda plan: self._try_some(plan, sample), _SAMPLED_MARGIN)
-            tried = self._try(rough.plan)
-        tried = self._tuned(tried, self._try, _MARGIN)
-        if not self._is_sound(tried) and not referee.best:
-            tried = self._try(referee.planner.fortified(plan))
-        if tried.found and tried.found.status == "optimal" and not tried.found.overdrawn:
-            self._cost_if_due(tried.found)
-        if (prices := self._tuner.prices(plan)) is not None:
-            referee.allowances.adopt(prices)
+        guess = self._tuner.propose(plan, _MARGIN, self._slack, keeping=False).x
+        self._set_prices()
+        tried = self._made_from(plan if guess is None else guess, is_first)
+        self._cost_if_due(tried.found)
+        self.has_failed = not referee.best or not self._is_sound(tried)
+        worth = self._tuner.prices(plan)
+        self._worth = 0 * self._worth if worth is None else worth
+        if is_first and worth is not None:
+            referee.allowances.adopt(worth)
         return tried.plan
 
+    def cost(self, plan: np.ndarray) -> None:
+        """As it is, if it still keeps within its allowances with the schedules that it now gets."""
+        self._set_prices()
+        self._cost_if_due(self._try(plan).found)
+
+    def _set_prices(self) -> None:
+        """A schedule should spare the limits as far as that is cheaper than tuning."""
+        if self.referee.priced:
+            worth = np.where(self._worth > 0, self._worth, self.referee.state.prices)
+            self._prices = self.referee.allowances.spread(worth)
+
+    def _made_from(self, plan: np.ndarray, is_first: bool) -> _Tried:
+        referee, started, tried = self.referee, self.control.seconds, self._try(plan)
+        self._scheduling_seconds = self.control.seconds - started
+        referee.prove()
+        if is_first and tried.found and (sample := self._kinds.sample(tried.found.losses)):
+            rough = self._tuned(tried, lambda plan: self._try_some(plan, sample), _SAMPLED_MARGIN)
+            if self._is_sound(rough) and self._is_short_of(_LAST_ROUND):
+                referee.dispatch(rough.plan, "sketch", self._prices)
+            tried = self._try(rough.plan)
+        tried = self._tuned(tried, self._try, _MARGIN)
+        if self._is_sound(tried) or referee.best:
+            return tried
+        return self._try(referee.planner.fortified(plan))
+
     def _try(self, plan: np.ndarray) -> _Tried:
-        found = self.referee.evaluate("recover", plan)
+        found = self.referee.evaluate("recover", plan, self._prices)
         rating = self._tuner.record(plan, self._kinds.sums(found.losses), is_sample=False)
         self.referee.end_round()
         return _Tried(plan, rating if found.status == "optimal" else Rating(np.inf, 0), found)
 
     def _try_some(self, plan: np.ndarray, sample: Sample) -> _Tried:
-        sums = self._kinds.sums(self.referee.losses(plan, sample.leaves), sample)
+        sums = self._kinds.sums(self.referee.losses(plan, sample.leaves, self._prices), sample)
         return _Tried(plan, self._tuner.record(plan, sums, is_sample=True))
 
     def _tuned(self, tried: _Tried, trying: Callable[[np.ndarray], _Tried], aim: float) -> _Tried:
@@ -92,7 +112,7 @@ class PlanMaker:
             if self._is_sound(tried) and not (best and best.rating.cost <= tried.rating.cost):
                 best = tried
             hasty = self._is_short_of(_HASTY_TUNING)
-            if (best and hasty) or self._is_short_of(_LAST_ROUND):
+            if (best and hasty) or (done and tried.found and self._is_short_of(_LAST_ROUND)):
                 break
             if not best and (hasty or done >= _PATIENT_ROUNDS):
                 margin = min(2 * margin, _WIDEST_MARGIN)
@@ -108,11 +128,13 @@ class PlanMaker:
             tried = trying(plan)
         return best or tried
 
-    def _cost_if_due(self, found: Evaluation) -> None:
+    def _cost_if_due(self, found: Evaluation | None) -> None:
         referee, allowances = self.referee, self.referee.allowances
+        if not found or found.status != "optimal" or found.overdrawn:
+            return
         if relative_gap(referee.prospect, found.unpriced_cost) < 0.12 * self.control.gap:
             return
-        referee.dispatch(found.plan, "sketch")
+        referee.dispatch(found.plan, "sketch", self._prices)
         referee.end_round()
         if referee.latest and referee.latest.overdrawn:  # whole switches have used more
             self._spare += allowances.spare(found) - allowances.spare(referee.latest)

@@ -108,9 +108,9 @@ class Referee:
                     return answer
                 screened.add(answer.x.tobytes())
 
-    def prove(self, whole: bool) -> None:
+    def prove(self) -> None:
         """Raises the bound to what the cuts now give."""
-        self._raise_bound(self.planner.true_bound(self.pooled, whole, 0.1 * self.control.gap))
+        self._raise_bound(self.planner.true_bound(self.pooled, False, 0))
 
     def dispatch(
         self, plan: np.ndarray, question: Question = "dispatch", prices: np.ndarray | None = None
@@ -138,8 +138,7 @@ class Referee:
         self, question: Question, plan: np.ndarray, prices: np.ndarray | None = None
     ) -> Evaluation:
         """At the present prices of the allowances, unless others are given."""
-        state, manner = self.state, self._manner(question)
-        manner = manner if prices is None else replace(manner, prices=prices)
+        state, manner = self.state, self._manner(question, prices)
         if question != "screen":
             phase = _PHASES[question == "relax", any(each.choices for each in self.blocks)]
             deep = self.is_large and question == "relax" and not self.shallow
@@ -148,8 +147,9 @@ class Referee:
         found = self.evaluator.evaluate(question, plan, manner)
         if self.priced and question != "screen" and found.status == "optimal":
             integer = self.evaluator.decomposition.master.integer
-            # A large block keeps its schedule only while the prices stay.
-            if not manner.shallow and (question == "relax" or not self.is_large):
+            if not manner.shallow:
+                self.allowances.note(found)
+            if not manner.shallow and prices is None:
                 self.allowances.learn(found, state.stage > 0 and not (plan[integer] % 1).any())
             self.allowances.judge(found)
             found.overdrawn &= not manner.shallow
@@ -165,10 +165,10 @@ class Referee:
         return found
 
     def losses(
-        self, plan: np.ndarray, leaves: Mapping[int, tuple[int, ...]]
+        self, plan: np.ndarray, leaves: Mapping[int, tuple[int, ...]], prices: np.ndarray | None
     ) -> dict[int, Sequence[Loss]]:
         self.report(_TUNING)
-        if (found := self.evaluator.losses(plan, self._manner("recover"), leaves)) is None:
+        if (found := self.evaluator.losses(plan, self._manner("recover", prices), leaves)) is None:
             raise Ended("limit")
         return found
 
@@ -179,15 +179,17 @@ class Referee:
             history.append((self._seconds_before + self.control.seconds, *bounds))
         self._on_round(self.state)
 
-    def _manner(self, question: Question) -> Manner:
+    def _manner(self, question: Question, prices: np.ndarray | None) -> Manner:
         shallow = self.shallow and question in ("screen", "relax")
+        if prices is None and self.priced:
+            prices = self.allowances.by_column(shallow)
         return Manner(
             pooled=self.pooled,
             closely=self.state.stage > 0,
             shallow=shallow,
             absorbed={member for member, _ in self.state.absorbed},
             tolerance=self._tolerance(question),
-            prices=self.allowances.by_column(shallow) if self.priced else None,
+            prices=prices,
         )
 
     def _tolerance(self, question: Question) -> float:

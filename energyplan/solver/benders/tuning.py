@@ -39,7 +39,7 @@ class Tuner:
         )
         self._estimate, self._constant = np.zeros(0, int), np.zeros(0)
         self._slope = sparse.csr_array((0, len(kinds.free)))
-        self._last_cost = 0.0
+        self._leaves_cost = 0.0  # when last recorded
 
     def record(self, plan: np.ndarray, sums: Sums, is_sample: bool) -> Rating:
         at, values = plan[self._kinds.free], np.append(sums.values, 0)
@@ -58,9 +58,10 @@ class Tuner:
         master, (costs, uses) = self._decomposition.master, np.split(sums.values, 2)
         used = np.bincount(self._kinds.rule + 1, uses, len(self._rules) + 1)[1:]
         limits = master.row_upper[self._rules]
-        self._last_cost = master.objective(plan) + costs.sum()
+        self._leaves_cost = costs.sum()
         spare = np.min((limits - used) / np.maximum(limits, 1e-9), where=used > 0, initial=1)
-        return Rating(np.inf if sums.breaches else self._last_cost, float(spare))
+        cost = np.inf if sums.breaches else master.objective(plan) + self._leaves_cost
+        return Rating(cost, float(spare))
 
     def propose(self, plan: np.ndarray, margin: float, slack: float, keeping: bool) -> Answer:
         """With the other columns as in the plan, and this share of each limit left unused.
@@ -71,7 +72,8 @@ class Tuner:
         if keeping:
             made = np.flatnonzero(master.integer & (master.upper <= 1) & (plan > 0.5))
             problem = problem.with_bounds(made, 1, 1)
-        shift = slack / _GAP - self._last_cost  # makes the slack a relative gap
+        # This makes the slack a relative gap.
+        shift = slack / _GAP - master.objective(plan) - self._leaves_cost
         answer = solve_direct(replace(problem, offset=problem.offset + shift), self._control)
         if answer.x is None:
             return answer
