@@ -39,6 +39,7 @@ LONG_COMMANDS = {
         "solve cases/park/park.yaml --set robust.outages.simultaneous=2 --time-limit 600"
     ),
     "metro": "solve cases/metro/metro.yaml --workers 2",
+    "metro-half-percent": "solve cases/metro/metro.yaml --workers 2 --gap 0.005 --time-limit 2400",
     "metro-10-minutes": "solve cases/metro/metro.yaml --workers 2 --time-limit 600",
     "italy": "solve cases/italy/italy.yaml --workers 2",
     "italy-one-worker": "solve cases/italy/italy.yaml --workers 1",

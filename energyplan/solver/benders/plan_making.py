@@ -15,7 +15,7 @@ from energyplan.solver.benders.referee import Referee
 from energyplan.solver.benders.tuning import Rating, Tuner
 from energyplan.solver.problem import relative_gap
 
-_PATIENT_ROUNDS, _MOST_ROUNDS = 8, 24  # without a sound plan, and in all
+_PATIENT_ROUNDS, _MOST_ROUNDS = 8, 24  # after the first, a sound plan is wanted soon
 # Shares of a limit: what a plan must leave, and what more tuning aims at, with all leaves or some.
 _SPARE, _MARGIN, _SAMPLED_MARGIN = 0.004, 0.01, 0.03
 _WIDEST_MARGIN = 0.2
@@ -112,7 +112,8 @@ class PlanMaker:
             if self._is_sound(tried) and not (best and best.rating.cost <= tried.rating.cost):
                 best = tried
             hasty = self._is_short_of(_HASTY_TUNING)
-            if (best and hasty) or (done and tried.found and self._is_short_of(_LAST_ROUND)):
+            tired = hasty or (best and best.found and done >= _PATIENT_ROUNDS and tried.found)
+            if (best and tired) or (done and tried.found and self._is_short_of(_LAST_ROUND)):
                 break
             if not best and (hasty or done >= _PATIENT_ROUNDS):
                 margin = min(2 * margin, _WIDEST_MARGIN)

@@ -15,7 +15,7 @@ from energyplan.solver.benders.kinds import Kinds, Sums
 from energyplan.solver.benders.planner import MIP_OPTIONS
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
-from energyplan.solver.problem import Answer, Problem, entries
+from energyplan.solver.problem import Answer, Problem, SolverError, entries
 
 _NOTHING = -1  # in place of an estimate, for a plane that bounds 0
 _GAP = 0.01
@@ -74,7 +74,7 @@ class Tuner:
             problem = problem.with_bounds(made, 1, 1)
         # This makes the slack a relative gap.
         shift = slack / _GAP - master.objective(plan) - self._leaves_cost
-        answer = solve_direct(replace(problem, offset=problem.offset + shift), self._control)
+        answer = self._solve(replace(problem, offset=problem.offset + shift))
         if answer.x is None:
             return answer
         x = np.clip(answer.x[: master.columns], master.lower, master.upper)
@@ -83,13 +83,21 @@ class Tuner:
 
     def prices(self, plan: np.ndarray) -> np.ndarray | None:
         """What it costs, at the margin, to use less of each limit."""
-        duals = solve_direct(self._problem(plan, 0).relaxed(), self._control).duals
+        duals = self._solve(self._problem(plan, 0).relaxed()).duals
         return None if duals is None else -duals[self._rules].clip(max=0)
+
+    def _solve(self, problem: Problem) -> Answer:
+        try:
+            return solve_direct(problem, self._control)
+        except SolverError:  # the search can go on without this guess
+            return Answer("limit")
 
     def _problem(self, plan: np.ndarray, margin: float) -> Problem:
         master, held, kinds = self._decomposition.master, self._decomposition.felt, self._kinds
-        units = np.zeros(2 * len(kinds) + 1)
-        np.maximum.at(units, self._estimate, np.abs(self._constant))
+        units, slope = np.zeros(2 * len(kinds) + 1), self._slope.tocoo()
+        steepest = np.zeros(len(self._constant))
+        np.maximum.at(steepest, slope.row, np.abs(slope.data))
+        np.maximum.at(units, self._estimate, np.maximum(self._constant, steepest))
         units[units == 0], units[_NOTHING] = 1, 1
         counted = np.flatnonzero(kinds.rule >= 0)
         uses = len(kinds) + counted
@@ -104,7 +112,7 @@ class Tuner:
             .with_bounds(self._decomposition.allowances, 0, 0)
             .with_columns(np.append(units[: len(kinds)], np.zeros(len(kinds))), entries=in_rules)
         )
-        slope, scale = self._slope.tocoo(), 1 / units[self._estimate]
+        scale = 1 / units[self._estimate]
         bounding = np.flatnonzero(self._estimate != _NOTHING)
         planes = entries(
             (len(scale), problem.columns),
