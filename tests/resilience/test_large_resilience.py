@@ -1,6 +1,7 @@
 """The search for large cases, on cases that can be worked out on paper."""
 
 import pytest
+from effort import thorough
 from solving import solve_case
 
 import energyplan
@@ -32,7 +33,7 @@ def nothing_fits_in_the_master(monkeypatch, all_blocks_are_large):
 
 
 @pytest.mark.parametrize(
-    ("target", "cost", "index"), [(0.8, 300 + 300, 1 - 3 / 16), (0.9, 300 + 700, 1)]
+    ("target", "cost", "index"), [(0.8, 300 + 300, 1 - 3 / 16), thorough(0.9, 300 + 700, 1)]
 )
 def test_tuning_hardens_what_pays_and_what_the_target_needs(target, cost, index, monkeypatch):
     samples, sample = [], kinds.Kinds.sample
@@ -47,6 +48,7 @@ def test_tuning_hardens_what_pays_and_what_the_target_needs(target, cost, index,
     assert result.mean_index.item() == pytest.approx(index)
 
 
+@pytest.mark.thorough
 def test_a_target_that_no_plan_reaches_is_named_with_the_nearest_index():
     settings = "solver.decompose=always", "resilience.target_index=0.9", "lines.to_west.harden=null"
     with pytest.raises(energyplan.NoPlanError) as failure:

@@ -70,7 +70,8 @@ class LargeSearch:
                 before, leader = search.gap, search.leader
                 if whole and done < _MASTERS_OWN_PLANS:
                     plan, slowed = proposal.x, False
-                enough = slowed or done >= PATIENCE or search.gap <= tolerance or self._is_pressed
+                hurried = self._is_pressed and not referee.best
+                enough = slowed or done >= PATIENCE or search.gap <= tolerance or hurried
                 if (leader and leader is not start and enough) or search.idle >= PATIENCE:
                     break
             assert plan is not None
@@ -86,17 +87,22 @@ class LargeSearch:
         gain = relative_gap(referee.prospect, found.unpriced_cost)
         self._waited += is_ripe
         is_wanted = is_pressed or is_last or self._waited >= self._wait
+        is_too_late = referee.best and self._seconds_left < self.maker.seconds / _TIME_TO_SPARE
+        is_wanted &= not is_too_late
         if is_wanted and found.status == "optimal" and gain > 0.1 * self.control.gap:
             self.maker.make(found)
             self._has_made_a_last_plan |= is_pressed
             is_futile = referee.objective >= before and not self.maker.has_failed
             self._wait, self._waited = 2 * self._wait if is_futile else 1, 0
-        if is_pressed:
+        if is_pressed and not is_too_late:
             referee.finish_sketch()
 
     @property
     def _is_pressed(self) -> bool:
         """There is little more time left than it takes to make a plan."""
         needed = self.maker.seconds or _PLAN_GUESS * self.control.seconds
-        left = self.control.time_limit - self.control.seconds
-        return not self._has_made_a_last_plan and left < _TIME_TO_SPARE * needed
+        return not self._has_made_a_last_plan and self._seconds_left < _TIME_TO_SPARE * needed
+
+    @property
+    def _seconds_left(self) -> float:
+        return self.control.time_limit - self.control.seconds

@@ -19,6 +19,7 @@ _PATIENT_ROUNDS, _MOST_ROUNDS = 8, 24  # after the first, a sound plan is wanted
 # Shares of a limit: what a plan must leave, and what more tuning aims at, with all leaves or some.
 _SPARE, _MARGIN, _SAMPLED_MARGIN = 0.004, 0.01, 0.03
 _WIDEST_MARGIN = 0.2
+_SLIVER = 0.002  # of what a column can be
 _PRECISION = 0.025  # of the gap
 # In times what the last schedules and their first recoveries took.
 _COSTING, _HASTY_TUNING, _LAST_ROUND = 0.85, 0.45, 0.2
@@ -54,6 +55,7 @@ class PlanMaker:
         is_whole = not (near.plan[self._decomposition.master.integer] % 1).any()
         if (plan := near.plan if is_whole else referee.planner.nearest(near.plan)) is None:
             return near.plan
+        plan = self._without_slivers(plan)
         guess = self._tuner.propose(plan, _MARGIN, self._slack, keeping=False).x
         self._set_prices()
         tried = self._made_from(plan if guess is None else guess, is_first)
@@ -69,6 +71,12 @@ class PlanMaker:
         """As it is, if it still keeps within its allowances with the schedules that it now gets."""
         self._set_prices()
         self._cost_if_due(self._try(plan).found)
+
+    def _without_slivers(self, plan: np.ndarray) -> np.ndarray:
+        """A search's plan is a blend, with a trace of all that was ever tried."""
+        master, largest = self._decomposition.master, plan[self._decomposition.felt].max(initial=0)
+        reach = _SLIVER * np.minimum(master.upper - master.lower, largest) * (plan > master.lower)
+        return self.referee.planner.settled(plan, False, reach)
 
     def _set_prices(self) -> None:
         """A schedule should spare the limits as far as that is cheaper than tuning."""
