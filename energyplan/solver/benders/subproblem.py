@@ -22,9 +22,10 @@ from energyplan.solver.benders.messages import (
 )
 from energyplan.solver.benders.pools import pools
 from energyplan.solver.control import Control
+from energyplan.solver.curve_repair import Route, on_curves
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.highs import Highs
-from energyplan.solver.problem import Answer
+from energyplan.solver.problem import Answer, relative_gap
 
 _MEAN = -1  # stands for a member: the one with the mean costs
 _DUAL, _PRIMAL = 1, 4
@@ -44,7 +45,7 @@ class Subproblem:
         self._lean: LeanBlock | None = None
         self._highs: Highs | None = None
         self._bases: dict[int, Any] = {}  # by member
-        self._x = np.zeros(len(block.links))
+        self._x, self._route = np.zeros(len(block.links)), Route()
         self._loaded: int | None = None  # whose basis HiGHS holds
         if sibling and (pooled := sibling._bases.get(_MEAN)) is not None:
             self._bases[_MEAN], self._x = pooled, sibling._x
@@ -160,8 +161,7 @@ class Subproblem:
             )
             duals = answer.duals
         elif len(whole.curves):
-            fixed = self.block.at(task.x, member).with_integers_fixed(answer.x)
-            answer = solve_direct(fixed, control.silent(gap=control.gap / 4))
+            answer = self._on_curves(task, member, answer, bounds, control)
             if answer.status == "infeasible" and whole.integer.any():
                 return self._completed(task, member, answer, bounds, control)
             duals = answer.duals
@@ -172,6 +172,19 @@ class Subproblem:
         priced = None if duals is None else duals[self.block.priced_rows]
         x = np.where(whole.integer, np.round(answer.x), answer.x)  # a fixed column may be basic
         return Dispatch(float(self._cost(member) @ x), x, priced)
+
+    def _on_curves(
+        self, task: Task, member: int, answer: Answer, bounds: Bounds, control: Control
+    ) -> Answer:
+        """With the same integers. A large block is too dear to solve anew if it need not be."""
+        assert self._lean and answer.x is not None
+        problem, inner = self.block.at(task.x, member), control.silent(gap=control.gap / 4)
+        if answer.duals is not None and problem.rows > _SMALL_ROWS:
+            duals = self._lean.all_duals(answer.duals, self._cost(member), bounds)[0]
+            moved = on_curves(problem, replace(answer, duals=duals), inner, self._route)
+            if relative_gap(moved.objective, problem.objective(answer.x)) <= inner.gap:
+                return moved
+        return solve_direct(problem.with_integers_fixed(answer.x), inner)
 
     def _cost(self, member: int) -> np.ndarray:
         return self._mean_cost(range(self.block.members) if member == _MEAN else [member])
