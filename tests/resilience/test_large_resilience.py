@@ -25,6 +25,17 @@ TWO_STREETS = """
         digger: {rate: 1, availability: {to_east: 0}}
         flood: {rate: 1, availability: {to_west: 0}}
 """
+# The battery is best emptied into the dear hour, unless it is kept for the cut that follows.
+ONE_BATTERY = """
+    time: {steps: 3}
+    series: {price: [10, 100, 10]}
+    carriers: {power: {shed_cost: 1000}}
+    loads: {homes: {node: power, demand: 5}}
+    sources: {grid: {node: power, capacity: 20, cost: price}}
+    storages: {battery: {node: power, energy: {capacity: 6}}}
+    resilience:
+      events: {cut: {rate: 10000, start: 2, duration: 1, availability: {grid: 0}}}
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -46,6 +57,22 @@ def test_tuning_hardens_what_pays_and_what_the_target_needs(target, cost, index,
     assert result.status == "optimal"
     assert result.lower_bound <= cost * (1 + 1e-9)
     assert result.mean_index.item() == pytest.approx(index)
+
+
+@pytest.mark.parametrize("limit", ["null", thorough("{homes: 1}")])
+def test_a_schedule_is_made_again_once_the_events_are_known(limit):
+    result = solve_case(ONE_BATTERY, "solver.decompose=always", f"resilience.max_shed={limit}")
+    assert result.status == "optimal"
+    assert float(result.objective) == pytest.approx(11 * 10 + 4 * 100)
+
+
+@pytest.mark.thorough
+def test_blocks_without_events_are_not_pooled_beside_those_with_them():
+    settings = [f"resilience.events.{event}.periods=[winter]" for event in ("digger", "flood")]
+    settings += ["loads.shops.demand=5", "loads.homes.demand=3", "sources.grid.cost=level"]
+    result = solve_case(TWO_STREETS, "solver.decompose=always", *settings)
+    assert float(result.objective) == pytest.approx(300 + 300 + 3 * 8)
+    assert result.sizes["round"] < 30
 
 
 @pytest.mark.thorough

@@ -34,7 +34,9 @@ class Benders:
         large = LargeSearch(referee) if referee.is_large and referee.cutting else None
         status: Status = "limit"
         can_pool = (
-            any(each.members > 1 for each in referee.blocks) and referee.evaluator.odds.is_mean
+            any(each.members > 1 for each in referee.blocks)
+            and not any(each.leaves for each in referee.blocks)
+            and referee.evaluator.odds.is_mean
         )
         stages = [
             (pooled, whole)

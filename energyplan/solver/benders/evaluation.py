@@ -19,6 +19,14 @@ _MEMBERS_IN_A_LANE = 8
 
 
 @dataclass(frozen=True)
+class Terms:
+    """On which a plan is evaluated again with the same schedules."""
+
+    prices: np.ndarray | None  # of the allowances, by column of the master
+    schedule: int = 0
+
+
+@dataclass(frozen=True)
 class Manner:
     """How a plan is evaluated. `Task` says what the fields mean."""
 
@@ -27,14 +35,15 @@ class Manner:
     shallow: bool
     absorbed: Collection[Member]
     tolerance: float  # for all blocks together
-    prices: np.ndarray | None  # by column of the master
+    terms: Terms
+    best_schedule: int
 
 
 @dataclass
 class Evaluation:
     plan: np.ndarray
     is_sketch: bool = False
-    prices: np.ndarray | None = None  # of the allowances, by column of the master
+    terms: Terms = Terms(None)
     status: Status = "optimal"
     relaxed_cost: float = np.inf
     cost: float = np.inf  # with a dispatch that meets every rule
@@ -55,10 +64,10 @@ class Evaluator:
     workers: Workers
 
     def evaluate(self, kind: Question, plan: np.ndarray, manner: Manner) -> Evaluation:
-        blocks, prices = self.decomposition.blocks, manner.prices
+        blocks, prices = self.decomposition.blocks, manner.terms.prices
         tasks = list(self._tasks(kind, plan, manner))
         is_sketch = kind == "sketch" and (manner.pooled or any(each.leaves for each in blocks))
-        found = Evaluation(plan if prices is None else plan.copy(), is_sketch, prices)
+        found = Evaluation(plan if prices is None else plan.copy(), is_sketch, manner.terms)
         statuses = set()
         for task, outcome in zip(tasks, self.workers.perform(tasks), strict=True):
             members = [(task.block, member) for member in task.members]
@@ -139,8 +148,9 @@ class Evaluator:
         tolerance = manner.tolerance / (self.odds.blend(counts) or 1)
         for number, block in enumerate(blocks):
             members = tuple(range(block.members))
-            prices = None if manner.prices is None else manner.prices[block.links]
+            prices = None if manner.terms.prices is None else manner.terms.prices[block.links]
             task = Task(kind, number, 0, members, plan[block.links], tolerance=tolerance)
+            task = replace(task, schedule=manner.terms.schedule, best_schedule=manner.best_schedule)
             if kind == "screen":
                 if block.screen_rows.size and not block.choices:
                     yield replace(task, members=(0,))

@@ -49,6 +49,8 @@ class Task:
     pooled: bool = False  # solve once, at the members' mean costs
     closely: bool = False  # and, for a tighter cut, again for each pool of similar members
     shallow: bool = False  # leave the leaves to the cuts that there are
+    schedule: int = 0  # tasks with one number, other than 0, share the block's own solution
+    best_schedule: int = 0  # is not to be forgotten
     leaves: tuple[int, ...] | None = None  # to `recover` only these, for their losses alone
     prices: np.ndarray | None = None  # by link, of the allowances; without them those are limits
     tolerance: float = 0.0  # by which the bound on all cases may exceed the worst

@@ -29,7 +29,7 @@ _MOST_PASSES = 40
 class _Schedule:
     """Values of the block's own columns that meet every rule."""
 
-    made_for: bytes  # the links that they depend on, and the prices
+    made_for: np.ndarray  # the links that they depend on
     x: np.ndarray
     duals: np.ndarray | None
     relaxation: Outcome
@@ -48,7 +48,7 @@ class Nested:
         )
         self._basis: Any = None
         self._cases: list[Picks] = []
-        self._schedules: dict[str, _Schedule] = {}  # the last made, and the last dispatched
+        self._schedules: dict[int, _Schedule] = {}
 
     def release(self) -> None:
         pass
@@ -91,8 +91,9 @@ class Nested:
             relaxation = self._outcome(parent, trial, [])
             if answer.x is None:
                 return replace(relaxation, status="infeasible")
-            schedule = _Schedule(self._terms, answer.x, answer.duals, relaxation)
-            self._schedules["made"], cuts = schedule, relaxation.cuts
+            schedule = _Schedule(task.x[self.block.felt], answer.x, answer.duals, relaxation)
+            kept = {key: each for key, each in self._schedules.items() if key == task.best_schedule}
+            self._schedules, cuts = kept | {task.schedule: schedule}, relaxation.cuts
         z = np.append(task.x, schedule.x)
         if task.leaves is not None:
             some = {number: self._solve_leaf(number, z, None) for number in task.leaves}
@@ -120,16 +121,9 @@ class Nested:
                 cost = finding.cost if cut.feasible else height
                 yield Loss(number, cost, finding.used, slope[:links] / height, cut.feasible)
 
-    @property
-    def _terms(self) -> bytes:
-        task = self._task
-        return task.x[self.block.felt].tobytes() + (
-            b"" if task.prices is None else task.prices.tobytes()
-        )
-
     def _kept_schedule(self) -> _Schedule | None:
-        fitting = (each for each in self._schedules.values() if each.made_for == self._terms)
-        return next(fitting, None)
+        task, kept = self._task, self._schedules.get(self._task.schedule)
+        return kept if kept and np.array_equal(kept.made_for, task.x[self.block.felt]) else None
 
     def _dispatch_as_scheduled(self) -> Outcome | None:
         """None if there is no schedule for this plan, or some leaf cannot live with it."""
@@ -138,9 +132,8 @@ class Nested:
         findings = self._solve_leaves(schedule.x, LEAVES_SHARE * self._task.tolerance)
         self._add_cuts(findings, schedule.x)
         if not all(np.isfinite(each.cost) for each in findings):
-            self._schedules.clear()
             return None
-        self._schedules["dispatched"], case = schedule, self._worst(findings)
+        case = self._worst(findings)
         return replace(
             schedule.relaxation,
             cuts=[],

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from energyplan.solver.benders.evaluation import Evaluation
+from energyplan.solver.benders.evaluation import Evaluation, Terms
 from energyplan.solver.benders.kinds import Kinds, Sample
 from energyplan.solver.benders.referee import Referee
 from energyplan.solver.benders.tuning import Rating, Tuner
@@ -20,7 +20,7 @@ _PATIENT_ROUNDS, _MOST_ROUNDS = 8, 24  # after the first, a sound plan is wanted
 _SPARE, _MARGIN, _SAMPLED_MARGIN = 0.004, 0.01, 0.03
 _WIDEST_MARGIN = 0.2
 _SLIVER = 0.002  # of what a column can be
-_PRECISION = 0.025  # of the gap
+_PRECISION, _WORTH_COSTING = 0.025, 0.12  # of the gap
 # In times what the last schedules and their first recoveries took.
 _COSTING, _HASTY_TUNING, _LAST_ROUND = 0.85, 0.45, 0.2
 
@@ -41,7 +41,7 @@ class PlanMaker:
         self.has_tried, self.has_failed, self._scheduling_seconds = False, False, 0.0
         self._spare, self._slack = _SPARE, 0.0
         self._worth = np.zeros(len(referee.allowances.rows))  # of each limit, to the tuner
-        self._prices: np.ndarray | None = None  # a block keeps its schedule while they stay
+        self._terms = Terms(None)
 
     @property
     def seconds(self) -> float:
@@ -57,7 +57,7 @@ class PlanMaker:
             return near.plan
         plan = self._without_slivers(plan)
         guess = self._tuner.propose(plan, _MARGIN, self._slack, keeping=False).x
-        self._set_prices()
+        self._begin_schedules()
         tried = self._made_from(plan if guess is None else guess, is_first)
         self._cost_if_due(tried.found)
         self.has_failed = not referee.best or not self._is_sound(tried)
@@ -69,7 +69,8 @@ class PlanMaker:
 
     def cost(self, plan: np.ndarray) -> None:
         """As it is, if it still keeps within its allowances with the schedules that it now gets."""
-        self._set_prices()
+        self.referee.evaluate("relax", plan)  # a checkpoint has no cuts on leaves
+        self._begin_schedules()
         self._cost_if_due(self._try(plan).found)
 
     def _without_slivers(self, plan: np.ndarray) -> np.ndarray:
@@ -78,11 +79,11 @@ class PlanMaker:
         reach = _SLIVER * np.minimum(master.upper - master.lower, largest) * (plan > master.lower)
         return self.referee.planner.settled(plan, False, reach)
 
-    def _set_prices(self) -> None:
-        """A schedule should spare the limits as far as that is cheaper than tuning."""
-        if self.referee.priced:
-            worth = np.where(self._worth > 0, self._worth, self.referee.state.prices)
-            self._prices = self.referee.allowances.spread(worth)
+    def _begin_schedules(self) -> None:
+        """They should spare the limits as far as that is cheaper than tuning."""
+        worth = np.where(self._worth > 0, self._worth, self.referee.state.prices)
+        prices = self.referee.allowances.spread(worth) if self.referee.priced else None
+        self._terms = Terms(prices, self._terms.schedule + 1)
 
     def _made_from(self, plan: np.ndarray, is_first: bool) -> _Tried:
         referee, started, tried = self.referee, self.control.seconds, self._try(plan)
@@ -91,7 +92,7 @@ class PlanMaker:
         if is_first and tried.found and (sample := self._kinds.sample(tried.found.losses)):
             rough = self._tuned(tried, lambda plan: self._try_some(plan, sample), _SAMPLED_MARGIN)
             if self._is_sound(rough) and self._is_short_of(_LAST_ROUND):
-                referee.dispatch(rough.plan, "sketch", self._prices)
+                referee.dispatch(rough.plan, "sketch", self._terms)
             tried = self._try(rough.plan)
         tried = self._tuned(tried, self._try, _MARGIN)
         if self._is_sound(tried) or referee.best:
@@ -99,13 +100,13 @@ class PlanMaker:
         return self._try(referee.planner.fortified(plan))
 
     def _try(self, plan: np.ndarray) -> _Tried:
-        found = self.referee.evaluate("recover", plan, self._prices)
+        found = self.referee.evaluate("recover", plan, self._terms)
         rating = self._tuner.record(plan, self._kinds.sums(found.losses), is_sample=False)
         self.referee.end_round()
         return _Tried(plan, rating if found.status == "optimal" else Rating(np.inf, 0), found)
 
     def _try_some(self, plan: np.ndarray, sample: Sample) -> _Tried:
-        sums = self._kinds.sums(self.referee.losses(plan, sample.leaves, self._prices), sample)
+        sums = self._kinds.sums(self.referee.losses(plan, sample.leaves, self._terms), sample)
         return _Tried(plan, self._tuner.record(plan, sums, is_sample=True))
 
     def _tuned(self, tried: _Tried, trying: Callable[[np.ndarray], _Tried], aim: float) -> _Tried:
@@ -138,15 +139,24 @@ class PlanMaker:
         return best or tried
 
     def _cost_if_due(self, found: Evaluation | None) -> None:
-        referee, allowances = self.referee, self.referee.allowances
+        referee, allowances, gap = self.referee, self.referee.allowances, self.control.gap
+        if found and found.status == "infeasible" and not referee.best:
+            # A block's dispatch goes on until it has a schedule that its leaves can live with.
+            referee.dispatch(found.plan, "sketch", Terms(self._terms.prices))
         if not found or found.status != "optimal" or found.overdrawn:
             return
-        if relative_gap(referee.prospect, found.unpriced_cost) < 0.12 * self.control.gap:
+        if relative_gap(referee.prospect, found.unpriced_cost) < _WORTH_COSTING * gap:
             return
-        referee.dispatch(found.plan, "sketch", self._prices)
+        referee.dispatch(found.plan, "sketch", self._terms)
+        sketch = referee.latest
+        assert sketch
+        if sketch.overdrawn:  # whole switches have used more
+            self._spare += allowances.spare(found) - allowances.spare(sketch)
+        elif sketch is not referee.best and sketch.cost < np.inf:  # perhaps by its margin alone
+            least = sketch.cost - referee.evaluator.margin(sketch)
+            if relative_gap(referee.prospect, least) > _WORTH_COSTING * gap:
+                referee.dispatch(found.plan, "dispatch", self._terms)
         referee.end_round()
-        if referee.latest and referee.latest.overdrawn:  # whole switches have used more
-            self._spare += allowances.spare(found) - allowances.spare(referee.latest)
 
     def _is_sound(self, tried: _Tried) -> bool:
         return tried.rating.cost < np.inf and tried.rating.spare >= self._spare

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from energyplan.solver.benders.allowances import Allowances
-from energyplan.solver.benders.evaluation import Evaluation, Evaluator, Manner, Question
+from energyplan.solver.benders.evaluation import Evaluation, Evaluator, Manner, Question, Terms
 from energyplan.solver.benders.messages import FEASIBILITY, Copy, Loss, Member
 from energyplan.solver.benders.nested import LEAVES_SHARE, SMALL_COLUMNS
 from energyplan.solver.benders.planner import Planner
@@ -53,7 +53,8 @@ class Referee:
         self.latest: Evaluation | None = None  # of those with a dispatch
         self.last_failure: Evaluation | None = None
         self.failures: list[Copy] = []  # in the order in which plans failed in them
-        self._costed: dict[tuple[bytes, Question, bool, int], Evaluation | None] = {}
+        self._costed: dict[tuple[bytes, Question, bool, int, int], Evaluation | None] = {}
+        self._last_sketch_finished: Evaluation | None = None
         self._least_relaxed_cost = np.inf
         self._seconds_before = state.history[-1][0] if state.history else 0.0
 
@@ -64,7 +65,7 @@ class Referee:
     @property
     def prospect(self) -> float:
         """The most that the best plan will cost, once its worst cases are bounded closely."""
-        if not self.best or not self.best.is_sketch:
+        if not self.best or not self.best.is_sketch or self.best is self._last_sketch_finished:
             return self.objective
         left = LEAVES_SHARE * self._tolerance("dispatch")
         return self.objective - max(0, self.evaluator.margin(self.best) - left)
@@ -113,14 +114,15 @@ class Referee:
         self._raise_bound(self.planner.true_bound(self.pooled, False, 0))
 
     def dispatch(
-        self, plan: np.ndarray, question: Question = "dispatch", prices: np.ndarray | None = None
+        self, plan: np.ndarray, question: Question = "dispatch", terms: Terms | None = None
     ) -> bool:
         """False if that has been done before."""
-        key = (plan.tobytes(), question, self.pooled, len(self.state.absorbed))
+        schedule = terms.schedule if terms else 0
+        key = (plan.tobytes(), question, self.pooled, len(self.state.absorbed), schedule)
         if key in self._costed:
             self.latest = self._costed[key] or self.latest
             return False
-        self.latest = found = self.evaluate(question, self.planner.cheapest_like(plan), prices)
+        self.latest = found = self.evaluate(question, self.planner.cheapest_like(plan), terms)
         # A sketch has no prices, so it gives way to a dispatch that is about as cheap.
         edge = 1e-9 * abs(self.best.cost) if self.best and self.best.is_sketch else 0
         if found.cost < self.objective + edge:
@@ -131,14 +133,15 @@ class Referee:
         return True
 
     def finish_sketch(self) -> None:
-        if self.best and self.best.is_sketch:
-            self.dispatch(self.best.plan, prices=self.best.prices)
+        if self.best and self.best.is_sketch and self.best is not self._last_sketch_finished:
+            self._last_sketch_finished = self.best
+            self.dispatch(self.best.plan, terms=self.best.terms if self.is_large else None)
 
     def evaluate(
-        self, question: Question, plan: np.ndarray, prices: np.ndarray | None = None
+        self, question: Question, plan: np.ndarray, terms: Terms | None = None
     ) -> Evaluation:
         """At the present prices of the allowances, unless others are given."""
-        state, manner = self.state, self._manner(question, prices)
+        state, manner = self.state, self._manner(question, terms)
         if question != "screen":
             phase = _PHASES[question == "relax", any(each.choices for each in self.blocks)]
             deep = self.is_large and question == "relax" and not self.shallow
@@ -149,7 +152,7 @@ class Referee:
             integer = self.evaluator.decomposition.master.integer
             if not manner.shallow:
                 self.allowances.note(found)
-            if not manner.shallow and prices is None:
+            if not manner.shallow and terms is None:
                 self.allowances.learn(found, state.stage > 0 and not (plan[integer] % 1).any())
             self.allowances.judge(found)
             found.overdrawn &= not manner.shallow
@@ -165,10 +168,10 @@ class Referee:
         return found
 
     def losses(
-        self, plan: np.ndarray, leaves: Mapping[int, tuple[int, ...]], prices: np.ndarray | None
+        self, plan: np.ndarray, leaves: Mapping[int, tuple[int, ...]], terms: Terms
     ) -> dict[int, Sequence[Loss]]:
         self.report(_TUNING)
-        if (found := self.evaluator.losses(plan, self._manner("recover", prices), leaves)) is None:
+        if (found := self.evaluator.losses(plan, self._manner("recover", terms), leaves)) is None:
             raise Ended("limit")
         return found
 
@@ -179,17 +182,16 @@ class Referee:
             history.append((self._seconds_before + self.control.seconds, *bounds))
         self._on_round(self.state)
 
-    def _manner(self, question: Question, prices: np.ndarray | None) -> Manner:
+    def _manner(self, question: Question, terms: Terms | None) -> Manner:
         shallow = self.shallow and question in ("screen", "relax")
-        if prices is None and self.priced:
-            prices = self.allowances.by_column(shallow)
         return Manner(
             pooled=self.pooled,
             closely=self.state.stage > 0,
             shallow=shallow,
             absorbed={member for member, _ in self.state.absorbed},
             tolerance=self._tolerance(question),
-            prices=prices,
+            terms=terms or Terms(self.allowances.by_column(shallow) if self.priced else None),
+            best_schedule=self.best.terms.schedule if self.best else 0,
         )
 
     def _tolerance(self, question: Question) -> float:
