@@ -92,7 +92,7 @@ class Benders:
                 self._keep_a_plan(search.leader, whole)
             referee.end_round()
             if whole and search.idle >= PATIENCE and search.leader:
-                search.idle *= not self._is_surprised(search.leader)
+                search.idle *= not self._is_surprised(search.leader) or self._futile_surprises > 0
 
     def _may_close(self, search: Search, tolerance: float) -> bool:
         """Whether searching on could close the gap."""

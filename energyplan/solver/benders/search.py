@@ -29,7 +29,7 @@ class Search:
         self.bound = -np.inf
         self.idle = 0.0  # rounds since the last progress
         self._before = self._range()
-        self._blends = 0
+        self._blends, self._lowest = 0, np.inf
 
     @property
     def gap(self) -> float:
@@ -79,6 +79,9 @@ class Search:
             self.leader = found
         after = self._range()
         nearer = progressed((self.bound, before), (self.bound, found.relaxed_cost))
+        # As prices swing, the same overdrawn plans could overtake each other for ever.
+        nearer &= not found.overdrawn or found.relaxed_cost < self._lowest
+        self._lowest = min(self._lowest, found.relaxed_cost)
         if progressed(self._before, after) or (nearer and found is self.centre):
             self.idle = 0
         else:  # it may take many cuts to find a feasible plan, or a first bound
