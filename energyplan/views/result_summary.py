@@ -70,7 +70,8 @@ def verdict(result: xr.Dataset, case: Case) -> str:
     proof = "No bound on the best is proven yet."
     if np.isfinite(gap):
         asked = percent(json.loads(result.solver)["gap"])
-        proof = f"It is proven within {percent(gap)} of {best}, not the {asked} asked for."
+        reached = percent(gap) if percent(gap) != asked else f"{100 * gap:.4g}%"
+        proof = f"It is proven within {reached} of {best}, not the {asked} asked for."
     return f"{_STOPS[result.stopped_by]}: this plan {outcome}. {proof}"
 
 
