@@ -66,7 +66,7 @@ class Evaluator:
     def evaluate(self, kind: Question, plan: np.ndarray, manner: Manner) -> Evaluation:
         blocks, prices = self.decomposition.blocks, manner.terms.prices
         tasks = list(self._tasks(kind, plan, manner))
-        is_sketch = kind == "sketch" and (manner.pooled or any(each.leaves for each in blocks))
+        is_sketch = kind == "sketch" and manner.pooled
         found = Evaluation(plan if prices is None else plan.copy(), is_sketch, manner.terms)
         statuses = set()
         for task, outcome in zip(tasks, self.workers.perform(tasks), strict=True):

@@ -148,6 +148,7 @@ class Referee:
             phase = "making cuts in full" if deep else phase
             self.report(_TUNING if question == "recover" else phase)
         found = self.evaluator.evaluate(question, plan, manner)
+        found.is_sketch |= question == "sketch" and self.is_large
         if self.priced and question != "screen" and found.status == "optimal":
             integer = self.evaluator.decomposition.master.integer
             if not manner.shallow:
@@ -198,7 +199,7 @@ class Referee:
         """A plan that is only a fallback needs no tight bound on its worst case."""
         ends = [each for each in (self.state.bound, self._least_relaxed_cost) if np.isfinite(each)]
         sizes = np.abs(ends or [1.0])
-        if question == "sketch" and self.may_surprise:
+        if question == "sketch" and (self.is_large or any(each.choices for each in self.blocks)):
             return float(max(0.05, self.control.gap) * sizes.max())
         return float(0.3 * self.control.gap * max(1, sizes.min()))
 
