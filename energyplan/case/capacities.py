@@ -68,17 +68,15 @@ def capacity_table(columns: Columns) -> xr.Dataset:
         can_retire=columns.has("retire"),
         retire_cost=columns.plain("retire.cost"),
     )
-    least, most, build_limit = _ranges(table, years)
+    table = with_ranges(table, years)
     lumpy = (table.project_cost.values > 0) | (table.min_build.values[:, None] > 0)
-    for row in np.flatnonzero((lumpy & np.isinf(build_limit)).any(axis=1)).tolist():
+    for row in np.flatnonzero((lumpy & np.isinf(table.build_limit.values)).any(axis=1)).tolist():
         key = "invest.min_build" if table.min_build.values[row] else "invest.project_cost"
         entries[row].refuse(key, "needs a bound on what is built: give max_capacity")
     for row in np.flatnonzero((low > high).any(axis=1)).tolist():
         year = years[(low[row] > high[row]).argmax()]
         entries[row].refuse("min_capacity", f"is above max_capacity in year {year}")
-    return table.assign(
-        least=(by_year, least), most=(by_year, most), build_limit=(by_year, build_limit)
-    )
+    return table
 
 
 def _existing(entry: Entry[Any]) -> float:
@@ -93,8 +91,8 @@ def _existing(entry: Entry[Any]) -> float:
     return float(capacity if np.isclose(whole, capacity, rtol=1e-12, atol=0) else whole)
 
 
-def _ranges(table: xr.Dataset, years: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The least and most in service and the most built in each year. Every big-M rests on them."""
+def with_ranges(table: xr.Dataset, years: np.ndarray) -> xr.Dataset:
+    """Adds the least and the most in service, and the most built, in each year."""
     existing, high = table.existing.values, table.max_capacity.values
     size = table.unit_size.values[:, None]
     kept = np.where(table.can_retire.values[:, None], 0, existing)
@@ -107,7 +105,10 @@ def _ranges(table: xr.Dataset, years: np.ndarray) -> tuple[np.ndarray, np.ndarra
         build_limit[:, position] = _whole_units(limit, size[:, 0])
         most += np.where(serving, build_limit[:, [position]], 0)
     most = np.maximum(kept, _whole_units(np.minimum(most, high), size))
-    return kept, np.where(np.isinf(existing), np.inf, most), build_limit
+    most, by_year = np.where(np.isinf(existing), np.inf, most), table.existing.dims
+    return table.assign(
+        least=(by_year, kept), most=(by_year, most), build_limit=(by_year, build_limit)
+    )
 
 
 def _whole_units(amount: np.ndarray, size: np.ndarray) -> np.ndarray:

@@ -8,7 +8,6 @@ from energyplan.methods.rounds import Job, Rounds, run_rounds
 from energyplan.model.build import build
 from energyplan.model.decomposition import one_year
 from energyplan.results.assembly import Run
-from energyplan.solver.direct import solve_direct
 from energyplan.solver.problem import Answer
 
 _DIAGNOSED_WHOLE = 150_000  # entry-steps
@@ -25,15 +24,7 @@ def solve_decomposed(job: Job) -> tuple[xr.Dataset, Run]:
 def _without_plan(job: Job, rounds: Rounds) -> NoPlanError:
     case, plan, control, status = job.case, job.plan, job.control, rounds.status
     if case.entry_steps <= _DIAGNOSED_WHOLE:
-        model = build(case, plan)
-        if status == "unbounded":  # an unbounded relaxation may yet be infeasible
-            found = solve_direct(
-                odds_of(case).weigh(model.problem, model.scenario), control.silent()
-            )
-            if found.x is not None:
-                return NoPlanError("limit", ["the decomposition stalled; try --decompose never"])
-            status = "infeasible" if found.status == "infeasible" else status
-        return without_plan(Answer(status), model, control)
+        return without_plan(Answer(status), build(case, plan), control)
     # Too large to examine as a whole: look at single years and scenarios that failed.
     suspects = dict.fromkeys(map(rounds.decomposed.year_and_scenario, rounds.referee.suspects()))
     for year, scenario in list(suspects)[:_MOST_SUSPECTS] or [(-1, 0)]:

@@ -19,3 +19,8 @@ class NoPlanError(Exception):
         self.rounds: int | None = None  # of a decomposed run
         self.headline = _HEADLINES[status]
         super().__init__("\n".join([self.headline, *self.reasons]))
+
+    def with_reason(self, reason: str) -> "NoPlanError":
+        longer = NoPlanError(self.status, [*self.reasons, reason], self.lower_bound)
+        longer.rounds = self.rounds
+        return longer

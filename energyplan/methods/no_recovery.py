@@ -1,5 +1,6 @@
 """Says why a resilience case has no plan: which limit, event or attack is out of reach."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -31,6 +32,8 @@ _MOST_SUSPECTS, _MOST_LINES = 6, 6
 
 def without_recovery(job: Job, rounds: Rounds) -> NoPlanError:
     case, control, decomposed = job.case, job.control, rounds.decomposed
+    if rounds.referee.out_of_reach:
+        return NoPlanError("infeasible", [_out_of_reach(case, *rounds.referee.out_of_reach)])
     control.report("finding the cause")
     small = case.entry_steps <= _DIAGNOSED_WHOLE
     normal = build(case, job.plan, None if small else [0])
@@ -51,6 +54,17 @@ def without_recovery(job: Job, rounds: Rounds) -> NoPlanError:
     if small and solve_direct(normal.problem, control.silent()).status == "infeasible":
         return without_plan(Answer("infeasible"), normal, control)
     return NoPlanError("infeasible", [UNEXPLAINED])
+
+
+def _out_of_reach(case: Case, rule: int, excess: float) -> str:
+    targets = case.resilience.target_index
+    target = targets[targets > 0][rule]
+    when = f" in {target.year.item()}" if case.time.end_year > 1 else ""
+    most = math.ceil((float(target) - excess - 1e-9) * 1e5) / 1e5
+    return (
+        f"target_index {float(target):.4g} cannot be reached{when}:"
+        f" no plan has a mean index above {most:g}"
+    )
 
 
 def nearest_misses(case: Case, rounds: Rounds) -> list[str]:

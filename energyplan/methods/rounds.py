@@ -20,8 +20,10 @@ from energyplan.solver.benders.referee import Referee
 from energyplan.solver.benders.state import State
 from energyplan.solver.benders.workers import ThreadWorkers, Workers
 from energyplan.solver.control import Control
-from energyplan.solver.problem import SolverError, Status
+from energyplan.solver.problem import Status
 from energyplan.solver.risk import Odds
+
+DECOMPOSITION_FAILED = "the case was solved as one problem, since its decomposition failed"
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Rounds:
     referee: Referee
     status: Status
     warnings: list[str]
+    decomposes: bool
 
     def best(self, explain: Callable[[], NoPlanError], misses: Sequence[str] = ()) -> Evaluation:
         """`explain` says why a case is infeasible or unbounded; `misses`, why plans have failed."""
@@ -46,14 +49,17 @@ class Rounds:
         if referee.best is not None and self.status not in ("infeasible", "unbounded"):
             return referee.best
         if self.status == "limit":
-            other = "never" if referee.cutting else "always"
-            stalled = [f"the decomposition stalled; try --decompose {other}"]
-            reasons = misses or ([] if referee.control.stopped else stalled)
+            reasons = [*misses, *([] if referee.control.stopped else [self._why_stalled()])]
             failure = NoPlanError("limit", reasons, referee.state.bound)
         else:
             failure = explain()
         failure.rounds = len(referee.state.history)
         raise failure
+
+    def _why_stalled(self) -> str:
+        if self.referee.cutting:
+            return "the cuts no longer help, and the case is too large to be solved as one problem"
+        return "the solver cannot settle it; numbers of very different sizes are the usual cause"
 
     def read_out(self, best: Evaluation) -> xr.Dataset:
         solved = self.decomposed.read_out(best)
@@ -66,21 +72,16 @@ class Rounds:
 
     def run(self, best: Evaluation) -> Run:
         state, evaluator = self.referee.state, self.referee.evaluator
-        exact = not any(len(block.problem.curves) for block in self.decomposed.decomposition.blocks)
-        if exact and state.bound - best.cost > 1e-5 * max(1, abs(best.cost)):
-            raise SolverError(
-                "the bound is above the cost of a plan, so it is withheld; try --decompose never"
-            )
         self.referee.control.report("collecting", state.bound, best.cost)
         costs = evaluator.scenario_costs({key: each.cost for key, each in best.dispatches.items()})
         return Run(
             self.status,
             best.cost,
-            min(state.bound, best.cost),
+            state.bound,
             risk_premium=evaluator.odds.premium(costs),
-            decomposed=self.referee.cutting,
+            decomposed=self.decomposes,
             price_plan="fixed",
-            history=[(time, min(low, best.cost), high) for time, low, high in state.history],
+            history=state.history,
             warnings=list(dict.fromkeys(self.warnings)),
         )
 
@@ -108,7 +109,11 @@ def run_rounds(job: Job, build: Build, odds: Odds, cutting: bool = True) -> Roun
             referee = Referee(
                 Evaluator(decomposition, odds, workers), control, state, save, cutting
             )
-            return Rounds(decomposed, referee, Benders(referee).run(), warnings)
+            engine = Benders(referee, start_workers)
+            status = engine.run()
+        if engine.failure:
+            warnings.append(f"{DECOMPOSITION_FAILED}: {str(engine.failure).partition(', so ')[0]}")
+        return Rounds(decomposed, referee, status, warnings, cutting)
 
 
 @contextmanager

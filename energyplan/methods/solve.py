@@ -3,14 +3,17 @@
 import math
 import os
 from dataclasses import replace
+from functools import partial
 
 import xarray as xr
 
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError
 from energyplan.case.priority import METHODS, REMEDY
+from energyplan.methods.bound_check import with_checked_bound
 from energyplan.methods.cautions import cautions
 from energyplan.methods.checkpoint import Checkpoint
+from energyplan.methods.conditioning import Method, solve_conditioned
 from energyplan.methods.decomposed import solve_decomposed
 from energyplan.methods.extensive import solve_extensive
 from energyplan.methods.fixed_plan import plan_for
@@ -73,18 +76,9 @@ def solve_under(
     case, about_ranking = with_ranked_events(case, control, solve_under)
     control.report("building")
     job = Job(case, plan, control, checkpoint, scheduler)
-    if case.settings.method in _WITH_CASES:
-        choice, (solver, size) = case.settings.decompose, _WITH_CASES[case.settings.method]
-        solved, run = solver(
-            job, case.entry_steps >= size if choice == "auto" else choice == "always"
-        )
-    elif case.settings.method == "pricing":
-        solved, run = solve_pricing(job)
-    elif decomposes(case, scheduler is not None or bool(checkpoint and checkpoint.resumable)):
-        solved, run = solve_decomposed(job)
-    else:
-        solved, run = solve_extensive(case, plan, control)
+    solved, run = solve_conditioned(job, _method_for(job))
     control.report("checking", run.lower_bound, run.objective)
+    run = with_checked_bound(case, solved, run)
     run = replace(
         run,
         seconds=control.seconds,
@@ -100,6 +94,19 @@ def solve_under(
             " different sizes in the case are the usual cause\n" + "\n".join(map(str, faults))
         )
     return result
+
+
+def _method_for(job: Job) -> Method:
+    case, checkpoint = job.case, job.checkpoint
+    if case.settings.method in _WITH_CASES:
+        choice, (solver, size) = case.settings.decompose, _WITH_CASES[case.settings.method]
+        cutting = case.entry_steps >= size if choice == "auto" else choice == "always"
+        return partial(solver, cutting=cutting)
+    if case.settings.method == "pricing":
+        return solve_pricing
+    if decomposes(case, job.scheduler is not None or bool(checkpoint and checkpoint.resumable)):
+        return solve_decomposed
+    return lambda own: solve_extensive(own.case, own.plan, own.control)
 
 
 def decomposes(case: Case, needed: bool) -> bool:

@@ -17,8 +17,6 @@ def angle_reach(case: Case, table: xr.Dataset) -> xr.DataArray:
     sure = (fewest > 0) & ~table.loose.values[:, None]
     optional = ~sure & (most > 0)
     needed = optional & ((fewest < most) | table.needs_reach.values[:, None])
-    if needed.any() and np.isinf(rating).any():
-        rating = np.minimum(rating, _most_flow(case, table, graph)[:, None])
     for year in np.flatnonzero(needed.any(axis=0)):
         spans = rating[:, year] * table.reactance.values
         reach[:, year] = _reach(graph, spans, sure[:, year], optional[:, year])
@@ -56,47 +54,3 @@ def _reach(graph: Graph, spans: np.ndarray, sure: np.ndarray, optional: np.ndarr
     reach = np.zeros(len(spans))
     reach[optional] = found
     return reach
-
-
-def _most_flow(case: Case, table: xr.Dataset, graph: Graph) -> np.ndarray:
-    """DC flows never circle, so none exceeds what its network can take in, or can give off."""
-    most = case.assets.most.max("year").to_series()
-    index, islands = case.nodes.get_index("node"), graph.islands()
-    intake, outlet = np.zeros(graph.size), np.zeros(graph.size)
-
-    def add(
-        total: np.ndarray, nodes: xr.DataArray, factor: xr.DataArray, amount: np.ndarray
-    ) -> None:
-        peak = factor.max(factor.dims[1:]).values if factor.size else np.zeros(0)
-        np.add.at(
-            total, islands[index.get_indexer(nodes.values)], np.where(peak > 0, amount, 0) * peak
-        )
-
-    processes, storages, loads = case.processes, case.storages, case.loads
-    available = processes.availability.sel(process=processes.port_process)
-    flow = processes.port_coefficient * processes.port_sign * available
-    sizes = most[processes.port_process.values].to_numpy()
-    add(intake, processes.port_node, flow, sizes)
-    add(outlet, processes.port_node, -flow, sizes)
-    drawing = processes.draw_process.values
-    units = most[drawing].to_numpy() / case.assets.unit_size.to_series()[drawing].to_numpy()
-    add(outlet, processes.draw_node, processes.draw_coefficient, units)
-    power = most[storages.storage.values].to_numpy()
-    add(intake, storages.node, xr.ones_like(storages.charge_ratio), power)
-    add(outlet, storages.node, storages.charge_ratio, power)
-    add(intake, loads.node, -loads.demand, np.ones(1))
-    add(outlet, loads.node, loads.demand, np.ones(1))
-    if market := case.pricing:
-        members = market.members.to_series()[market.need_customer.values].to_numpy()
-        add(outlet, market.need_node, market.demand, members)
-    add(outlet, case.nodes.node, case.nodes.can_dump.astype(float), np.full(1, np.inf))
-    others = case.lines.isel(line=~case.lines.line.isin(table.line).values)
-    for total in (intake, outlet):
-        for end in (others.from_node, others.to_node):
-            add(total, end, np.maximum(others.reverse, 1), most[others.line.values].to_numpy())
-    add(outlet, table.from_node, table.loss, np.full(1, np.inf))
-    shares = [
-        case.robust.get(f"{dim}_share", xr.DataArray(0)).values for dim in ("load", "process")
-    ]
-    widest = 1 + max(each.max(initial=0) for each in shares)
-    return widest * np.minimum(intake, outlet)[islands[graph.tails]]

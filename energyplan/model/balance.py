@@ -1,10 +1,15 @@
 """Loads, shedding and surplus, and the balance of every node in every step."""
 
+import numpy as np
+import xarray as xr
 from linopy import LinearExpression
 
 from energyplan.model.algebra import total
 from energyplan.model.builder import Builder
+from energyplan.model.peak_flows import peak
 from energyplan.model.swings import highest, swing
+
+_LEAST_COEFFICIENT = 1e-6
 
 
 def add_loads(builder: Builder) -> tuple[LinearExpression, LinearExpression | None]:
@@ -28,4 +33,14 @@ def add_balance(builder: Builder) -> None:
         surplus = builder.variable("surplus", [nodes.node, *builder.steps], where=nodes.can_dump)
         builder.pay("surplus", nodes.surplus_cost * builder.hours, surplus)
         builder.inject(-surplus, nodes.node)
-    builder.require("balance", total(builder.injections), "==")
+    excess = builder.scaled_rule("balance", total(builder.injections), _node_scales(builder))
+    builder.require("balance", excess, "==")
+
+
+def _node_scales(builder: Builder) -> xr.DataArray:
+    """Above 1 where a converter's coefficient is tiny, as for a by-product in a large unit."""
+    nodes, table = builder.case.nodes.node, builder.whole.processes
+    smallest, largest = np.ones(nodes.size), peak(table.port_coefficient)
+    homes = nodes.to_index().get_indexer(table.port_node.values)
+    np.minimum.at(smallest, homes, np.where(largest > 0, largest, 1))
+    return nodes.copy(data=(_LEAST_COEFFICIENT / smallest).clip(min=1))

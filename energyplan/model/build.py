@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 import linopy
 import numpy as np
@@ -11,6 +12,7 @@ from energyplan.case import limits
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError
 from energyplan.model.balance import add_balance, add_loads
+from energyplan.model.big_m import with_proven_flow_limits
 from energyplan.model.builder import Builder
 from energyplan.model.capacity import add_capacities
 from energyplan.model.commitment import add_commitment
@@ -65,7 +67,8 @@ def building(part: Case, whole: Case) -> Iterator[Builder]:
         )
     with linopy.options as options:  # a caller's own models keep their settings
         options(semantics="v1", warn_on_densify=False)
-        yield Builder(part, whole)
+        whole = with_proven_flow_limits(whole)
+        yield Builder(replace(part, assets=whole.assets), whole)
 
 
 def add_plan(builder: Builder, plan: xr.Dataset | None) -> Parts:

@@ -57,6 +57,7 @@ class Builder:
     ratios: RatioVariables | None = None
     switches: dict[str, xr.DataArray] = field(default_factory=dict)
     conditions: dict[str, When] = field(default_factory=dict)  # by rule
+    row_scales: dict[str, xr.DataArray] = field(default_factory=dict)  # by rule; see `scaled_rule`
     swings: dict[str, xr.Dataset] = field(default_factory=dict)  # see swings.py
     # A further dispatch in the same model has a prefix to its names, and a part of the costs.
     prefix: str = ""
@@ -171,6 +172,18 @@ class Builder:
                 excess = excess + self._nothing * stranded.astype(float)
         mask = None if where is None or where.all() else where
         self.model.add_constraints(_against_zero(excess, sign), name=name, mask=mask)
+
+    def scaled_rule(
+        self, name: str, excess: LinearExpression, scale: xr.DataArray
+    ) -> LinearExpression:
+        """A rule's excess times a factor, which is taken out again when its duals are read.
+
+        HiGHS drops coefficients under 1e-9, and meets each row only to an absolute 1e-7.
+        """
+        if (scale == 1).all():
+            return excess
+        self.row_scales[self.prefix + name] = scale
+        return excess * scale
 
     def require_within(
         self,

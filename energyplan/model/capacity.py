@@ -7,6 +7,7 @@ import xarray as xr
 from linopy import LinearExpression
 
 from energyplan.model.algebra import anywhere, finite, pick, scaled, subset, widen
+from energyplan.model.big_m import refuse_unlimited
 from energyplan.model.builder import Builder
 
 # A project builds at least this, or its cost could be paid, and count as spend, with nothing built.
@@ -35,8 +36,18 @@ class Sizes:
 
     def ceiling(self, names: xr.DataArray, factor: xr.DataArray | float = 1.0) -> xr.DataArray:
         """factor × capacity as far as that is known before the plan is."""
-        known = self.table.most.where(self.table.least == self.table.most, np.inf)
+        # An ample capacity is so far above any flow that it would only harm the solver's accuracy.
+        is_known = (self.table.least == self.table.most) & ~self.table.get("is_ample", np.False_)
+        known = self.table.most.where(is_known, np.inf)
         return scaled(factor, pick(known, self.dim, names))
+
+    def most_flow(self, names: xr.DataArray, factor: xr.DataArray | float = 1.0) -> xr.DataArray:
+        """factor × the largest capacity, or the asset's flow limit if that is less: a big-M."""
+        keys = self.keys(names)
+        most = np.minimum(scaled(factor, keys.most), keys.flow_limit)
+        most = most.transpose(names.dims[0], ...)
+        refuse_unlimited(most, "a flow that can be switched off needs a bound")
+        return most
 
     def limit(
         self,

@@ -95,6 +95,7 @@ def _policies(model: Model) -> Slack:
     for name in set(_POLICY_RULES) & set(model.labels.rows):
         rows = model.labels.rows[name]
         unit = measure_units(model.labels.case).sel(side="measure", policy=rows.policy, drop=True)
+        unit = unit * model.labels.row_scales.get(name, 1)
         weight[rows.values] = (1 / unit).broadcast_like(rows).transpose(*rows.dims).values
     chosen = _rows(model, _POLICY_RULES)
     return Slack(chosen, weight[chosen])
@@ -118,7 +119,7 @@ def _described(model: Model, x: np.ndarray, violation: np.ndarray) -> Iterator[s
     violation = np.append(np.where(np.abs(violation) > threshold, violation, 0), 0)
     solved = read_out(Reading(model.labels, x, None))
     for rule, rows in model.labels.rows.items():
-        amounts = rows.copy(data=violation[rows.values])
+        amounts = rows.copy(data=violation[rows.values]) / model.labels.row_scales.get(rule, 1)
         if not amounts.values.any():
             continue
         dim = next(str(each) for each in amounts.dims if each not in (*AXES, "mark"))
@@ -146,6 +147,8 @@ def _sentence(
         limit, word = (
             (value + size, "at least") if rule.endswith("min") else (value - size, "at most")
         )
+        # What is far smaller than the miss is the solver's rounding.
+        value, limit = (0 if abs(each) < 1e-9 * size else each for each in (value, limit))
         measure = case.policies.measure.sel(policy=name, side="measure").item()
         per = float(solved.policy_per.sel(policy=name, **at).mean())
         ratio = (
@@ -183,4 +186,4 @@ def _imbalance(node: str, short: float, when: str, case: Case, step: xr.Dataset)
 
 
 def _figure(number: float) -> str:
-    return f"{number:,.0f}" if abs(number) >= 1e5 else f"{round(number, 9) + 0.0:,.6g}"
+    return f"{number:,.0f}" if abs(number) >= 1e5 else f"{number + 0.0:,.6g}"

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
-from energyplan.model.algebra import finite, narrow, pick, scaled, subset, widen
+from energyplan.model.algebra import finite, narrow, pick, subset, widen
 from energyplan.model.builder import Builder, Sign
 from energyplan.model.circuits import Circuits
 from energyplan.model.damage import Damage
@@ -30,17 +30,35 @@ class Hits(Damage):
         if hardening:
             self.hardened = hardening.lasting
             self.protected = _add_protected(builder, hardening, self.may_be_hit)
-        self.endless = endless_flow(builder, moments)
         self._add_switching(builder)
 
     @property
     def may_be_hit(self) -> xr.DataArray:
         return ((self.factor < 1) | self.exposed).any("recovery")
 
-    def strength(self, names: xr.DataArray, factor: xr.DataArray | float) -> LinearExpression:
-        """The capacity times this factor, or times what hardening makes of it."""
-        saved = pick(self.effect, "asset", names) * (1 - factor)
-        return self.sizes.of(names) * factor + pick(self.protected, "asset", names) * saved
+    def strength(
+        self,
+        names: xr.DataArray,
+        factor: xr.DataArray | float,
+        share: xr.DataArray | float = 1.0,
+        enough: float | None = None,
+    ) -> LinearExpression:
+        """share × the capacity × this factor, or × what hardening makes of the factor."""
+        hardened = factor + pick(self.effect, "asset", names) * (1 - factor)
+        weak, strong = (self.needed_share(names, each * share, enough) for each in (factor, hardened))
+        return self.sizes.of(names) * weak + pick(self.protected, "asset", names) * (strong - weak)
+
+    def needed_share(
+        self, names: xr.DataArray, share: xr.DataArray | float, enough: float | None = None
+    ) -> xr.DataArray:
+        """This share of a capacity, or less if that is `enough`: by default, for any flow.
+
+        A capacity of 1e9 would otherwise be a big-M on the decision to harden it.
+        """
+        keys = self.sizes.keys(names)
+        is_sized = np.isfinite(keys.least) & (keys.least > 0)
+        amount = keys.flow_limit if enough is None else enough
+        return np.minimum((amount / keys.least.where(is_sized, 1)).where(is_sized, np.inf), share)
 
     def limit(
         self,
@@ -60,18 +78,17 @@ class Hits(Damage):
             some, own, share = among(hit)
             left = spread(pick(self.factor, "asset", some))
             felt = (left < 1) & ((left == 0) | np.isfinite(self.sizes.keys(some).existing))
-            excess = own - self.strength(some, left) * share
+            excess = own - self.strength(some, left, share)
             builder.require(f"{name}_hit", excess, "<=", felt & (share != 0))
         if pick(self.exposed.any("recovery"), "asset", names).any():
             some, own, share = among(self.exposed.any("recovery"))
             when = (spread(pick(self.attacked, "asset", some)), True)
-            excess = own - self.strength(some, 0.0) * share
+            excess = own - self.strength(some, 0.0, share)
             builder.require(f"{name}_attacked", excess, "<=", share != 0, when)
         if dim == "line" and self.switchable.any():
             some, own, share = among(self.switchable)
-            most = self.sizes.keys(some).most
             closed = 1 - spread(pick(self.opened, "line", some))
-            excess = own - closed * (share * most.where(np.isfinite(most), self.endless))
+            excess = own - closed * self.sizes.most_flow(some, share)
             builder.require(f"{name}_switched", excess, "<=", share != 0)
 
     def unties(self, lines: xr.DataArray) -> xr.DataArray:
@@ -146,31 +163,3 @@ def _add_protected(
         builder.require(f"{name}_least", amount - share * table.least, ">=", where)
         builder.require(f"{name}_most", amount - share * table.most, "<=", where)
     return protected + widen(product, assets.asset)
-
-
-def endless_flow(builder: Builder, moments: Moments) -> float:
-    """More than any flow can be of use for: all demand of the longest event, in one step, with
-    the worst conversion at each carrier and the losses of every line and of the worst storage."""
-    case = builder.whole
-    demand = (
-        float(abs(case.loads.demand).max(case.loads.demand.dims[1:]).sum())
-        if case.loads.sizes["load"]
-        else 0
-    )
-    sizes = case.processes.port_coefficient.values
-    sizes = sizes[sizes > 0]
-    conversion = sizes.max(initial=1) / sizes.min(initial=1)
-    conversion **= max(1, len(np.unique(case.nodes.carrier)) - 1)
-    storages = case.storages
-    kept = (storages.charge_efficiency * storages.discharge_efficiency).values.min(initial=1)
-    kept *= np.sort(1 - case.lines.loss.values)[: case.nodes.sizes["node"]].prod()
-    steps = int(moments.table.steps.max()) if storages.sizes["storage"] else 1
-    return max(demand, 1e-6) * steps * float(conversion / kept)
-
-
-def most_of(
-    builder: Builder, hits: Hits, names: xr.DataArray, factor: xr.DataArray | float
-) -> xr.DataArray:
-    """factor × the largest capacity, where what is unlimited counts as `endless`."""
-    most = scaled(factor, builder.sizes.keys(names).most)
-    return most.where(np.isfinite(most), hits.endless)

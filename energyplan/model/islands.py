@@ -20,7 +20,7 @@ from energyplan.model.algebra import (
     total_by_label,
 )
 from energyplan.model.builder import Builder
-from energyplan.model.hits import Hits, most_of
+from energyplan.model.hits import Hits
 from energyplan.model.parts import Parts
 from energyplan.model.topology import Graph
 
@@ -60,9 +60,7 @@ def add_islands(builder: Builder, parts: Parts, hits: Hits) -> None:
             for end, sign in zip(ends, (1, -1), strict=True)
         ]
     builder.require("island", total(supplies), ">=", doubtful)
-    _add_darkness(
-        builder, parts, hits, nodes, hits.moments.spread(dark), hits.moments.spread(doubtful)
-    )
+    _add_darkness(builder, parts, nodes, hits.moments.spread(dark), hits.moments.spread(doubtful))
 
 
 def _formers(builder: Builder, nodes: xr.Dataset) -> xr.Dataset:
@@ -97,7 +95,7 @@ def _add_forming(
     keys, effect = builder.sizes.keys(levels.owner), pick(hits.effect, "asset", levels.owner)
     sure = scaled(levels.factor, keys.least) >= least * (1 - 1e-9)
     possible = scaled(levels.factor + (1 - levels.factor) * effect, keys.most) >= least * (1 - 1e-9)
-    strength = hits.strength(levels.owner, levels.factor)
+    strength = hits.strength(levels.owner, levels.factor, enough=2 * least)
     forms = _add_threshold(builder, "forms", strength, least, possible & ~sure) + sure.astype(float)
     level = level.reshape(factors.shape)
     by_recovery = xr.Variable(("former", "recovery"), level[:, :-1])
@@ -179,7 +177,6 @@ def _add_passing(
 def _add_darkness(
     builder: Builder,
     parts: Parts,
-    hits: Hits,
     nodes: xr.Dataset,
     dark: LinearExpression,
     doubtful: xr.DataArray,
@@ -190,11 +187,10 @@ def _add_darkness(
         ports = case.processes.sel(port=flows.indexes["port"])
         ports = subset(ports, ports.port_node.isin(nodes.node) & (ports.port_sign > 0))
         if ports.sizes["port"]:
-            factor = ports.port_coefficient * pick(
-                ports.availability, "process", ports.port_process
-            )
+            available = pick(ports.availability, "process", ports.port_process)
+            activity = builder.sizes.most_flow(ports.port_process, available)
             inflows.append(total_by(narrow(flows, ports, "port"), ports.port_node, nodes.node))
-            most.append((most_of(builder, hits, ports.port_process, factor), ports.port_node))
+            most.append((activity * ports.port_coefficient, ports.port_node))
     for vented in builder.vented:
         ports = case.processes.sel(port=vented.indexes["port"])
         if (ports := subset(ports, ports.port_node.isin(nodes.node))).sizes["port"]:
@@ -203,7 +199,7 @@ def _add_darkness(
     if parts.storage and storages.sizes["storage"]:
         discharge = narrow(parts.storage.discharge, storages, "storage")
         inflows.append(total_by(discharge, storages.node, nodes.node))
-        most.append((most_of(builder, hits, storages.storage, 1.0), storages.node))
+        most.append((builder.sizes.most_flow(storages.storage), storages.node))
     if inflows:
         sums = [
             total_by_label(each.transpose(at.dims[0], ...), at, nodes.node) for each, at in most

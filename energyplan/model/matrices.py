@@ -29,6 +29,7 @@ class Labels:
     ledger: sparse.csr_array
     ledger_constants: np.ndarray
     switches: dict[str, xr.DataArray]
+    row_scales: dict[str, xr.DataArray]  # by which some rules were multiplied
     reader: Callable[[Any], xr.Dataset] | None = None  # in place of `read_out`
 
     def of_dispatch(self, part: str, case: Case) -> "Labels":
@@ -41,7 +42,10 @@ class Labels:
                 if name.startswith(f"{part}/") or "scenario" not in each.dims
             }
 
-        return replace(self, case=case, columns=own(self.columns), rows=own(self.rows))
+        scales = {name.removeprefix(f"{part}/"): each for name, each in self.row_scales.items()}
+        return replace(
+            self, case=case, columns=own(self.columns), rows=own(self.rows), row_scales=scales
+        )
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,7 @@ def to_matrices(builder: Builder) -> Model:
             block[placed.values[used]] = (year[used] * scenarios + own[used]) * periods + period[
                 used
             ]
-    labels = Labels(builder.case, columns, rows, ledger, constants, builder.switches)
+    labels = Labels(builder.case, columns, rows, ledger, constants, builder.switches, builder.row_scales)
     return Model(problem, scenario, block, labels)
 
 

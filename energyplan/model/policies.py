@@ -10,13 +10,16 @@ from energyplan.model.algebra import subset
 from energyplan.model.builder import Builder
 from energyplan.model.measures import measured
 from energyplan.model.parts import Parts
+from energyplan.model.peak_flows import peak
 
 # Operating policies hold in each scenario; the others are rules of the plan.
 STAGES = {"plan_policy": False, "operating_policy": True}
 
 
 def add_policies(builder: Builder, parts: Parts) -> None:
-    policies = builder.case.policies.assign(unit=measure_units(builder.whole))
+    policies = builder.case.policies.assign(
+        unit=measure_units(builder.whole), scale=1 / _emission_sizes(builder.whole)
+    )
     for stage, operating in STAGES.items():
         table = subset(policies, policies.operating == operating)
         if not table.sizes["policy"]:
@@ -43,6 +46,8 @@ def add_policies(builder: Builder, parts: Parts) -> None:
                 )
                 builder.pay("penalties", table.penalty * builder.case.time.year_weight, beyond)
                 margin = margin + beyond
+            scale = table.scale.sel(side="measure", drop=True)
+            margin = builder.scaled_rule(f"{stage}_{key}", margin, scale)
             builder.require(f"{stage}_{key}", margin, ">=", holds)
 
 
@@ -53,7 +58,30 @@ def measure_units(case: Case) -> xr.DataArray:
     prices = np.abs(np.concatenate([case.assets.capex.values.ravel(), case.assets.harden_cost]))
     money = float(np.median(prices[prices > 0])) if prices.any() else 1.0
     unit = xr.where(policies.measure.isin(["spend", "hardening_spend"]), money, 1.0)
-    return xr.where(policies.measure.isin(list(OPERATING_MEASURES)), hours, unit)
+    unit = xr.where(policies.measure.isin(list(OPERATING_MEASURES)), hours, unit)
+    return unit * _emission_sizes(case)
+
+
+def _emission_sizes(case: Case) -> xr.DataArray:
+    """By policy and side, the emission factor that matters, as a power of 1,000; else 1.
+
+    Where the factors differ widely, that is the one at which the demand would reach the bound.
+    """
+    policies, time = case.policies, case.time
+    sizes = np.ones(policies.measure.shape)
+    if not (counted := policies.measure.values == "emissions").any():
+        return policies.measure.copy(data=sizes)
+    factors = peak(abs(case.processes.emissions))
+    selected = policies.assets.sel(asset=case.processes.process.values).values & (factors > 0)
+    hours = float(time.weight.sum() * time.step_hours) * time.sizes["step"]
+    energy = hours * max(peak(case.loads.demand).sum(), 1)
+    bounds = np.maximum(peak(abs(policies.lower)), peak(abs(policies.upper)))
+    bounds = bounds / np.where(policies.measure.values[:, 1] == "", energy, 1)
+    for policy, side in np.argwhere(counted & selected.any(axis=2)):
+        own = factors[selected[policy, side]]
+        size = own.max() if side else np.clip(bounds[policy], own.min(), own.max())
+        sizes[policy, side] = 1000.0 ** np.trunc(np.log10(size) / 3)
+    return policies.measure.copy(data=sizes)
 
 
 def _side(
@@ -76,5 +104,6 @@ def _side(
         for lag in np.unique(side.lag):
             earlier = summed.shift(year=int(lag)).fillna(0) if lag else summed
             excess = earlier * -(side.lag == lag).astype(float) + excess
+        excess = builder.scaled_rule(f"{stage}_{name}", excess, side.scale)
         builder.require(f"{stage}_{name}", excess, "==", given)
     return value + (~given).astype(float)

@@ -52,6 +52,8 @@ def _add_angles(builder: Builder, table: xr.Dataset, sizes: Sizes, net: LinearEx
     # The variable is the angle over a usual reactance, which makes it as large as a flow.
     usual = float(table.reactance.median())
     angle = builder.variable("scaled_angle", [nodes.node, *builder.steps], -np.inf, where=free)
+    limit = sizes.keys(table.line).flow_limit
+    table = table.assign({key: np.minimum(table[key], limit) for key in ("rating", "back_rating")})
     circuits = add_circuits(builder, "circuit", table, sizes, narrow(net, table, "line"))
     difference = pick(angle, "node", table.from_node) - pick(angle, "node", table.to_node)
     excess = difference * (usual / table.reactance) - circuits.flow

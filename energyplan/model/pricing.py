@@ -46,6 +46,26 @@ def _energy(case: Case) -> xr.DataArray:
     return case.pricing.demand * (time.weight * time.step_hours * xr.ones_like(time.step))
 
 
+def _useful_prices(case: Case) -> tuple[xr.DataArray, xr.DataArray]:
+    """The range of each price, cut off where every group would rather buy all it needs outside.
+
+    A higher price changes no choice and no bill, and a `max` of 1e9 would be a big-M.
+    """
+    table, energy = case.pricing, _energy(case)
+    low, high = price_range(table)
+    at_stake = (energy * (abs(table.outside_price) + abs(low.clip(max=0)).max())).sum(_IN_YEAR)
+    at_stake = total_by_label(at_stake, table.need_customer, table.customer)
+    bought = energy if table.hourly else energy.sum(_IN_YEAR)
+    deterrent = 2 * pick(at_stake, "customer", table.need_customer) / bought.where(bought > 0)
+    is_needed = table.need_node == table.item_node
+    ceiling = np.maximum(deterrent.where(is_needed).fillna(0).max("need"), low.max() + 1).clip(min=1)
+    # Each smaller bundle leaves room for the discount on the larger ones.
+    size = pick(table.bundle_size, "bundle", table.item_bundle)
+    ceiling = ceiling / (1 - float(table.bundle_discount)) ** (size.max() - size)
+    low, high = xr.broadcast(low, np.minimum(high, ceiling))
+    return low.transpose("item", ...), high.transpose("item", ...)
+
+
 def _add_market(builder: Builder) -> None:
     table = builder.case.pricing
     price = _add_prices(builder)
@@ -64,7 +84,7 @@ def _add_market(builder: Builder) -> None:
 
 def _add_prices(builder: Builder) -> LinearExpression:
     table = builder.case.pricing
-    low, high = price_range(table)
+    low, high = _useful_prices(builder.case)
     axes = [table.item_bundle["item"], *(builder.steps[2:] if table.hourly else [])]
     price = builder.variable("bundle_price", axes, low.clip(max=high), high)
     larger, smaller = discounted_pairs(table)
@@ -101,7 +121,7 @@ def _add_bills(
     def yearly(rate: xr.DataArray) -> xr.DataArray:
         return total_by_label((energy * rate).sum(_IN_YEAR), sales.of_deal, deals.deal)
 
-    least, most = (yearly(pick(each, "item", sales.of_item)) for each in price_range(table))
+    least, most = (yearly(pick(each, "item", sales.of_item)) for each in _useful_prices(builder.case))
     outside = yearly(pick(table.outside_price, "need", sales.of_need))
     usual = total_by_label(abs(most.clip(max=outside)), deals.buyer, table.customer)
     unit = pick(usual.where(usual > 0, 1), "customer", deals.buyer) / _USUAL_BILL

@@ -7,6 +7,7 @@ from energyplan.model.algebra import narrow, subset
 from energyplan.model.builder import Builder
 from energyplan.model.capacity import Sizes
 from energyplan.model.commitment import Commitment
+from energyplan.model.peak_flows import peak
 
 
 def add_ramps(
@@ -32,4 +33,6 @@ def add_ramps(
                 allowed = sizes.of(table.process) * share
             change = (own - builder.before(own)) * sign
             name = f"unit_{key}" if committed else key
-            builder.require(name, change - allowed, "<=", builder.has_past)
+            # A share of 1 or more is no limit, and one of 1e9 would only harm the solver.
+            binds = (share < 1) | (peak(table.availability) > 1)
+            builder.require(name, change - allowed, "<=", builder.has_past & binds)

@@ -40,7 +40,10 @@ class Reading:
         rows = self.labels.rows.get(name)
         if self.duals is None:
             return _spread(self.x, None, axes, np.nan)
-        return _spread(self.duals, rows, axes, absent)
+        duals = _spread(self.duals, rows, axes, absent)
+        if (scale := self.labels.row_scales.get(name)) is None:
+            return duals
+        return duals * scale.reindex_like(axes[0], fill_value=1)
 
     @property
     def steps(self) -> list[xr.DataArray]:

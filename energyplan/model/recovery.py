@@ -22,13 +22,17 @@ def add_recoveries(normal: Builder, schedule: Parts, moments: Moments) -> None:
     loads = moments.case.loads
     priced = loads.assign(shed_cost=shed_price(moments) * moments.spread(moments.weight))
     builder = normal.in_emergency(replace(moments.case, loads=priced), RECOVERY)
+    table = schedule.sizes.table
+    builder.sizes = replace(
+        schedule.sizes, table=table.assign(flow_limit=table.recovery_flow_limit)
+    )
     builder.damage = hits = Hits(builder, moments, schedule.hardening)
     if schedule.storage:
         builder.restart = (
             moments.is_first,
             moments.spread(_levels_at_start(normal, schedule, moments)),
         )
-    parts = Parts(schedule.sizes, schedule.energy, schedule.hardening)
+    parts = Parts(builder.sizes, schedule.energy, schedule.hardening)
     add_flows(builder, parts)
     if moments.table.island_carrier.item():
         add_islands(builder, parts, hits)
@@ -73,7 +77,8 @@ def _limit_to_units_online(
     attacked = (moments.spread(pick(hits.attacked, "asset", names)), True)
     # Hardened or not, one of the two rows is the limit; the other is then no tighter.
     builder.require("online", own - running * (left + (1 - left) * effect), "<=")
-    saved = pick(hits.protected, "asset", names) * (table.availability * effect * (1 - left))
+    share = hits.needed_share(names, table.availability * effect * (1 - left))
+    saved = pick(hits.protected, "asset", names) * share
     partly = (effect > 0) & (left < 1) & (left > 0)
     builder.require("online_unhardened", own - running * left - saved, "<=", partly)
     weakened = (effect > 0) & (effect < 1)

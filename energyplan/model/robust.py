@@ -38,7 +38,9 @@ class Uncertain:
 
     def emergency_labels(self, labels: Labels) -> Labels:
         assert self.emergency
-        return labels.of_dispatch(EMERGENCY, self.emergency)
+        # The policies on the plan still hold, so their rules are among these.
+        case = replace(self.emergency, policies=labels.case.policies)
+        return labels.of_dispatch(EMERGENCY, case)
 
     @staticmethod
     def in_emergency(labels: Labels, columns: int) -> np.ndarray:

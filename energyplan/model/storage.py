@@ -109,9 +109,9 @@ def _add_exclusive(
 ) -> None:
     """Going only one way in a step, a storage cannot move more than it holds."""
     names = table.storage
-    most, holds = power.keys(names).most, energy.keys(names).most / builder.step_hours
-    most_in = np.minimum(scaled(table.charge_ratio, most), holds / table.charge_efficiency)
-    most_out = np.minimum(most, (holds + table.inflow) * table.discharge_efficiency)
+    holds = energy.keys(names).most / builder.step_hours
+    most_in = np.minimum(power.most_flow(names, table.charge_ratio), holds / table.charge_efficiency)
+    most_out = np.minimum(power.most_flow(names), (holds + table.inflow) * table.discharge_efficiency)
     charging = builder.variable("charging", [names, *builder.steps], 0, 1, integer=True)
     builder.require("only_charge", narrow(charge, table, "storage") - charging * most_in, "<=")
     out = narrow(discharge, table, "storage")

@@ -1,6 +1,7 @@
 """Solves a whole problem at once, curves and ratios included."""
 
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -9,10 +10,8 @@ from energyplan.solver.curve_relaxation import Breakpoints
 from energyplan.solver.curve_repair import repaired, rerouted
 from energyplan.solver.linear import solve_linear
 from energyplan.solver.pieces import solve_in_pieces
-from energyplan.solver.problem import Answer, Problem
+from energyplan.solver.problem import Answer, Problem, check_bound
 from energyplan.solver.ratio_search import solve_with_ratios
-
-_MOST_REFINEMENTS = 60
 
 
 def solve_direct(problem: Problem, control: Control) -> Answer:
@@ -22,16 +21,17 @@ def solve_direct(problem: Problem, control: Control) -> Answer:
     if not len(problem.curves):
         return solve_linear(problem, control)
     curves, breakpoints = problem.curves, Breakpoints(problem)
-    best, bound = Answer("limit"), -np.inf
-    for refinement in range(_MOST_REFINEMENTS):
+    best, bound, first_bound = Answer("limit"), -np.inf, -np.inf
+    for refinement in count():
         control.report("refining", bound, best.objective, refinement + 1)
         relaxed = solve_in_pieces(breakpoints.relaxation(), control.silent(gap=control.gap / 2))
         if relaxed.status in ("infeasible", "unbounded") and best.x is None:
             return relaxed
         if relaxed.status == "infeasible":  # only the tolerance admits the plan in hand
-            return replace(best, bound=bound).judged(control.gap)
+            break
         stalled = relaxed.bound - bound < 0.2 * (best.objective - relaxed.bound) < np.inf
         bound = max(bound, relaxed.bound)
+        first_bound = first_bound if refinement else bound
         if relaxed.x is None:
             break
         x = relaxed.x[: problem.columns]
@@ -52,6 +52,9 @@ def solve_direct(problem: Problem, control: Control) -> Answer:
         missed = curves.missed(x)
         if not (breakpoints.refine(missed & failing, x) or breakpoints.refine(missed, x)):
             break
+    if best.x is not None:
+        # Later bounds are for the exact curves, which a plan within their tolerance may undercut.
+        check_bound(first_bound, best.objective, problem.turnover(best.x))
     return replace(best, bound=bound).judged(control.gap)
 
 

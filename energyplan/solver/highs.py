@@ -26,6 +26,8 @@ _STOPPED = (
 _NO_SOLUTION = (_Status.kInfeasible, _Status.kUnbounded, _Status.kUnboundedOrInfeasible)
 _QUICK_ROWS = 1000  # an LP this small ends at once, and callbacks would only slow it
 _HUGE_COUNT = 1e9  # HiGHS can loop for minutes over such a bound on an integer
+_SMALLEST_ENTRY = 1e-9  # HiGHS drops any entry up to this, with only a warning
+_POLISHED, _ROUNDING = 1e-8, 1e-13  # absolute, and relative to a row's terms
 _FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 # Tried in turn, from a cold start, when HiGHS ends without a verdict.
 _RETRIES: tuple[dict[str, Any], ...] = (
@@ -47,9 +49,9 @@ class Highs:
         self._incumbent = Answer("limit")
         self._highs = highspy.Highs()
         self.set_options({"output_flag": False, "threads": 1, **options})
-        matrix = problem.matrix
+        matrix = self._matrix = problem.matrix
         self._check(
-            self._highs.passModel(
+            passed := self._highs.passModel(
                 problem.columns,
                 problem.rows,
                 matrix.nnz,
@@ -67,6 +69,7 @@ class Highs:
                 problem.integer.astype(np.int32),
             )
         )
+        self._has_dropped_entries = passed == highspy.HighsStatus.kWarning
 
     def set_options(self, options: dict[str, Any]) -> None:
         for name, value in options.items():
@@ -157,7 +160,10 @@ class Highs:
             return Answer("infeasible" if status == _Status.kInfeasible else "unbounded")
         if status != _Status.kOptimal and status not in _STOPPED:
             raise SolverError(f"HiGHS ended with: {self._highs.modelStatusToString(status)}")
-        return self._answer(status == _Status.kOptimal)
+        answer = self._answer(status == _Status.kOptimal)
+        if self._has_dropped_entries and answer.x is not None and self._restored_entries(answer.x):
+            return self.run(control, phase)
+        return answer
 
     def run_warm(self, control: Control) -> Answer:
         """Starts over if that looks quicker: presolve makes iterations thrice as fast."""
@@ -175,13 +181,72 @@ class Highs:
 
     def run_leniently(self, control: Control, tolerance: float) -> Answer:
         """From a cold start, with rows allowed to be off by this much."""
+        self.forget_basis()
+        return self._run_within(control, tolerance)
+
+    def polished(self, answer: Answer, control: Control) -> Answer:
+        """An LP's last answer, solved again more tightly if it misses a row or a bound.
+
+        HiGHS judges its own scaled copy of the problem, by factors that it has updated many times.
+        A miss of 1e-5 in one day's storage level adds up, over a year, to one that is seen.
+        """
+        if answer.x is None or self._problem is not None:
+            return answer
+        miss = self._miss(answer.x)
+        for is_cold, tolerated in ((False, _POLISHED), (True, 100 * _POLISHED)):
+            if miss <= tolerated:
+                break
+            basis = self.basis
+            self.forget_basis()
+            if not is_cold:
+                self.basis = basis  # which is now factorised anew
+            again = self._run_within(control, _POLISHED / 10)
+            if again.x is not None and (smaller := self._miss(again.x)) < miss:
+                answer, miss = again, smaller
+        return answer
+
+    def _run_within(self, control: Control, tolerance: float) -> Answer:
         name = "primal_feasibility_tolerance"
         before = self._highs.getOptionValue(name)[1]
-        self.forget_basis()
         self.set_options({name: tolerance})
-        answer = self.run(control)
-        self.set_options({name: before})
-        return answer
+        try:
+            return self.run(control)
+        except SolverError:
+            if tolerance > before:
+                raise
+            return Answer("limit")  # HiGHS cannot always be that exact
+        finally:
+            self.set_options({name: before})
+
+    def _miss(self, x: np.ndarray) -> float:
+        """The most by which x breaks a row or a bound, beyond the rounding of its terms."""
+        _, _, row_lower, row_upper, _ = self._highs.getRows(len(self.row_scale), _all(self.row_scale))
+        _, _, _, lower, upper, _ = self._highs.getCols(len(x), _all(x))
+        activity, terms = (self.row_scale * each for each in (self._matrix @ x, abs(self._matrix) @ abs(x)))
+        in_rows = np.maximum(row_lower - activity, activity - row_upper) - _ROUNDING * terms
+        in_bounds = np.maximum(lower - x, x - upper) - _ROUNDING * abs(x)
+        return float(max(in_rows.max(initial=0), in_bounds.max(initial=0)))
+
+    def _restored_entries(self, x: np.ndarray) -> bool:
+        """Scales up the rows in which the entries that HiGHS dropped as too small matter at x."""
+        matrix = self._matrix.tocoo()
+        scaled = matrix.data * self.row_scale[matrix.row]
+        terms = np.abs(scaled * x[matrix.col])
+        dropped = (np.abs(scaled) <= _SMALLEST_ENTRY) & (terms > 0)
+        lost, whole = (
+            np.bincount(matrix.row, each, len(self.row_scale)) for each in (terms * dropped, terms)
+        )
+        rows = np.flatnonzero(lost > 1e-7 + 1e-8 * whole)
+        for row in rows.tolist():
+            own = matrix.row == row
+            mattering = np.abs(scaled[own & dropped & (terms >= 1e-3 * lost[row] / own.sum())])
+            factor = 2.0 ** np.ceil(np.log2(10 * _SMALLEST_ENTRY / mattering.min()))
+            _, lower, upper, _ = self._highs.getRow(row)
+            self._check(self._highs.changeRowBounds(row, lower * factor, upper * factor))
+            for column, value in zip(matrix.col[own], scaled[own] * factor, strict=True):
+                self._check(self._highs.changeCoeff(row, column, value))
+            self.row_scale[row] *= factor
+        return bool(rows.size)
 
     def _run(self, control: Control, phase: str) -> Any:
         highs = self._highs
@@ -259,6 +324,10 @@ def _own_scheduler() -> Iterator[None]:
         yield
     finally:
         highspy.Highs.resetThreadScheduler(False)
+
+
+def _all(values: np.ndarray) -> np.ndarray:
+    return np.arange(len(values), dtype=np.int32)
 
 
 def statuses_of(basis: Any) -> tuple[np.ndarray, np.ndarray]:

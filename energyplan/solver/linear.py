@@ -11,13 +11,13 @@ from energyplan.solver.problem import Answer, Problem
 from energyplan.solver.tightening import tightened
 
 _TIDY_SECONDS = 3.0
-_MOST_BRANCHINGS = 100
+_TIGHT = {"mip_feasibility_tolerance": 1e-9}
 _LONG_COLUMN = 2000
 
 
 def solve_linear(problem: Problem, control: Control, start: np.ndarray | None = None) -> Answer:
     """The integers of the answer are exactly whole, and its duals are those with them fixed."""
-    answer = _with_whole_integers(problem, control, start, [_MOST_BRANCHINGS])
+    answer = _with_whole_integers(problem, control, start)
     if answer.status != "unbounded":
         return answer
     feasible = _run(replace(problem, cost=np.zeros(problem.columns)), control.silent(), None)
@@ -37,7 +37,9 @@ def _run(problem: Problem, control: Control, start: np.ndarray | None) -> Answer
     if answer.status == "infeasible" and highs.is_mip:
         # Presolve can call a feasible big-M problem infeasible.
         answer = Highs(problem, {**options, "presolve": "off"}).solve(control)
-    return answer
+    if highs.is_mip or answer.status != "optimal":
+        return answer
+    return control.wait_for(lambda: highs.polished(answer, control)) or answer
 
 
 def has_long_columns(problem: Problem) -> bool:
@@ -53,11 +55,7 @@ def _algorithm(problem: Problem) -> dict[str, Any]:
 
 
 def _with_whole_integers(
-    problem: Problem,
-    control: Control,
-    start: np.ndarray | None,
-    branchings: list[int],
-    cutoff: float = np.inf,
+    problem: Problem, control: Control, start: np.ndarray | None, cutoff: float = np.inf
 ) -> Answer:
     """`cutoff` is the cost of a solution found elsewhere; dearer ones may be overlooked."""
     found = _run(problem, control, start)
@@ -69,22 +67,33 @@ def _with_whole_integers(
     leak = (
         np.where(problem.integer & (problem.lower < problem.upper), abs(found.x - whole), 0) * reach
     )
-    if answer.status == "optimal" or found.status == "limit" or not leak.any() or not branchings[0]:
+    if answer.status == "optimal" or found.status == "limit" or found.bound >= cutoff:
         return answer
-    if found.bound >= cutoff:
-        return answer
+    if not leak.any():
+        return _more_tightly(problem, answer, control, cutoff)
     # An "integer" of 1e-7 times a big M has let something through: shrink M, or else branch.
-    branchings[0] -= 1
     cutoff, column, parts = min(cutoff, answer.objective), int(leak.argmax()), []
     tighter = tightened(problem, cutoff, control.silent())
     for part in [tighter] if tighter else _branches(problem, column, whole[column]):
-        parts.append(_with_whole_integers(part, control.silent(), None, branchings, cutoff))
+        parts.append(_with_whole_integers(part, control.silent(), None, cutoff))
         cutoff = min(cutoff, parts[-1].objective)
     bounds = [part.bound for part in parts if part.status != "infeasible"]
     if not bounds:
         return Answer("infeasible")
     best = min([answer, *parts], key=lambda part: part.objective)
     return replace(best, bound=max(found.bound, min(bounds))).judged(control.gap)
+
+
+def _more_tightly(problem: Problem, answer: Answer, control: Control, cutoff: float) -> Answer:
+    """The search has gained by the tolerance on its rows, which the exact LP did not grant."""
+    if _TIGHT.items() <= control.options.items():
+        return answer
+    strict = control.silent(options={**control.options, **_TIGHT})
+    again = _with_whole_integers(problem, strict, answer.x, cutoff)
+    if again.status == "infeasible":
+        return again if answer.x is None else answer
+    best = min(answer, again, key=lambda each: each.objective)
+    return replace(best, bound=max(answer.bound, again.bound)).judged(control.gap)
 
 
 def _branches(problem: Problem, column: int, value: float) -> list[Problem]:

@@ -13,10 +13,15 @@ from energyplan.solver.curves import Curves
 from energyplan.solver.ratios import Ratios
 
 Status = Literal["optimal", "limit", "infeasible", "unbounded"]
+BOUND_TOLERANCE = 1e-6  # relative; HiGHS meets each row and each reduced cost to about a tenth of it
 
 
 class SolverError(Exception):
     """HiGHS failed for a reason other than the problem being infeasible or unbounded."""
+
+
+class FalseBoundError(SolverError):
+    """A lower bound is above the cost of a plan, so some step of its proof is wrong."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,10 @@ class Problem:
 
     def objective(self, x: np.ndarray) -> float:
         return float(self.cost @ x + self.offset)
+
+    def turnover(self, x: np.ndarray) -> float:
+        """The sum of the objective's terms without their signs."""
+        return float(np.abs(self.cost) @ np.abs(x) + abs(self.offset))
 
     def violation(self, x: np.ndarray) -> float:
         """The most by which x breaks a row, relative to the size of that row's terms."""
@@ -145,9 +154,22 @@ class Answer:
         return relative_gap(self.objective, self.bound)
 
     def judged(self, gap: float) -> Answer:
-        """With the status that its own bounds earn."""
+        """With the status that its own bounds earn. The bound stays as it was found."""
         status: Status = "optimal" if self.gap <= gap + 1e-9 else "limit"
-        return replace(self, status=status, bound=min(self.bound, self.objective))
+        return replace(self, status=status)
+
+
+def check_bound(bound: float, objective: float, size: float = 0.0) -> None:
+    """Raises `FalseBoundError` if the bound is above a plan's cost by more than rounding.
+
+    `size` is the sum of the cost's terms without their signs, where those may cancel.
+    """
+    if bound > objective + BOUND_TOLERANCE * max(1.0, abs(objective), size):
+        raise FalseBoundError(
+            f"the solver's lower bound, {bound:.10g}, is above the cost of a plan,"
+            f" {objective:.10g}, so its answer is withheld; numbers of very different sizes in"
+            " the case are the usual cause"
+        )
 
 
 def relative_gap(objective: float, bound: float) -> float:

@@ -1,6 +1,7 @@
 """Solves a problem with ratios: relaxes them for a bound, and makes them exact for a plan."""
 
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from energyplan.solver.problem import Answer, Problem, entries
 from energyplan.solver.ratio_relaxation import Boxes
 from energyplan.solver.ratios import Ratios
 
-_MOST_REFINEMENTS = 200
 _TIDY_SECONDS = 3.0
 
 
@@ -20,7 +20,7 @@ def solve_with_ratios(problem: Problem, control: Control) -> Answer:
     if len(problem.curves):
         raise ValueError("a problem may hold curves or ratios, but not both")
     boxes, best, bound = Boxes(problem), Answer("limit"), -np.inf
-    for refinement in range(_MOST_REFINEMENTS):
+    for refinement in count():
         control.report("refining", bound, best.objective, refinement + 1)
         # Pieces are quicker, but a stop between two of them leaves no plan.
         solve = solve_linear if best.x is None else solve_in_pieces

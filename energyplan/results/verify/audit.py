@@ -103,13 +103,14 @@ class Audit:
         limit: np.ndarray | float,
         where: np.ndarray | bool = True,
         size: np.ndarray | float = 0,
-        floor: float | None = None,
+        floor: np.ndarray | float | None = None,
     ) -> None:
         """`size` is that of the terms behind the two sides, where those are differences."""
         with np.errstate(invalid="ignore"):
             excess = np.where(value == limit, 0, np.subtract(value, limit))
             nearer = np.nan_to_num(np.minimum(np.abs(value), np.abs(limit)), posinf=0)
-            allowed = (floor or self.floor) + _RELATIVE * (nearer + np.nan_to_num(size, posinf=0))
+            allowed = self.floor if floor is None else floor
+            allowed = allowed + _RELATIVE * (nearer + np.nan_to_num(size, posinf=0))
             broken = ~(excess <= allowed) & where
         rule = self.context + rule
         if broken.size and np.any(where):
@@ -134,10 +135,10 @@ class Audit:
         expected: np.ndarray | float,
         where: np.ndarray | bool = True,
         size: np.ndarray | float = 0,
+        floor: np.ndarray | None = None,
     ) -> None:
-        self.at_most(
-            rule, dim, np.maximum(value, expected), np.minimum(value, expected), where, size
-        )
+        high, low = np.maximum(value, expected), np.minimum(value, expected)
+        self.at_most(rule, dim, high, low, where, size, floor)
 
     def within(
         self,

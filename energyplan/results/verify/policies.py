@@ -20,10 +20,8 @@ def check_policies(audit: Audit, given_demand: np.ndarray) -> np.ndarray:
             earlier = np.concatenate([np.zeros((min(lag, len(found)), *found.shape[1:])), found])
             sides[side, policy] = earlier[: len(found)]
     value, per = sides
-    hours = float(audit.weight.sum()) * audit.shape[3] * audit.step_hours
-    noise = np.where(audit["case_policies_operating"], hours * audit.floor * 1e6, 0)
-    audit.equal("policy_value", "policy", audit["policy_value"], value, size=noise)
-    audit.equal("policy_per", "policy", audit["policy_per"], per, size=noise)
+    audit.equal("policy_value", "policy", audit["policy_value"], value, floor=_floors(audit, 0))
+    audit.equal("policy_per", "policy", audit["policy_per"], per, floor=_floors(audit, 1))
 
     active = audit["case_policies_active"]
     low = np.where(
@@ -33,11 +31,35 @@ def check_policies(audit: Audit, given_demand: np.ndarray) -> np.ndarray:
         audit["case_policies_has_max"] & active, audit["case_policies_upper"] * per, np.inf
     )
     hard = ~audit["case_policies_has_penalty"]
-    audit.at_most("policy min", "policy", low, value, hard, noise)
-    audit.at_most("policy max", "policy", value, high, hard, noise)
-    slack = np.minimum(value - low, high - value)
-    audit.equal("policy_slack", "policy", audit["policy_slack"], slack, active, abs(value) + noise)
+    audit.at_most("policy min", "policy", low, value, hard, floor=_floors(audit, 0, low))
+    audit.at_most("policy max", "policy", value, high, hard, floor=_floors(audit, 0, high))
+    slack, floor = np.minimum(value - low, high - value), _floors(audit, 0)
+    audit.equal("policy_slack", "policy", audit["policy_slack"], slack, active, abs(value), floor)
     return np.clip(low - value, 0, None) + np.clip(value - high, 0, None)
+
+
+def _floors(audit: Audit, side: int, bound: np.ndarray | None = None) -> np.ndarray:
+    """By how much rounding in the flows may move each measure.
+
+    Emissions are judged on their own scale. Against a bound other than 0, the rounding of a large
+    emitter may not pass for more than a ten-thousandth of that bound.
+    """
+    hours = float(audit.weight.sum()) * audit.shape[3] * audit.step_hours
+    floor = audit.floor * np.where(audit["case_policies_operating"], 1 + hours, 1)
+    selected = audit.flat("case_policies_assets")[:, side][:, audit.rows("asset", "process")]
+    factors = np.abs(audit["case_processes_emissions"]).max(axis=(1, 2, 3, 4), initial=0)
+    emits = selected & (factors > 0)
+    counted = (audit.flat("case_policies_measure")[:, side] == "emissions") & emits.any(axis=1)
+    least, most = (
+        floor * np.where(counted, each, 1).reshape(floor.shape)
+        for each in (
+            np.where(emits, factors, np.inf).min(axis=1, initial=np.inf),
+            np.where(emits, factors, 0).max(axis=1, initial=0),
+        )
+    )
+    if bound is None:
+        return most
+    return np.where(bound == 0, most, np.clip(1e-4 * np.abs(bound), least, most))
 
 
 def _measure(audit: Audit, policy: int, side: int, given_demand: np.ndarray) -> np.ndarray:
@@ -59,7 +81,9 @@ def _measure(audit: Audit, policy: int, side: int, given_demand: np.ndarray) -> 
     elif measure == "output":
         terms = audit.yearly(audit["activity"][processes])
     elif measure == "emissions":
-        terms = audit["emissions"][processes]
+        # An activity a hair below 0 must not offset emitters that are far smaller.
+        emitted = audit["activity"].clip(min=0) * audit["case_processes_emissions"]
+        terms = audit.yearly(emitted[processes])
     elif measure == "energy_capacity":
         terms = audit["energy_capacity"][storages]
     elif measure == "units":

@@ -49,7 +49,7 @@ class Opponent:
         case, dispatches = hunt.ranking[0], []
         feasible = hunt.trials[case].feasible
         if feasible and task.kind != "relax":
-            verdict = judge(hunt, task.tolerance, task.kind != "sketch")
+            verdict = judge(hunt, task.tolerance, task.kind != "sketch", task.exhaustive)
             if verdict.picks != case:
                 self._proven = [verdict.picks, *self._proven][: 4 * _REMEMBERED]
             case, answer = verdict.picks, verdict.answer

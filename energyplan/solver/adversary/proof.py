@@ -19,6 +19,7 @@ _VIOLATION = 1e-6  # of inequalities whose usual side is 10; less is the solver'
 _SMALL, _QUICK = 5_000, 50_000
 # In multiples of the tolerance above the worst case found, and with how many nodes to try.
 _TARGETS = ((0, 200), (1, 5_000), (10, 5_000), (100, 5_000), (10_000, 10**9))
+_EXHAUSTIVE_TARGETS = ((0, 200), (1, 10**9))
 _PATTERNS_WITH_RELAXATION = 3
 _MOST_CASES = 300
 _OPTIONS = {
@@ -33,7 +34,10 @@ _OPTIONS = {
 
 
 class Proof:
-    def __init__(self, survey: Survey, thorough: bool) -> None:
+    def __init__(self, survey: Survey, thorough: bool, exhaustive: bool = False) -> None:
+        """Unless it is `exhaustive`, it settles for a wider bound where a close one takes long."""
+        self._targets = _EXHAUSTIVE_TARGETS if exhaustive else _TARGETS
+        self._most_cases = np.inf if exhaustive else _MOST_CASES
         self.survey, self.hunt, self.thorough = survey, survey.hunt, thorough
         recourse, self.tolerance = survey.hunt.recourse, survey.tolerance
         self.control, self._problem = recourse.control, recourse.block.at(recourse.x)
@@ -45,7 +49,7 @@ class Proof:
     def verdict(self) -> Verdict:
         picks: Picks | None = self.hunt.ranking[0]
         while picks is not None and self._survives(picks):
-            picks = self._next_case() if len(self._tried) < _MOST_CASES else None
+            picks = self._next_case() if len(self._tried) < self._most_cases else None
         return self.survey.verdict(self._ceiling)
 
     def by_penalty(self) -> Verdict | None:
@@ -99,8 +103,8 @@ class Proof:
             guess = self._relax(dual)
             if self._ceiling > found + max(self.tolerance, rounding) and guess not in self._tried:
                 return self._improved(guess)
-        while self._rung < (len(_TARGETS) if self.thorough else 2):
-            multiple, nodes = _TARGETS[self._rung]
+        while self._rung < (len(self._targets) if self.thorough else 2):
+            multiple, nodes = self._targets[self._rung]
             target = found + multiple * self.tolerance
             if self._ceiling <= target + rounding:
                 break

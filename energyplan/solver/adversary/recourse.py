@@ -146,15 +146,22 @@ class Recourse:
         if problem.integer.any():
             lean = replace(warm.lean.problem, cost=warm.cost)
             start = (warm.highs, lean, bounds, problem.integer, answer, self.control)
-            relaxed, answer = answer, dive(*start)
+            relaxed, answer = answer, self._polished(dive(*start), limit)
             if answer.objective - relaxed.objective > self.second_dive_from:
-                answer = min(answer, dive(*start, both_ways=True), key=lambda each: each.objective)
+                second = self._polished(dive(*start, both_ways=True), limit)
+                answer = min(answer, second, key=lambda each: each.objective)
+        else:
+            answer = self._polished(answer, limit)
         if answer.x is None or answer.duals is None or answer.objective > limit:
             return Answer("limit")
         answer = replace(answer, duals=warm.lean.all_duals(answer.duals, warm.cost, bounds)[0])
         if not len(problem.curves):
             return answer
         return on_curves(self.block.at(self.x).under(switches), answer, self.control, self.route)
+
+    def _polished(self, answer: Answer, limit: float) -> Answer:
+        """A solution that is only compared with a limit is never shown."""
+        return answer if limit < np.inf else self.relaxation.highs.polished(answer, self.control)
 
     def _trial(self, feasible: bool, answer: Answer, by: WarmRelaxation, bounds: Bounds) -> Trial:
         if answer.duals is None:

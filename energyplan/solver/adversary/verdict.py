@@ -14,7 +14,7 @@ _LISTED = {True: 200, False: 3000}
 _FEW_ATTACKS = 5000
 
 
-def judge(hunt: Hunt, tolerance: float, thorough: bool) -> Verdict:
+def judge(hunt: Hunt, tolerance: float, thorough: bool, exhaustive: bool = False) -> Verdict:
     choices, problem, survey = hunt.choices, hunt.recourse.block.problem, Survey(hunt, tolerance)
     linear = not problem.integer.any() and not len(problem.curves)
     if choices.is_budget:
@@ -27,7 +27,7 @@ def judge(hunt: Hunt, tolerance: float, thorough: bool) -> Verdict:
         return boxes.verdict()
     cases = all_cases(choices, np.flatnonzero(hunt.acts), _LISTED[linear or not thorough])
     if cases is None:
-        return Proof(survey, thorough).verdict()
+        return Proof(survey, thorough, exhaustive).verdict()
     for case in (hunt.ranking[0], *cases):
         if not survey.survives(case):
             break

@@ -3,27 +3,40 @@
 With no cuts at all, this is column-and-constraint generation as Zeng and Zhao state it.
 """
 
+from bisect import bisect
+
+import numpy as np
+
 from energyplan.solver.benders.messages import Copy
 from energyplan.solver.benders.referee import Referee
 from energyplan.solver.benders.search import progressed
 from energyplan.solver.problem import relative_gap
 
 _PATIENCE = 4  # rounds that may pass without a new copy or progress
-_MOST_COLUMNS = 60_000  # beside cuts
+# Beside cuts, the master begins with this many columns of copies, and at most doubles in a round.
+_FIRST_COLUMNS = 60_000
+_MOST_COLUMNS = 3_000_000  # HiGHS needs about 10 GB to search a problem of this size
+
+
+def fits_in_master(referee: Referee) -> bool:
+    return sum(block.members * block.columns for block in referee.blocks) <= _MOST_COLUMNS
 
 
 def absorb(referee: Referee) -> None:
     state, gap, idle = referee.state, referee.control.gap, 0
     while idle < _PATIENCE:
         before, wanted = (state.bound, referee.objective), _widest(referee)
-        if not state.absorbed:
-            wanted = list(dict.fromkeys([*_needed(referee), *wanted]))
-        copies = [*state.absorbed, *wanted]
-        if not copies or (referee.cutting and _columns(referee, copies) > _MOST_COLUMNS):
+        wanted = list(dict.fromkeys([*_needed(referee), *wanted]))
+        if referee.cutting and wanted and not (wanted := _fitting(referee, wanted)):
+            return
+        if not wanted and not state.absorbed and referee.blocks:
             return
         state.absorbed += wanted
-        plan = referee.propose(True, gap / 4).x
+        proposal = referee.propose(True, gap / 4)
+        plan = proposal.x
         assert plan is not None
+        if proposal.bound == -np.inf:  # it came from a box, which moves with it
+            state.centre = plan
         referee.latest = hunted = referee.evaluate("relax", plan)
         far = relative_gap(hunted.relaxed_cost, state.bound) > gap
         if referee.cutting or not far or not _widest(referee):
@@ -36,12 +49,22 @@ def absorb(referee: Referee) -> None:
 
 def _needed(referee: Referee) -> list[Copy]:
     """Without cuts, all members. With them, those whose allowances are exact only in the master."""
+    absorbed = {member for member, _ in referee.state.absorbed}
     return [
         ((number, member), ())
         for number, block in enumerate(referee.blocks)
         for member in range(block.members)
-        if not referee.cutting or block.allowances.size
+        if (not referee.cutting or block.allowances.size) and (number, member) not in absorbed
     ]
+
+
+def _fitting(referee: Referee, wanted: list[Copy]) -> list[Copy]:
+    """The first of them, as far as the master has room in this round."""
+    absorbed = referee.state.absorbed
+    room = max(_FIRST_COLUMNS, 2 * _columns(referee, absorbed))
+    room = min(max(room, _columns(referee, [*absorbed, wanted[0]])), _MOST_COLUMNS)
+    counts = range(1, len(wanted) + 1)
+    return wanted[: bisect(counts, room, key=lambda n: _columns(referee, absorbed + wanted[:n]))]
 
 
 def _columns(referee: Referee, copies: list[Copy]) -> int:
@@ -52,7 +75,7 @@ def _columns(referee: Referee, copies: list[Copy]) -> int:
 
 def _widest(referee: Referee) -> list[Copy]:
     """Members with no dispatch, or else those that hold most of the gap between them."""
-    latest, absorbed = referee.latest, set(referee.state.absorbed)
+    latest, absorbed = referee.latest or referee.last_failure, set(referee.state.absorbed)
     if latest is None:
         return []
     new = {

@@ -56,6 +56,10 @@ class Block:
         return self.problem.columns + sum(leaf.problem.columns for leaf in self.leaves)
 
     @property
+    def has_curves(self) -> bool:
+        return any(len(each.problem.curves) for each in (self, *self.leaves))
+
+    @property
     def felt(self) -> np.ndarray:
         """The positions of the links that its own rows have, and not only its leaves'."""
         return np.unique(self.link.indices)

@@ -36,6 +36,7 @@ class Manner:
     absorbed: Collection[Member]
     tolerance: float  # for all blocks together
     terms: Terms
+    exhaustive: bool
     best_schedule: int
 
 
@@ -124,6 +125,15 @@ class Evaluator:
         margins = {member: each.margin for member, each in found.dispatches.items()}
         return float(self.odds.probability @ self.scenario_costs(margins))
 
+    def turnover(self, found: Evaluation) -> float:
+        """The sum of its cost's terms without their signs."""
+        blocks, sizes = self.decomposition.blocks, {}
+        for (block, member), dispatch in found.dispatches.items():
+            cost = np.abs(blocks[block].cost(member))
+            sizes[block, member] = max(abs(dispatch.cost), cost @ np.abs(dispatch.x[: len(cost)]))
+        plan = self.decomposition.master.turnover(found.plan)
+        return plan + self.odds.blend(self.scenario_costs(sizes))
+
     def counting(self, found: Evaluation) -> list[Member]:
         """The members whose costs enter the objective."""
         costs = found.relaxed_costs | {key: each.cost for key, each in found.dispatches.items()}
@@ -151,6 +161,7 @@ class Evaluator:
             prices = None if manner.terms.prices is None else manner.terms.prices[block.links]
             task = Task(kind, number, 0, members, plan[block.links], tolerance=tolerance)
             task = replace(task, schedule=manner.terms.schedule, best_schedule=manner.best_schedule)
+            task = replace(task, exhaustive=manner.exhaustive)
             if kind == "screen":
                 if block.screen_rows.size and not block.choices:
                     yield replace(task, members=(0,))

@@ -4,6 +4,8 @@ It runs in shallow rounds, which trust the cuts on the leaves. Only the plan tha
 on gets a full round.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from energyplan.solver.benders.evaluation import Evaluation
@@ -19,7 +21,8 @@ _TIME_TO_SPARE = 1.3  # times what it takes to make a plan
 
 
 class LargeSearch:
-    def __init__(self, referee: Referee) -> None:
+    def __init__(self, referee: Referee, when_plans_fail: Callable[[], None]) -> None:
+        self._when_plans_fail = when_plans_fail
         self.referee, self.state, self.control = referee, referee.state, referee.control
         self._integer = referee.evaluator.decomposition.master.integer
         self.maker = PlanMaker(referee)
@@ -40,6 +43,7 @@ class LargeSearch:
             is_first, plan = not self.maker.has_tried and not referee.best, leader.plan
             if is_first:
                 plan = state.centre = self.maker.make(leader)
+                self._when_plans_fail()
             found = referee.evaluate("relax", plan)
             referee.end_round()
             if is_first:
@@ -91,6 +95,11 @@ class LargeSearch:
         is_wanted &= not is_too_late
         if is_wanted and found.status == "optimal" and gain > 0.1 * self.control.gap:
             self.maker.make(found)
+            # Tuning sees only the schedules that it began with, and may lead away from a plan
+            # that others would suit.
+            is_unmet = relative_gap(referee.prospect, found.unpriced_cost) > 2 * self.control.gap
+            if is_unmet and not found.overdrawn and not is_pressed:
+                self.maker.cost_as_it_is(found.plan)
             self._has_made_a_last_plan |= is_pressed
             is_futile = referee.objective >= before and not self.maker.has_failed
             self._wait, self._waited = 2 * self._wait if is_futile else 1, 0

@@ -54,6 +54,7 @@ class Task:
     leaves: tuple[int, ...] | None = None  # to `recover` only these, for their losses alone
     prices: np.ndarray | None = None  # by link, of the allowances; without them those are limits
     tolerance: float = 0.0  # by which the bound on all cases may exceed the worst
+    exhaustive: bool = False  # meet that tolerance, however long it takes
 
 
 @dataclass(frozen=True)

@@ -52,8 +52,7 @@ class PlanMaker:
         """Returns the plan that it ended on, which need not meet every rule."""
         referee, is_first, self.has_tried = self.referee, not self.has_tried, True
         self._slack = _PRECISION * self.control.gap * max(1, abs(near.unpriced_cost))
-        is_whole = not (near.plan[self._decomposition.master.integer] % 1).any()
-        if (plan := near.plan if is_whole else referee.planner.nearest(near.plan)) is None:
+        if (plan := self._whole(near.plan)) is None:
             return near.plan
         plan = self._without_slivers(plan)
         guess = self._tuner.propose(plan, _MARGIN, self._slack, keeping=False).x
@@ -68,10 +67,19 @@ class PlanMaker:
         return tried.plan
 
     def cost(self, plan: np.ndarray) -> None:
-        """As it is, if it still keeps within its allowances with the schedules that it now gets."""
-        self.referee.evaluate("relax", plan)  # a checkpoint has no cuts on leaves
-        self._begin_schedules()
-        self._cost_if_due(self._try(plan).found)
+        """A plan from a checkpoint, which has no cuts on leaves."""
+        self.referee.evaluate("relax", plan)
+        self.cost_as_it_is(plan)
+
+    def cost_as_it_is(self, plan: np.ndarray) -> None:
+        """If it still keeps within its allowances with the schedules that it now gets."""
+        if (whole := self._whole(plan)) is not None:
+            self._begin_schedules()
+            self._cost_if_due(self._try(whole).found)
+
+    def _whole(self, plan: np.ndarray) -> np.ndarray | None:
+        is_whole = not (plan[self._decomposition.master.integer] % 1).any()
+        return plan if is_whole else self.referee.planner.nearest(plan)
 
     def _without_slivers(self, plan: np.ndarray) -> np.ndarray:
         """A search's plan is a blend, with a trace of all that was ever tried."""

@@ -33,7 +33,11 @@ class Planner:
         self._first = decomposition.master
         self._control = control.silent(workers=1, options={**MIP_OPTIONS, **control.options})
         self._bases: dict[tuple[int, bool], Any] = {}  # by the number of columns, and `guide`
-        self._box, self._boxed_around = 0.0, b""
+        self._box, self._boxed_around, self._reserve = 0.0, b"", 0.0
+
+    def keep_time(self, seconds: float) -> None:
+        """A hard master stops this long before the time limit, so that its plan can be costed."""
+        self._reserve = seconds
 
     def propose(
         self,
@@ -46,7 +50,7 @@ class Planner:
         problem, complete = self._problem(pooled, pooled, whole)
         problem = narrowed(problem) if narrowed else problem
         answer = self._solve(problem, pooled, gap)
-        if answer.status == "unbounded":
+        if answer.status == "unbounded" and not self._holds_everything():
             answer, complete = self._in_a_box(problem, gap), False
         first = self._first
         plan = (
@@ -112,6 +116,13 @@ class Planner:
         x = solve_direct(fixed, self._control).x
         return plan if x is None else x
 
+    def _holds_everything(self) -> bool:
+        """Whether the master is the whole problem, and no relaxation of it."""
+        blocks = self._decomposition.blocks
+        has_adversary = any(each.choices for block in blocks for each in (block, *block.leaves))
+        members = {member for member, _ in self._state.absorbed}
+        return not has_adversary and len(members) == sum(block.members for block in blocks)
+
     def _rules(self) -> Problem:
         """What a plan must obey, at no cost."""
         cuts = [cut for cut in self._state.cuts if cut.target == FEASIBILITY]
@@ -125,11 +136,8 @@ class Planner:
 
     def _solve(self, problem: Problem, guide: bool, gap: float) -> Answer:
         control = replace(self._control, gap=gap)
-        # Such a master may be too hard to solve, and must not run for ever.
-        if self._state.absorbed and self._state.cuts:
-            control = replace(
-                control, time_limit=min(control.time_limit, 3 * control.seconds + 120)
-            )
+        if control.seconds + 2 * self._reserve < control.time_limit:
+            control = replace(control, time_limit=control.time_limit - self._reserve)
         if problem.integer.any() or len(problem.curves):
             return solve_direct(problem, control)
         highs, key = Highs(problem, {}), (problem.columns, guide)

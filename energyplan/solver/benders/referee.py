@@ -13,7 +13,7 @@ from energyplan.solver.benders.nested import LEAVES_SHARE, SMALL_COLUMNS
 from energyplan.solver.benders.planner import Planner
 from energyplan.solver.benders.state import State
 from energyplan.solver.control import Control
-from energyplan.solver.problem import Answer, Status, relative_gap
+from energyplan.solver.problem import Answer, Status, check_bound, relative_gap
 
 _PHASES = {  # by whether it is a relaxation, and whether there is an adversary
     (True, False): "making cuts",
@@ -22,6 +22,7 @@ _PHASES = {  # by whether it is a relaxation, and whether there is an adversary
     (False, True): "proving the worst case",
 }
 _TUNING = "tuning a plan"
+_TIME_TO_SPARE = 1.5  # times what it last took to cost a plan
 
 
 class Ended(Exception):
@@ -53,6 +54,10 @@ class Referee:
         self.latest: Evaluation | None = None  # of those with a dispatch
         self.last_failure: Evaluation | None = None
         self.failures: list[Copy] = []  # in the order in which plans failed in them
+        self.out_of_reach: tuple[int, float] | None = None  # a rule of allowances, and by how much
+        self.exhaustive = False  # see `Task`
+        self.seconds = {"relax": 0.0, "dispatch": 0.0}  # that the last of each took
+        self._bound_without_curves = -np.inf if state.absorbed else state.bound
         self._costed: dict[tuple[bytes, Question, bool, int, int], Evaluation | None] = {}
         self._last_sketch_finished: Evaluation | None = None
         self._least_relaxed_cost = np.inf
@@ -70,6 +75,21 @@ class Referee:
         left = LEAVES_SHARE * self._tolerance("dispatch")
         return self.objective - max(0, self.evaluator.margin(self.best) - left)
 
+    @property
+    def reserve(self) -> float:
+        """The time to keep for costing a plan before the time limit."""
+        return _TIME_TO_SPARE * (self.seconds["dispatch"] or 2 * self.seconds["relax"])
+
+    def drop_cuts(self, and_bounds: bool) -> None:
+        """From here on, the master learns only from the members that are moved into it."""
+        state = self.state
+        self.cutting = self.pooled = self.priced = self.shallow = False
+        self.exhaustive, state.cuts = True, []
+        self._costed.clear()
+        if and_bounds:
+            state.bound = self._bound_without_curves = -np.inf
+            state.history = [(time, -np.inf, cost) for time, _, cost in state.history]
+
     def suspects(self) -> list[Member]:
         """The members that could not run the last plan to fail, the worst first."""
         failure = self.last_failure
@@ -86,6 +106,7 @@ class Referee:
         """The master's plan, once it passes the blocks' quick tests."""
         self.report("choosing a plan")
         planner, screened = self.planner, set()
+        planner.keep_time(self.reserve if self.state.absorbed else 0)
         with ThreadPoolExecutor(min(2, self.control.workers)) as threads:
             while True:
                 wary = self.priced and whole and self.state.margins.any()
@@ -147,7 +168,10 @@ class Referee:
             deep = self.is_large and question == "relax" and not self.shallow
             phase = "making cuts in full" if deep else phase
             self.report(_TUNING if question == "recover" else phase)
-        found = self.evaluator.evaluate(question, plan, manner)
+        started, found = self.control.seconds, self.evaluator.evaluate(question, plan, manner)
+        if found.status == "optimal" and question in ("relax", "sketch", "dispatch"):
+            kind = "relax" if question == "relax" else "dispatch"
+            self.seconds[kind] = self.control.seconds - started
         found.is_sketch |= question == "sketch" and self.is_large
         if self.priced and question != "screen" and found.status == "optimal":
             integer = self.evaluator.decomposition.master.integer
@@ -178,7 +202,7 @@ class Referee:
 
     def end_round(self, only_if_new: bool = False) -> None:
         history = self.state.history
-        bounds = (min(self.state.bound, self.objective), self.objective)
+        bounds = (self.state.bound, self.objective)
         if not only_if_new or not history or history[-1][1:] != bounds:
             history.append((self._seconds_before + self.control.seconds, *bounds))
         self._on_round(self.state)
@@ -192,6 +216,7 @@ class Referee:
             absorbed={member for member, _ in self.state.absorbed},
             tolerance=self._tolerance(question),
             terms=terms or Terms(self.allowances.by_column(shallow) if self.priced else None),
+            exhaustive=self.exhaustive,
             best_schedule=self.best.terms.schedule if self.best else 0,
         )
 
@@ -205,6 +230,12 @@ class Referee:
 
     def _raise_bound(self, bound: float) -> None:
         self.state.bound = max(self.state.bound, bound)
+        # A bound for the exact curves may be above the cost of a plan within their tolerance.
+        if not any(self.blocks[block].has_curves for (block, _), _ in self.state.absorbed):
+            self._bound_without_curves = self.state.bound
+        if self.best and self._bound_without_curves > self.objective:
+            size = self.evaluator.turnover(self.best)
+            check_bound(self._bound_without_curves, self.objective, size)
         if relative_gap(self.prospect, self.state.bound) <= self.control.gap + 1e-9:
             self.finish_sketch()
         if relative_gap(self.objective, self.state.bound) <= self.control.gap + 1e-9:

@@ -141,7 +141,7 @@ class _Search:
         if (best := self._sound) is None:
             return None
         x = self._held.joined(best.plan, best.trial)
-        return Answer("limit", x, self._problem.objective(x), min(self._bound, best.cost))
+        return Answer("limit", x, self._problem.objective(x), self._bound)
 
     def _finished(self) -> Answer | None:
         """Frees the sizes in a growing box, so that dual simplex keeps its basis."""

@@ -139,12 +139,14 @@ class Subproblem:
                 self._loaded = None
                 lean = replace(self._lean.problem, cost=self._cost(leader))
                 answer = dive(self._highs, lean, bounds, whole.integer, relaxed, control)
+            answer = self._highs.polished(answer, control)
             for member in members:
                 cost = self._cost(member)
                 if task.kind == "sketch" and task.pooled:
                     answer = replace(answer, duals=None)
                 elif answer.x is not None and not np.array_equal(cost, self._cost(leader)):
-                    answer, self._loaded, leader = self._run(cost, _PRIMAL, control), None, member
+                    answer = self._highs.polished(self._run(cost, _PRIMAL, control), control)
+                    self._loaded, leader = None, member
                 costs[member] = float(cost @ relaxed.x)
                 dispatches[member] = self._completed(task, member, answer, bounds, control)
         ordered = [dispatches[each] for each in task.members]

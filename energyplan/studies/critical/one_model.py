@@ -13,7 +13,7 @@ from energyplan.model.conflicts import explain_infeasible
 from energyplan.results.critical import Point, Share
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
-from energyplan.solver.problem import Answer, Problem, entries
+from energyplan.solver.problem import Answer, Problem, check_bound, entries
 from energyplan.studies.critical.bottleneck import bottleneck
 from energyplan.studies.critical.many_solves import with_shares
 
@@ -44,6 +44,8 @@ class OneModel:
         answer = solve_direct(problem, self.control)
         if answer.status == "infeasible":
             return Share("infeasible", None, None, reasons=self._failure(base))
+        if not len(problem.curves):
+            check_bound(answer.bound, answer.objective, _PERCENT)
         upper = float(np.clip(-answer.bound / _PERCENT, 0, 1)) + 0.0
         if answer.x is None:
             return Share("limit", None, upper)
@@ -62,12 +64,15 @@ class OneModel:
     def cost(self, share: float) -> Point:
         problem = self._with_shares(np.full(len(self.own), share))
         odds = odds_of(self.model.labels.case)
-        answer = solve_direct(odds.weigh(problem, self.model.scenario), self.control)
+        weighed = odds.weigh(problem, self.model.scenario)
+        answer = solve_direct(weighed, self.control)
         if answer.status == "unbounded":
             raise without_plan(answer, replace(self.model, problem=problem), self.control)
         if answer.x is None:
             return Point(share, "limit")
-        return Point(share, answer.status, answer.objective, answer.bound)
+        if not len(problem.curves):  # `solve_direct` has checked what it can of those
+            check_bound(answer.bound, answer.objective, weighed.turnover(answer.x))
+        return Point(share, answer.status, answer.objective, min(answer.bound, answer.objective))
 
     def _with_shares(self, shares: np.ndarray) -> Problem:
         return self.model.problem.with_bounds(self.shed, 0, self.demand * (1 - shares[self.loads]))

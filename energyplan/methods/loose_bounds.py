@@ -1,0 +1,136 @@
+"""Replaces bounds such as 1e9, which are far above any flow, by ones that a solver can work with.
+
+A loose bound that is a big-M is lowered: to a proven one if that is small enough, or else to a
+multiple of the asset's usual size, which is then an assumption. Any other loose bound is left out,
+which only relaxes the case, so an answer that keeps to it anyway is right.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.capacities import with_ranges
+from energyplan.case.case import Case
+from energyplan.methods.affordable import affordable_builds
+from energyplan.methods.usual_sizes import UsualSizes
+from energyplan.model.big_m import (
+    FLOW_LIMITS,
+    capacities_switched,
+    flows_switched,
+    proven_flow_limit,
+    with_flow_limits,
+)
+from energyplan.model.peak_flows import peak
+
+LOOSE = 100  # a bound is loose if it is this many times what would be assumed in its place
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Upper bounds by asset, but for `energy`, which is by reservoir."""
+
+    built: np.ndarray
+    energy: np.ndarray
+    flows: dict[bool, np.ndarray]  # by whether it is a recovery
+
+
+@dataclass(frozen=True)
+class WorkingBounds:
+    case: Case
+    limits: Limits  # infinite where none was set
+    is_relaxed: bool  # whether any bound was left out
+
+
+class LooseBounds:
+    def __init__(self, case: Case, plan: xr.Dataset | None) -> None:
+        self._case, self._plan, self._usual = case, plan, UsualSizes.of(case)
+
+    def working(self, multiple: float, known_cost: float, may_relax: bool) -> WorkingBounds:
+        """No big-M is more than `LOOSE` × `multiple` times its asset's usual size."""
+        case, usual, proven = self._case, self._usual, self._proven(known_cost)
+        tables, lowered, is_relaxed = {}, {}, False
+        for name, size, bound in (
+            ("assets", usual.capacity, proven.built),
+            ("energy", usual.energy, proven.energy),
+        ):
+            table = getattr(case, name)
+            switched, loose = capacities_switched(case, table), LOOSE * multiple * size
+            is_lowered = switched & (_most_built(table) > loose)
+            lowered[name] = np.where(is_lowered, _workable(bound, multiple * size), np.inf)
+            if is_lowered.any():
+                table = _building_at_most(table, lowered[name])
+            tables[name] = _left_out(table, np.where(switched | (not may_relax), np.inf, loose))
+            is_relaxed |= tables[name] is not table
+        flows = {
+            kind: np.where(
+                flows_switched(case, kind), _workable(bound, multiple * usual.flow), np.inf
+            )
+            for kind, bound in proven.flows.items()
+        }
+        working = replace(case, assets=tables["assets"], energy=tables["energy"])
+        limits = Limits(lowered["assets"], lowered["energy"], flows)
+        return WorkingBounds(with_flow_limits(working, flows), limits, is_relaxed)
+
+    def assumed(self, used: Limits, known_cost: float) -> dict[str, float]:
+        """The limits that may have cut off a plan cheaper than the known one, by asset."""
+        if np.isinf(np.concatenate([used.built, used.energy, *used.flows.values()])).all():
+            return {}
+        case, proven, found = self._case, self._proven(known_cost), {}
+        for names, limit, bound in (
+            *((case.assets.asset, used.flows[kind], proven.flows[kind]) for kind in FLOW_LIMITS),
+            (case.energy.reservoir, used.energy, proven.energy),
+            (case.assets.asset, used.built, proven.built),
+        ):
+            found |= dict(zip(names.values[limit < bound].tolist(), limit[limit < bound], strict=True))
+        return found
+
+    def _proven(self, known_cost: float) -> Limits:
+        case, tables = self._case, (self._case.assets, self._case.energy)
+        built = [_most_built(table) for table in tables]
+        if self._plan is not None:
+            planned = (self._plan.built, self._plan.energy_built)
+            room = (self._usual.capacity, self._usual.energy)
+            built = [
+                np.minimum(most, own.sum("year").values + spare)
+                for most, own, spare in zip(built, planned, room, strict=True)
+            ]
+        if np.isfinite(known_cost):
+            built = list(map(np.minimum, built, affordable_builds(case, known_cost)))
+        most = [
+            np.minimum(peak(table.most), peak(table.existing) + own)
+            for table, own in zip(tables, built, strict=True)
+        ]
+        flows = {kind: proven_flow_limit(case, most[0], most[1], kind) for kind in FLOW_LIMITS}
+        return Limits(built[0], built[1], flows)
+
+
+def _workable(proven: np.ndarray, assumed: np.ndarray) -> np.ndarray:
+    return np.where(proven <= LOOSE * assumed, proven, assumed)
+
+
+def _most_built(table: xr.Dataset) -> np.ndarray:
+    """The most built capacity that can be in service."""
+    return np.minimum(table.build_limit.values.sum(axis=1), peak(table.most))
+
+
+def _building_at_most(table: xr.Dataset, built: np.ndarray) -> xr.Dataset:
+    most = (peak(table.existing) + built)[:, None]
+    lowered = table.assign(
+        max_capacity=np.minimum(table.max_capacity, most),
+        max_build=np.minimum(table.max_build, built[:, None]),
+    )
+    return with_ranges(lowered, table.year.values)
+
+
+def _left_out(table: xr.Dataset, loose: np.ndarray) -> xr.Dataset:
+    """Without the bounds above `loose`. The same table if it has none."""
+
+    def is_loose(key: str) -> xr.DataArray:
+        return np.isfinite(table[key]) & (table[key] > loose[:, None])
+
+    is_ample = is_loose("existing") & (table.least == table.most)
+    if not (is_ample.any() or is_loose("max_capacity").any() or is_loose("max_build").any()):
+        return table
+    endless = {key: table[key].where(~is_loose(key), np.inf) for key in ("max_capacity", "max_build")}
+    return with_ranges(table.assign(endless), table.year.values).assign(is_ample=is_ample)

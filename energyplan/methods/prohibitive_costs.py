@@ -1,0 +1,87 @@
+"""Lowers costs such as a shed cost of 1e9, which stand for "never" and drown all others.
+
+A lower cost only relaxes the case, so its bound holds, and a plan that pays none of it is right.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.case import Case
+from energyplan.methods.loose_bounds import LOOSE
+from energyplan.model.peak_flows import peak
+from energyplan.model.policies import measure_units
+
+_PROHIBITIVE = 1e6  # no cost below this is taken for a stand-in, whatever the currency
+# The table, its cost, and the flag that allows what the cost is paid for.
+_PENALTIES = (
+    ("loads", "shed_cost", "can_shed"),
+    ("nodes", "surplus_cost", "can_dump"),
+    ("reserves", "shortfall_cost", "can_fall_short"),
+    ("policies", "penalty", "has_penalty"),
+)
+
+
+class ProhibitiveCosts:
+    def __init__(self, case: Case) -> None:
+        time = case.time
+        self._hours = float(time.weight.sum() * time.step_hours) * time.sizes["step"]
+        self._fields = [(name, key) for name, key, _ in _PENALTIES]
+        # An adversary's other cases are not stored, so it may not be shown that none pays.
+        self.has_unseen_cases = bool(case.robust or (case.resilience and case.resilience.budget))
+        if not case.robust and not case.priority:
+            self._fields.append(("processes", "cost"))
+        self._case = case
+
+    def lowered(self, case: Case, multiple: float) -> Case:
+        """To this multiple of the dearest ordinary price. The same case if none is far above it."""
+        for name, key, ceiling in self._ceilings(multiple):
+            table = getattr(case, name)
+            cost = np.minimum(table[key], ceiling).transpose(*table[key].dims)
+            case = replace(case, **{name: table.assign({key: cost})})
+        return case
+
+    def forbidden(self, case: Case, multiple: float) -> Case:
+        """Without the options whose costs `lowered` would lower."""
+        flags = {name: flag for name, _, flag in _PENALTIES}
+        for name, key, ceiling in self._ceilings(multiple):
+            if name in flags:
+                table, kept = getattr(case, name), np.isinf(ceiling)
+                changes = {flags[name]: table[flags[name]] & kept, key: table[key] * kept}
+                case = replace(case, **{name: table.assign(changes)})
+        return case
+
+    def _ceilings(self, multiple: float) -> list[tuple[str, str, xr.DataArray]]:
+        """For each field with a prohibitive cost, its ceiling by entry; infinite for the others."""
+        fields = [getattr(self._case, name)[key] for name, key in self._fields]
+        if all(peak(field).max(initial=0) < _PROHIBITIVE for field in fields):
+            return []
+        worth = [self._per_unit_of_energy(name) for name, _ in self._fields]
+        prices = [peak(field) * own for field, own in zip(fields, worth, strict=True)]
+        modest = np.concatenate(
+            [own[peak(field) < _PROHIBITIVE] for own, field in zip(prices, fields, strict=True)]
+        )
+        ordinary = max(self._dearest_ordinary_price(), modest.max(initial=0) / 10)
+        ceiling, found = multiple * ordinary, []
+        for (name, key), field, price, own in zip(self._fields, fields, prices, worth, strict=True):
+            is_prohibitive = (price > LOOSE * ceiling) & (peak(field) >= _PROHIBITIVE)
+            if ceiling > 0 and is_prohibitive.any():
+                entries = field[field.dims[0]]
+                by_entry = np.where(is_prohibitive, ceiling / own, np.inf)
+                found.append((name, key, entries.copy(data=by_entry)))
+        return found
+
+    def _per_unit_of_energy(self, name: str) -> np.ndarray:
+        if name != "policies":
+            return np.ones(1)
+        return measure_units(self._case).sel(side="measure").values / self._hours
+
+    def _dearest_ordinary_price(self) -> float:
+        """Per unit of energy. Capacity counts as if it were paid for in ten years of full use."""
+        case, table = self._case, self._case.processes
+        emitted = (table.emissions * case.time.emission_price).transpose("process", ...)
+        running = np.concatenate([peak(abs(each)) for each in (table.cost, table.price, emitted)])
+        yearly = peak(case.assets.capex) / 10 + peak(case.assets.fixed_cost)
+        prices = np.append(running, yearly / self._hours)
+        return float(prices[prices < _PROHIBITIVE].max(initial=0))

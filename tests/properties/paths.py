@@ -1,0 +1,88 @@
+"""The ways to solve a case, with the thresholds lowered so that a small case takes each."""
+
+import hashlib
+import json
+from contextlib import ExitStack, contextmanager
+from unittest.mock import patch
+
+from solving import solve_case
+
+import energyplan
+from energyplan.case.case import TABLES
+from energyplan.methods import decomposed, extensive, resilience, robust
+from energyplan.solver import linear
+from energyplan.solver.adversary import verdict
+from energyplan.solver.benders import nested, pools, referee, sampled_start, subproblem
+
+GAP = 1e-5
+_AS_IF_LARGE = (
+    (nested, "SMALL_COLUMNS", 0),
+    (referee, "SMALL_COLUMNS", 0),
+    (sampled_start, "_FEWEST_SCENARIOS", 2),
+    (subproblem, "_SMALL_ROWS", 0),
+    (pools, "_MOST_MEMBERS", 1),
+    (linear, "_LONG_COLUMN", 1),
+    (verdict, "_LISTED", {True: 1, False: 1}),
+    (verdict, "_FEW_ATTACKS", 0),
+)
+
+
+def paths_of(case):
+    if case["method"] == "pricing":
+        return ["direct"]
+    return ["direct", "decomposed", "large"]
+
+
+def solved(case, path):
+    """The result, or `infeasible` or `unbounded`. Each solve runs `verify` on its result."""
+    # A large deterministic case is not decomposed, but has its sizes found first.
+    is_whole = path == "direct" or (path == "large" and case["method"] == "deterministic")
+    settings = [f"solver.decompose={'never' if is_whole else 'always'}", f"solver.gap={GAP}"]
+    with ExitStack() as stack:
+        for module, name, value in _AS_IF_LARGE if path == "large" else ():
+            stack.enter_context(patch.object(module, name, value))
+        try:
+            result = solve_case(case, *settings, "solver.time_limit=60")
+        except energyplan.NoPlanError as failure:
+            assert failure.status != "limit", f"{path}: no plan: {failure.reasons}"
+            return failure.status
+    assert result.status == "optimal", f"{path}: {result.stopped_by} at {float(result.gap):.2g}"
+    assert "decomposition failed" not in result.warnings, f"{path}: {json.loads(result.warnings)[-1]}"
+    return result
+
+
+@contextmanager
+def building_once():
+    """Most of a small solve is building its model, which is the same on every path."""
+    models = {}
+
+    def remembering(build):
+        def built(case, plan=None, scenarios=None):
+            if plan is not None:
+                return build(case, plan, scenarios)
+            everything = list(range(case.time.sizes["scenario"]))
+            key = build, _digest(case), tuple(everything if scenarios is None else scenarios)
+            if key not in models:
+                models[key] = build(case, plan, scenarios)
+            return models[key]
+
+        return built
+
+    with ExitStack() as stack:
+        for module, name in (
+            (extensive, "build"),
+            (decomposed, "build"),
+            (robust, "build_robust"),
+            (resilience, "build_resilience"),
+        ):
+            stack.enter_context(patch.object(module, name, remembering(getattr(module, name))))
+        yield
+
+
+def _digest(case):
+    hasher = hashlib.sha256()
+    for table in TABLES:
+        for variable in getattr(case, table).variables.values():
+            values = variable.values
+            hasher.update(repr(values.tolist()).encode() if values.dtype == object else values.tobytes())
+    return hasher.digest()

@@ -1,0 +1,108 @@
+"""What must hold for every structural case. Run this file to try many: `properties.py 0 2000`."""
+
+import sys
+import traceback
+from collections import Counter
+
+from loosening import loosened, may_differ
+from paths import building_once, paths_of, solved
+from plain_model import plain_optimum
+from plain_resilience import plain_resilience_optimum
+from plain_robust import plain_robust_optimum
+from structural_cases import structural_case
+
+_NOISE = 2e-6
+_PLAIN = {
+    "deterministic": plain_optimum,
+    "stochastic": plain_optimum,
+    "robust": plain_robust_optimum,
+    "resilience": plain_resilience_optimum,
+}
+
+
+def check_case(seed):
+    """Raises `AssertionError`. Gives a word for each check that it made."""
+    case = structural_case(seed)
+    with building_once():
+        found = {path: solved(case, path) for path in paths_of(case)}
+    direct = found["direct"]
+    # Flows may miss Weymouth's equation by 1%, and each path misses it in its own way.
+    has_pipes = "gas" in case["carriers"]
+    for path, other in found.items():
+        assert _overlap(direct, other, has_pipes), f"direct {_shown(direct)}, {path} {_shown(other)}"
+    done = [case["method"], direct if isinstance(direct, str) else "optimal"]
+    done += ["solve"] * len(found)
+    if _suits_plain_model(case, direct):
+        exact = _PLAIN[case["method"]](case)
+        assert _encloses(direct, exact), f"direct {_shown(direct)}, plain model {exact}"
+        done.append("plain model")
+    if not isinstance(direct, str) and (looser := loosened(case, seed)) != case:
+        done += ["solve", _check_loosened(looser, direct, seed, has_pipes)]
+    return done
+
+
+def _check_loosened(case, tight, seed, has_pipes):
+    paths = paths_of(case)
+    path = paths[seed // 5 % len(paths)]
+    loose = solved(case, path)
+    if isinstance(loose, str) and loose == "unbounded":
+        assert _reaches_far(tight), f"tight {_shown(tight)}, loosened and {path} unbounded"
+        return "loosened, and it had bound"
+    if _overlap(tight, loose, has_pipes):
+        return "loosened"
+    is_explained = not isinstance(loose, str) and may_differ(tight, loose)
+    assert is_explained, f"tight {_shown(tight)}, loosened and {path} {_shown(loose)}"
+    return "loosened, and it had bound"
+
+
+def _reaches_far(result):
+    return bool((abs(result.activity) > 25).any())
+
+
+def _suits_plain_model(case, result):
+    """It knows no pipes and no negative demand, and its own big-Ms and tolerances are fixed."""
+    loads = repr([load["demand"] for load in case["loads"].values()])
+    is_tiny = case["sources"]["source0"].get("emissions") == 1e-10
+    is_odd = "gas" in case["carriers"] or "-" in loads or is_tiny
+    return case["method"] in _PLAIN and not is_odd and not isinstance(result, str) and not _reaches_far(result)
+
+
+def _overlap(first, second, has_pipes):
+    if isinstance(first, str) or isinstance(second, str):
+        return isinstance(first, str) and isinstance(second, str) and first == second
+    slack = (0.05 if has_pipes else _NOISE) * max(1, abs(float(first.objective)))
+    highest = max(float(each.lower_bound) for each in (first, second))
+    return highest <= min(float(each.objective) for each in (first, second)) + slack
+
+
+def _encloses(result, exact):
+    if isinstance(exact, str):
+        return False
+    slack = _NOISE * max(1, abs(exact))
+    return result.lower_bound - slack <= exact <= result.objective + slack
+
+
+def _shown(result):
+    if isinstance(result, str):
+        return result
+    return f"{float(result.lower_bound):.10g} to {float(result.objective):.10g}"
+
+
+def main(first, end, stride=1):
+    counts = Counter()
+    for seed in range(first, end, stride):
+        try:
+            done = check_case(seed)
+        except Exception as error:
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            print(f"seed {seed} FAILED in {place.name}: {error!r}"[:600], flush=True)
+            done = ["failed"]
+        else:
+            print(f"seed {seed}: {', '.join(done)}", flush=True)
+        counts.update(done)
+    print(dict(counts))
+    return int("failed" in counts)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
