@@ -79,6 +79,7 @@ class _Derivation:
         if self.is_plain.any():
             outlet = np.where(self.is_plain, np.minimum(outlet, self._needed(used)), outlet)
         self._tighten_lines(np.minimum(intake, outlet))
+        self._tighten_grids(entering, leaving + self.lost)
 
         if self.in_recovery:  # where `sent` bounds what goes each way, and not only the net flow
             attached = sum(peaks.by_node(ends, self.sent) for ends in (graph.tails, graph.heads))
@@ -115,6 +116,17 @@ class _Derivation:
         may_burn = (lines.loss.values > 0) & (self.in_recovery | ~is_dc)
         proven = np.where(circles | may_burn, np.inf, conserved)
         proven = np.where(self.is_plain[tails], throughput[tails], proven)
+        self.sent = np.minimum(self.sent, proven)
+
+    def _tighten_grids(self, entering: np.ndarray, leaving: np.ndarray) -> None:
+        """Conservation again, for each grid of DC lines with the other lines as its ports."""
+        peaks, graph, lines = self.peaks, self.peaks.graph, self.case.lines
+        is_dc = lines.reactance.values > 0
+        grid, others = graph.only(is_dc).islands(), np.where(is_dc, 0, self.sent)
+        exchanged = peaks.by_node(graph.tails, others) + peaks.by_node(graph.heads, others)
+        intake, outlet = (np.bincount(grid, each + exchanged) for each in (entering, leaving))
+        applies = is_dc & ~((lines.loss.values > 0) & self.in_recovery)
+        proven = np.where(applies, np.minimum(intake, outlet)[grid[graph.tails]], np.inf)
         self.sent = np.minimum(self.sent, proven)
 
     def _needed(self, used: np.ndarray) -> np.ndarray:
