@@ -15,6 +15,7 @@ from energyplan.importers.importing import read_draft
 SHIFT, ANGLE = math.degrees(0.02), math.degrees(0.025)
 # Islands, each with its load at the even bus, a cheap generator at the odd one and a dear one.
 ISLANDS = f"""\
+version = '2';
 baseMVA = 200;
 bus = [1 3 100 0 0 0 1; 3 1 0 0 0 0 1; 4 1 100 0 0 0 1; 5 1 0 0 0 0 1; 6 1 100 0 0 0 1
        7 1 0 0 0 0 1; 8 1 100 0 0 0 1; 9 1 0 0 0 0 1; 11 1 0 0 0 0 1; 12 1 50 0 0 0 1

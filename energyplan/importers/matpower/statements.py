@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from pathlib import Path
 
@@ -25,6 +25,7 @@ _NUMBER = re.compile(r"[+-]?(([0-9]++\.?[0-9]*+|\.[0-9]+)([eEdD][+-]?[0-9]+)?|[I
 _TARGET = re.compile(r"[A-Za-z]\w*(\.[A-Za-z]\w*)*", re.ASCII)
 _CLOSING = {"[": "]", "{": "}"}
 _IDLE = {"end", "endfunction", "return", "define_constants"}
+_OUTPUTS = ("baseMVA", "bus", "gen", "branch", "areas", "gencost")  # of a format 1 function
 _RUN_IT = "run the file in MATPOWER, and import what savecase writes"
 
 Token = tuple[int, str, str]  # line, kind and text
@@ -37,27 +38,45 @@ class Field:
     line: int
     rows: list[list[float | str]]
     lines: list[int]  # of each row
+    in_struct: bool = False
 
 
 def read_fields(path: Path, findings: Findings) -> dict[str, Field]:
     """By their names within the case's struct. In version 1 of the format they are variables."""
     fields: dict[str, Field] = {}
-    struct, started = "mpc", False
+    variables: dict[str, Field] = {}
+    struct, started, meanings = "mpc", False, {}
     for statement in _statements(read_text(path, limits.CSV_BYTES, findings), path):
         line, words = statement[0][0], [text for _, _, text in statement[:4]]
         if words[0] == "function" and not started:
             struct, started = words[1] if words[2:3] == ["="] else struct, True
+            meanings = _output_meanings(statement)
         elif words == ["return"]:
             break
         elif len(words) > 2 and words[1] == "=" and _TARGET.fullmatch(words[0]):
             owner, _, name = words[0].partition(".")
             if name and owner != struct:
                 raise _fault(path, line, f"is not a field of {struct}", words[0])
-            fields[name or owner], started = _field(statement[2:], path), True
+            field, started = _field(statement[2:], path), True
+            if name:
+                fields[name] = replace(field, in_struct=True)
+            else:
+                variables[meanings.get(owner, owner)] = field
         elif len(words) > 1 or words[0] not in _IDLE:
             shown = " ".join(text for _, _, text in statement[:12])
             raise _fault(path, line, f"is code, not a table of numbers; {_RUN_IT}", shown)
-    return fields
+    return variables | fields
+
+
+def _output_meanings(header: list[Token]) -> dict[str, str]:
+    """MATPOWER takes a function's outputs by their order, whatever they are called."""
+    words = [text for _, _, text in header if text != ","]
+    if words[1:2] != ["["] or "]" not in words:
+        return {}
+    names = words[2 : words.index("]")]
+    if len(names) not in (4, len(_OUTPUTS)):
+        return {}
+    return dict(zip(names, _OUTPUTS, strict=False))
 
 
 def _fault(path: Path, line: int, message: str, value: str | None = None) -> InputError:

@@ -11,6 +11,7 @@ from energyplan.importers.grid import BASE_MVA, Branch, add_branches
 from energyplan.importers.matpower.costs import cost_of
 from energyplan.importers.matpower.statements import Field, read_fields
 from energyplan.importers.matpower.tables import TABLES, Row, read_rows
+from energyplan.importers.matpower.versions import in_format_2
 from energyplan.importers.names import plain_name
 from energyplan.importers.notes import Notes, RefusalError
 from energyplan.importers.size import Size
@@ -34,6 +35,7 @@ def matpower_draft(path: Path, notes: Notes, dc_model: str) -> Draft:
     for finding in findings.warnings:
         notes.warn(finding.message)
     base = _check_fields(fields, path, notes)
+    fields = in_format_2(fields, notes)
     rows = {table: read_rows(fields, table, path) for table in TABLES}
     draft = Draft(plain_name(path.stem), notes, {"units": {"power": "MW", "currency": "USD"}})
     draft.hints.append(f"One hour of DC optimal power flow, with {_SUSCEPTANCE[dc_model]}.")
