@@ -10,15 +10,19 @@ from pathlib import Path
 
 import xarray as xr
 
-from energyplan.case.findings import Finding, InputError, listed
+from energyplan.case.findings import Finding, InputError, listed, quote
+from energyplan.case.netcdf_trial import survives_reading
 from energyplan.case.text_files import missing_file
 from energyplan.case.tree import Origin
 from energyplan.case.write_errors import WriteError, unwritable
+from energyplan.results.checksum import append_checksum, checksum_state
+from energyplan.results.garbled import garbled_variable
 from energyplan.results.layout import FORMAT_VERSION
 
 _COMPRESS_FROM = 20_000  # values; smaller variables gain nothing
 _TRIAL_BYTES = 1 << 16  # even a full disk has room for an empty file
 _LOCKED = "the file is read-only, or open in another program"
+_UNREADABLE = "is not a result of energyplan, or is damaged or cut short"
 _CONTENTS = "energyplan_contents"  # lets a reader tell if another tool has cut the file down
 
 
@@ -115,6 +119,7 @@ def write_result(result: xr.Dataset, path: Path) -> None:
                 with suppress(OSError):  # netCDF keeps the file open, and so its room taken
                     os.truncate(file, 0)
             raise OSError(getattr(error, "strerror", None) or str(error)) from None
+        append_checksum(file)
 
     write_atomically(path, write)
 
@@ -127,18 +132,25 @@ def read_result(path: str | os.PathLike[str]) -> xr.Dataset:
             raise InputError(missing_file(file))
         if not file.is_file():
             raise InputError(Finding("is not a regular file", origin))
+        checksum = checksum_state(file)
+        if checksum == "wrong":
+            raise InputError(Finding("is damaged: its bytes do not match its checksum", origin))
+        if checksum == "absent" and not survives_reading(file):
+            raise InputError(Finding(_UNREADABLE, origin))
         # An absolute path keeps netCDF from taking the name for a web address.
         with xr.open_dataset(
             file.resolve(), engine="netcdf4", decode_times=False, decode_timedelta=False
         ) as stored:
             _check_format(stored, origin)
             _check_complete(stored, origin)
-            return stored.load()
+            result = stored.load()
+        if checksum == "absent" and (name := garbled_variable(result)):
+            raise InputError(Finding(f"is damaged: its {quote(name)} makes no sense", origin))
+        return result
     except PermissionError as error:
         raise InputError(Finding(f"cannot be read: {error.strerror}", origin)) from None
-    except (OSError, RuntimeError, ValueError, TypeError, AttributeError):
-        message = "is not a result of energyplan, or is damaged or cut short"
-        raise InputError(Finding(message, origin)) from None
+    except (OSError, RuntimeError, ValueError, TypeError, AttributeError, LookupError):
+        raise InputError(Finding(_UNREADABLE, origin)) from None
 
 
 def _check_format(stored: xr.Dataset, origin: Origin) -> None:
@@ -156,7 +168,8 @@ def _contents(result: xr.Dataset) -> list[str]:
 def _check_complete(stored: xr.Dataset, origin: Origin) -> None:
     written, found = json.loads(stored.attrs.pop(_CONTENTS, "[]")), set(_contents(stored))
     if lost := [name for name in written if name not in found]:
-        raise InputError(Finding(f"is no longer a whole result: it lacks {listed(lost)}", origin))
+        message = f"is damaged, or no longer a whole result: it lacks {listed(lost)}"
+        raise InputError(Finding(message, origin))
 
 
 def _remove(temporary: Path) -> None:

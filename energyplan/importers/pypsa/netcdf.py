@@ -7,11 +7,13 @@ import xarray as xr
 
 from energyplan.case import limits
 from energyplan.case.findings import Finding, InputError
+from energyplan.case.netcdf_trial import survives_reading
 from energyplan.case.tree import Origin
 from energyplan.importers.notes import Notes
 from energyplan.importers.pypsa.attributes import DEFAULTS, NOT_OPTIMISED, TIME_LABELS, is_series
 from energyplan.importers.pypsa.network import Network
 
+_UNREADABLE = "is not a PyPSA network, or is damaged"
 _OWN_INDEX = ("snapshots", "investment_periods")
 
 
@@ -20,6 +22,8 @@ def read_netcdf(path: Path, notes: Notes) -> Network:
     if not path.is_file():
         raise InputError(Finding("is not a regular file", origin))
     try:
+        if not survives_reading(path):
+            raise InputError(Finding(_UNREADABLE, origin))
         # An absolute path keeps netCDF from taking the name for a web address.
         with xr.open_dataset(
             path.resolve(), engine="netcdf4", decode_times=False, decode_timedelta=False
@@ -28,7 +32,7 @@ def read_netcdf(path: Path, notes: Notes) -> Network:
     except PermissionError as error:
         raise InputError(Finding(f"cannot be read: {error.strerror}", origin)) from None
     except (OSError, RuntimeError, ValueError, TypeError, KeyError, AttributeError):
-        raise InputError(Finding("is not a PyPSA network, or is damaged", origin)) from None
+        raise InputError(Finding(_UNREADABLE, origin)) from None
 
 
 def _network(stored: xr.Dataset, notes: Notes, origin: Origin) -> Network:

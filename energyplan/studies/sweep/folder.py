@@ -14,7 +14,9 @@ import xarray as xr
 import energyplan
 from energyplan.case.case import TABLES, Case
 from energyplan.case.findings import InputError
+from energyplan.case.netcdf_trial import survives_reading
 from energyplan.case.write_errors import unwritable
+from energyplan.results.checksum import checksum_state
 from energyplan.results.files import FileKind, check_writable, read_result, write_atomically
 from energyplan.results.rescue import write_or_rescue
 from energyplan.studies.sweep.orders import Reply
@@ -70,8 +72,10 @@ class Folder:
             (self.dataset, self._is_own_dataset),
         ):
             if file.exists() and not is_own():
-                message = "holds something other than a sweep's table, so it is not overwritten"
-                raise InputError(f"{file}: {message}; name another folder with -o")
+                raise InputError(
+                    f"{file}: is damaged or holds something other than a sweep's table, so it is"
+                    " not overwritten; remove it, or name another folder with -o"
+                )
         check_writable(self.table, _TABLE)
 
     def earlier(self, name: str, inputs: str, time_limit: float | None) -> Reply | None:
@@ -107,9 +111,8 @@ class Folder:
 
     def _is_own_dataset(self) -> bool:
         """`solve sweep.yaml` writes a file of the same name."""
-        with (
-            suppress(OSError, ValueError, RuntimeError),
-            xr.open_dataset(self.dataset.resolve(), engine="netcdf4") as stored,
-        ):
-            return "status" in stored and "file" in stored
+        with suppress(OSError, ValueError, RuntimeError):
+            if checksum_state(self.dataset) == "right" or survives_reading(self.dataset):
+                with xr.open_dataset(self.dataset.resolve(), engine="netcdf4") as stored:
+                    return "status" in stored and "file" in stored
         return False
