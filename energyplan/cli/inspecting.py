@@ -7,7 +7,7 @@ import typer
 
 from energyplan.case.reader import load
 from energyplan.cli.outcome import ExitStatus
-from energyplan.cli.terminal import print_json, print_view, warn
+from energyplan.cli.terminal import print_json, print_view, tell, warn
 from energyplan.results.files import read_result
 from energyplan.results.verify.run import verify
 from energyplan.views.case_summary import case_facts, case_summary
@@ -15,6 +15,8 @@ from energyplan.views.figures import amount
 from energyplan.views.result_facts import result_facts
 from energyplan.views.result_summary import result_summary
 from energyplan.views.text import plain
+
+_NOT_CHECKED = "verify cannot check the proof of the lower bound, or the shadow prices."
 
 
 def run_check(path: Path, overrides: list[str], as_json: bool) -> None:
@@ -49,3 +51,7 @@ def run_verify(path: Path, as_json: bool) -> None:
         print_view(plain(f"{path} is verified: {held}, and the cost is {cost}."))
     if faults:
         raise typer.Exit(ExitStatus.FAILED)
+    if as_json:
+        tell("", "", [_NOT_CHECKED])
+    else:
+        print_view(plain(_NOT_CHECKED))

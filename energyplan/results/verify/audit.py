@@ -18,6 +18,8 @@ class Fault:
     count: int
 
     def __str__(self) -> str:
+        if not self.count:  # a fault without a size or a place
+            return self.rule
         places = f", and in {self.count - 1:,} more places" if self.count > 1 else ""
         where = f" at {self.where}" if self.where else ""
         return f"{self.rule}: off by {self.by:.6g}{where}{places}"

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from energyplan.case.findings import quote
 from energyplan.results.verify.audit import Audit, Fault
 from energyplan.results.verify.capacity import check_capacity
 from energyplan.results.verify.costs import check_costs
@@ -19,6 +20,7 @@ from energyplan.results.verify.storage import check_storages
 def verify(result: xr.Dataset) -> Audit:
     """It shows that the plan is feasible and costs what is stated, not that it is the best."""
     audit = Audit(result)
+    _check_status(audit)
     try:
         with np.errstate(all="ignore"):  # a NaN or an infinity fails the rule that it enters
             _check_all(audit)
@@ -27,6 +29,14 @@ def verify(result: xr.Dataset) -> Audit:
             Fault(f"the result is incomplete or misshapen ({error})"[:200], "", np.inf, 1)
         )
     return audit
+
+
+def _check_status(audit: Audit) -> None:
+    """Under any other word, a result would escape the check of its gap."""
+    status = str(audit.result.attrs.get("status", ""))
+    if status not in ("optimal", "limit"):
+        rule = f"the status is {quote(status)}, but that of a result is optimal or limit"
+        audit.faults.append(Fault(rule, "", np.inf, 0))
 
 
 def _check_all(given: Audit) -> None:
