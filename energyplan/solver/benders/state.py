@@ -1,5 +1,6 @@
 """All that a run has learnt, which is all that a checkpoint holds."""
 
+import hashlib
 import io
 import zipfile
 from dataclasses import dataclass, field
@@ -9,6 +10,9 @@ import numpy as np
 from energyplan.solver.benders.messages import Copy, Cut
 
 _VERSION = 2
+_DAMAGED = "is damaged, or is not a checkpoint"
+_DIGEST_BYTES = hashlib.sha256().digest_size
+_ZIP_END, _ZIP_END_BYTES = b"PK\x05\x06", 22
 
 
 class CheckpointError(Exception):
@@ -28,7 +32,7 @@ class State:
     history: list[tuple[float, float, float]] = field(default_factory=list)
 
     def to_bytes(self, fingerprint: str) -> bytes:
-        """Plain arrays in a zip file, with nothing pickled."""
+        """Plain arrays in a zip file, with nothing pickled, and then its checksum."""
         buffer, nothing = io.BytesIO(), np.zeros(0)
         np.savez(
             buffer,
@@ -47,13 +51,12 @@ class State:
             margins=self.margins,
             history=np.array(self.history, float),
         )
-        return buffer.getvalue()
+        return buffer.getvalue() + hashlib.sha256(buffer.getvalue()).digest()
 
     @classmethod
     def from_bytes(cls, data: bytes, fingerprint: str) -> "State":
+        stored = _arrays(data)
         try:
-            with np.load(io.BytesIO(data), allow_pickle=False) as file:
-                stored = dict(file)
             if stored["version"] != _VERSION:
                 raise CheckpointError("was made by another version of energyplan")
             if stored["fingerprint"] != fingerprint:
@@ -80,5 +83,25 @@ class State:
                 stored["margins"],
                 [(time, low, high) for time, low, high in stored["history"].tolist()],
             )
-        except (zipfile.BadZipFile, OSError, EOFError, KeyError, TypeError, ValueError):
-            raise CheckpointError("is damaged, or is not a checkpoint") from None
+        except (LookupError, TypeError, ValueError):
+            raise CheckpointError(_DAMAGED) from None
+
+
+def _arrays(data: bytes) -> dict[str, np.ndarray]:
+    archive = data[:-_DIGEST_BYTES]
+    if hashlib.sha256(archive).digest() != data[-_DIGEST_BYTES:]:
+        if not data[-_ZIP_END_BYTES:].startswith(_ZIP_END):
+            raise CheckpointError(_DAMAGED)
+        archive = data  # from a release that wrote no checksum
+    try:
+        # Each member is read to its end, since only then does zipfile check it.
+        with zipfile.ZipFile(io.BytesIO(archive)) as file:
+            members = {name.removesuffix(".npy"): file.read(name) for name in file.namelist()}
+        return {
+            name: np.load(io.BytesIO(member), allow_pickle=False)
+            for name, member in members.items()
+        }
+    except MemoryError:
+        raise
+    except Exception:  # a wrong header can select any decompressor, each with errors of its own
+        raise CheckpointError(_DAMAGED) from None
