@@ -8,7 +8,7 @@ def main() -> None:
     text = (Path(__file__).parents[1] / "pyproject.toml").read_text(encoding="utf-8")
     project = tomllib.loads(text)["project"]
     for requirement in [*project["dependencies"], *project["optional-dependencies"]["cluster"]]:
-        print(requirement.replace(">=", "=="))
+        print(requirement.partition(",")[0].replace(">=", "=="))
 
 
 if __name__ == "__main__":

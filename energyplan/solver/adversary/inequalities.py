@@ -39,7 +39,8 @@ class Inequalities:
         scale = scale_of_rows(matrix)
         matrix = sparse.diags_array(scale) @ matrix
         low, high = ((each - shift) * scale for each in (problem.row_lower, problem.row_upper))
-        rising, falling = matrix.maximum(0), matrix.minimum(0)
+        # In SciPy 1.15 these share their indices with the matrix, which pruning would corrupt.
+        rising, falling = matrix.maximum(0).copy(), matrix.minimum(0).copy()
         rising.eliminate_zeros()
         falling.eliminate_zeros()
         least, most = rising @ lower + falling @ upper, rising @ upper + falling @ lower
