@@ -6,10 +6,12 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
-from energyplan.model.algebra import narrow, pairs, pick, places_in_runs, subset, total_by
+from energyplan.model.algebra import narrow, pairs, pick, places_in_runs, subset, total, total_by
 from energyplan.model.builder import Builder
 from energyplan.model.capacity import Sizes
 from energyplan.model.swings import available
+
+_LONGEST_LISTED = 48  # steps; a longer window is a running sum, which takes a variable more
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,12 @@ def add_commitment(builder: Builder, sizes: Sizes, activity: LinearExpression) -
     stops = builder.variable("stops", axes, 0, most, changes)
     builder.require("transition", online - builder.before(online) - starts + stops, "==", changes)
     if (where := changes & (ramps | (up > 1))).any():
-        builder.require("min_up", _recent(builder, starts, up) - online, "<=", where)
+        started = _recent(builder, "started", starts, up, where)
+        builder.require("min_up", started - online, "<=", where)
     if (where := changes & (ramps | (down > 1))).any():
         offline = sizes.of(names) / size - online
-        builder.require("min_down", _recent(builder, stops, down) - offline, "<=", where)
+        stopped = _recent(builder, "stopped", stops, down, where)
+        builder.require("min_down", stopped - offline, "<=", where)
 
     builder.pay("commitment", table.start_cost * builder.occurrences, starts)
     builder.pay("commitment", table.stop_cost * builder.occurrences, stops)
@@ -67,15 +71,54 @@ def _in_steps(builder: Builder, hours: xr.DataArray) -> xr.DataArray:
     return steps.clip(1, builder.case.time.sizes["step"]).astype(int)
 
 
-def _recent(builder: Builder, events: LinearExpression, window: xr.DataArray) -> LinearExpression:
+def _recent(
+    builder: Builder, name: str, events: LinearExpression, window: xr.DataArray, where: xr.DataArray
+) -> LinearExpression:
     """The sum over each process's last `window` steps, the present one included."""
-    lengths, step = window.values, builder.case.time.step
-    lags = places_in_runs(lengths)
-    links = pairs("link", owner=np.repeat(window.process.values, lengths), lag=lags)
+    long = window > _LONGEST_LISTED
+    sums = []
+    if not long.all():
+        lengths = window.where(~long, 0).values
+        sums.append(_lagged(builder, events, window.process, lengths, places_in_runs(lengths)))
+    if long.any():
+        sums.append(_running_sum(builder, name, events, window, where & long))
+    return total(sums)
+
+
+def _running_sum(
+    builder: Builder, name: str, events: LinearExpression, window: xr.DataArray, where: xr.DataArray
+) -> LinearExpression:
+    """Each step adds its own events and drops those that leave the window.
+
+    The relaxation is as tight as with each window listed, but the terms grow with the steps alone.
+    """
+    names, step = window.process, builder.case.time.step
+    recent = builder.variable(f"recently_{name}", [names, *builder.steps], where=where)
+    leaving = _lagged(builder, events, names, np.ones(names.size, int), window.values)
+    change = recent - builder.before(recent) - events + leaving
+    # Without wrap, the first step has neither events nor a sum.
+    builder.require(f"recently_{name}", change, "==", where & (step > 1))
+    if builder.wrap:
+        inside = (step == 1) | (step > step.size + 1 - window)
+        first = (recent * (step == 1).astype(float) - events * inside.astype(float)).sum("step")
+        builder.require(f"first_{name}", first, "==", where.any("step"))
+    return recent
+
+
+def _lagged(
+    builder: Builder,
+    events: LinearExpression,
+    names: xr.DataArray,
+    counts: np.ndarray,
+    lags: np.ndarray,
+) -> LinearExpression:
+    """For each process, the sum of its events at its own `counts` of these lags."""
+    step = builder.case.time.step
+    links = pairs("link", owner=np.repeat(names.values, counts), lag=lags)
     position = step - 1 - links.lag
     data = pick(events, "process", links.owner).data.drop_vars(["step", "link"])
     at = {"link": xr.Variable("link", links.link.values), "step": (position % step.size).variable}
     lagged = LinearExpression(data.isel(at).assign_coords(position.coords), builder.model)
     if not builder.wrap:
         lagged = lagged * (position >= 0).astype(float)
-    return total_by(lagged, links.owner, window.process)
+    return total_by(lagged, links.owner, names)
