@@ -19,16 +19,36 @@ _REFUSED = (
     "mip_root_presolve_only",
     "user_objective_scale",
     "user_bound_scale",
+    "cost_scale_factor",
+    "highs_analysis_level",
+    "highs_debug_level",
 )
-# HiGHS calls an LP optimal within these, and that cost is then given as a proven bound.
+# HiGHS calls a problem solved within these, and that cost is then given as a proven bound.
 _PROOF_TOLERANCES = (
     "dual_feasibility_tolerance",
     "dual_residual_tolerance",
+    "ipm_optimality_tolerance",
     "kkt_tolerance",
+    "mip_feasibility_tolerance",
     "optimality_tolerance",
     "pdlp_optimality_tolerance",
+    "primal_feasibility_tolerance",
+    "primal_residual_tolerance",
+    "start_crossover_tolerance",
 )
 _LOOSEST = 1e-5
+# An LP's cost is a bound only at an optimal vertex. Other values of these can stop short of one.
+_ENDING_AT_A_VERTEX: dict[str, tuple[Any, ...]] = {
+    "solver": ("choose", "simplex", "ipm", "ipx", "hipo"),
+    "run_crossover": ("on",),
+    "run_centring": (False,),
+    "icrash": (False,),
+    "lp_presolve_requires_basis_postsolve": (True,),
+    "simplex_unscaled_solution_strategy": (1, 2),
+    "max_dual_simplex_cleanup_level": (1,),
+    "max_dual_simplex_phase1_cleanup_level": (2,),
+    "presolve_rule_test": (0,),
+}
 _FLAGS = {"true": True, "on": True, "false": False, "off": False}
 
 
@@ -54,6 +74,9 @@ def checked_options(options: dict[str, str], place: Place) -> dict[str, Any]:
                 place[name].error(f"HiGHS does not accept this value (its default is {default})")
             elif name in _PROOF_TOLERANCES and value > _LOOSEST:
                 place[name].error(f"must be at most {_LOOSEST:g}, or the bound would prove nothing")
+            elif value not in _ENDING_AT_A_VERTEX.get(name, (value,)):
+                place[name].warn("is ignored, since with this value the bound would not be proven")
+                continue
             checked[name] = value
     return checked
 

@@ -69,9 +69,25 @@ def test_a_cost_that_is_no_number_is_not_called_optimal():
 
 
 @pytest.mark.parametrize(
-    "option", ["dual_feasibility_tolerance=30", "mip_abs_gap=5", "user_objective_scale=3"]
+    "option",
+    [
+        "dual_feasibility_tolerance=30",
+        "mip_abs_gap=5",
+        "user_objective_scale=3",
+        "ipm_optimality_tolerance=0.1",
+        "mip_feasibility_tolerance=0.3",
+        "primal_feasibility_tolerance=0.01",
+    ],
 )
 def test_options_that_would_falsify_a_bound_or_be_ignored_are_refused(option):
     shop = "{carriers: {power: {shed_cost: 1}}, loads: {shop: {node: power, demand: 1}}}"
     with pytest.raises(InputError, match=option.partition("=")[0]):
         load_case(shop, f"solver.options.{option}")
+
+
+@pytest.mark.parametrize("option", ["solver=pdlp", "run_crossover=off", "run_centring=true"])
+def test_options_that_stop_short_of_a_vertex_are_ignored(option):
+    shop = "{carriers: {power: {shed_cost: 1}}, loads: {shop: {node: power, demand: 1}}}"
+    case = load_case(shop, f"solver.options.{option}", "solver.options.presolve=off")
+    assert case.settings.options == {"presolve": "off"}
+    assert any("would not be proven" in warning for warning in case.warnings)
