@@ -10,8 +10,21 @@ from energyplan.case import limits
 from energyplan.case.csv_table import Table, read_table
 from energyplan.case.findings import Finding, Findings, InputError, Place, quote, suggestion
 from energyplan.case.numbers import parse_number
+from energyplan.case.repeats import Repeats
 from energyplan.case.text_files import read_text
-from energyplan.case.tree import Map, Node, Null, Origin, Seq, Text, as_list, merged, size, words
+from energyplan.case.tree import (
+    Map,
+    Node,
+    Null,
+    Origin,
+    Seq,
+    Text,
+    as_list,
+    characters,
+    merged,
+    size,
+    words,
+)
 from energyplan.case.yaml_text import parse_yaml
 
 FORMAT = 1
@@ -227,7 +240,7 @@ def _with_value(mapping: Map, path: str, value: Node, origin: Origin) -> Map:
 
 def _apply_templates(document: Map, findings: Findings) -> None:
     root = Place(findings, document, document.origin)
-    templates, values = root["templates"], 0
+    templates, expanded = root["templates"], Repeats(characters=findings.repeats.characters)
     for section in ENTRY_SECTIONS:
         entries = document.get(section)
         if not isinstance(entries, Map):
@@ -235,11 +248,9 @@ def _apply_templates(document: Map, findings: Findings) -> None:
         document[section] = entries = Map(entries.origin, entries)
         for name, entry in entries.items():
             if isinstance(entry, Map) and "template" in entry:
-                entries[name] = _over_template(root[section][name], templates, ())
-                values += size(entries[name])
-            if values > limits.YAML_VALUES:
-                message = f"expand to more than {limits.YAML_VALUES:,} values"
-                raise InputError(templates.finding(message))
+                entries[name] = whole = _over_template(root[section][name], templates, ())
+                if passed := expanded.add(size(whole), characters(whole) - characters(entry)):
+                    raise InputError(templates.finding(f"expand to more than {passed}"))
 
 
 def _over_template(place: Place, templates: Place, chain: tuple[str, ...]) -> Node:

@@ -6,6 +6,7 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from energyplan.case.repeats import Repeats
 from energyplan.case.tree import Map, Node, Origin, Seq, Text
 
 _MOST_ERRORS = 200
@@ -43,6 +44,7 @@ class Findings:
     errors: list[Finding] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
     names_lost: bool = False  # a table of entries was unreadable, so no name can be looked up
+    repeats: Repeats = field(default_factory=Repeats)
 
     def add(self, *errors: Finding) -> None:
         for error in errors:

@@ -10,7 +10,7 @@ import xarray as xr
 from energyplan.case import limits
 from energyplan.case.case import Case
 from energyplan.case.columns import texts
-from energyplan.case.findings import InputError
+from energyplan.case.findings import InputError, quote
 
 ATTACK = "attack"
 
@@ -83,9 +83,30 @@ def size_fault(case: Case, events: Sequence[Event]) -> str | None:
     for_each_step = case.entry_steps // (normal + case.resilience.sizes.get("moment", 0))
     size = max(for_each_step, 10) * (normal + moments)
     if size <= limits.CASE_ENTRY_STEPS:
-        return None
+        entries = for_each_step // (sizes["year"] * sizes["scenario"])
+        return _length_fault([event for event in events if event.steps > sizes["step"]], entries)
     return (
         f"the case is too large: the recoveries from its events have {moments:,} steps in each"
         f" year and scenario, which makes {size:,} entry-steps, over the limit of"
         f" {limits.CASE_ENTRY_STEPS:,}; use fewer or shorter events"
     )
+
+
+def _length_fault(long: Sequence[Event], entries: int) -> str | None:
+    """For events that go round their period again, where one number makes all the steps."""
+    if not long:
+        return None
+    longest = max(long, key=lambda event: event.steps)
+    size = entries * sum(event.steps * int(np.count_nonzero(event.odds)) for event in long)
+    if longest.steps > limits.EVENT_STEPS:
+        return (
+            f"the event {quote(longest.name)} lasts {longest.steps:,} steps, over the limit of"
+            f" {limits.EVENT_STEPS:,}; shorten its duration, which is in hours"
+        )
+    if size > limits.LONG_EVENT_ENTRY_STEPS:
+        return (
+            f"the events that outlast their period make {size:,} entry-steps in each year and"
+            f" scenario, over the limit of {limits.LONG_EVENT_ENTRY_STEPS:,}; shorten the duration"
+            f" of {quote(longest.name)}, or give it fewer periods"
+        )
+    return None

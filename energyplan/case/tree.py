@@ -99,3 +99,10 @@ def children(node: Node) -> list[Node]:
 
 def size(node: Node) -> int:
     return 1 + sum(size(child) for child in children(node))
+
+
+def characters(node: Node) -> int:
+    if isinstance(node, Text):
+        return len(node)
+    keys = sum(map(len, node)) if isinstance(node, Map) else 0
+    return keys + sum(characters(child) for child in children(node))

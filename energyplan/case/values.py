@@ -107,6 +107,8 @@ class Values:
         node = place.node
         if isinstance(node, Text):
             factors = [str(node)] if node in self._names else node.split("*")
+            if len(factors) > limits.FACTORS:
+                raise self._fault(place, f"is over the limit of {limits.FACTORS} factors")
             values = (self._factor(factor.strip(), node, place) for factor in factors)
             return reduce(np.multiply, values)
         if isinstance(node, Seq):

@@ -59,8 +59,8 @@ class _TreeBuilder:
     ) -> None:
         self.events, self.origin, self.findings = events, origin, findings
         self.whole_file = whole_file
-        self.anchors: dict[str, tuple[Node, int, int]] = {}  # with size and height
-        self.values = 0
+        self.anchors: dict[str, tuple[Node, int, int, int]] = {}  # values, characters, height
+        self.values = self.characters = 0
         self.deepest = 0
 
     def origin_at(self, line: int) -> Origin:
@@ -81,14 +81,20 @@ class _TreeBuilder:
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise InputError(Finding(f"the alias *{event.anchor} refers to nothing", origin))
-            node, values, height = self.anchors[event.anchor]
+            node, values, characters, height = self.anchors[event.anchor]
             self.count(values, depth + height, origin)
+            self.characters += characters
+            if passed := self.findings.repeats.add(values, characters):
+                message = f"the case's aliases expand to more than {passed}"
+                raise InputError(Finding(f"{message}; name a long value once, in series", origin))
             return node
         if (tag := getattr(event, "tag", None)) not in _TAGS:
             raise InputError(Finding(f"the YAML tag {quote(tag)} is not allowed", origin))
         values_before, deepest_before, self.deepest = self.values, self.deepest, depth
+        characters_before = self.characters
         self.count(1, depth, origin)
         if isinstance(event, yaml.ScalarEvent):
+            self.characters += len(event.value)
             quoted = bool(event.style or tag == "tag:yaml.org,2002:str")
             is_null = event.value in _NULLS and not quoted and not is_key
             node = Null(origin, not event.value) if is_null else Text(event.value, origin, quoted)
@@ -99,7 +105,8 @@ class _TreeBuilder:
         else:
             node = self.mapping(origin, depth)
         if anchor := getattr(event, "anchor", None):
-            self.anchors[anchor] = (node, self.values - values_before, self.deepest - depth)
+            held = self.values - values_before, self.characters - characters_before
+            self.anchors[anchor] = (node, *held, self.deepest - depth)
         self.deepest = max(self.deepest, deepest_before)
         return node
 

@@ -3,13 +3,18 @@
 Under linopy's v1 semantics an absent term silently drops its whole row, so every gap is a 0 here.
 """
 
-from typing import TypeVar
+import math
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
 import linopy
 import numpy as np
 import pandas as pd
 import xarray as xr
 from linopy import LinearExpression
+
+from energyplan.case import limits
+from energyplan.case.findings import InputError
 
 Labelled = TypeVar("Labelled", LinearExpression, xr.DataArray, xr.Dataset)
 
@@ -23,6 +28,17 @@ def anywhere(mask: xr.DataArray) -> xr.DataArray:
     return mask.any(mask.dims[1:])
 
 
+def check_cells(sizes: Mapping[Any, int]) -> None:
+    """Entry-steps do not count pairs, such as each reserve with each asset, or each circuit."""
+    if (cells := math.prod(sizes.values())) > limits.RULE_CELLS:
+        shape = " × ".join(f"{size:,} ({dim})" for dim, size in sizes.items() if size > 1)
+        raise InputError(
+            f"the model is too large: one rule spans {shape} = {cells:,} cells, over the limit of"
+            f" {limits.RULE_CELLS:,}; use fewer steps, or narrower selections in policies and"
+            " reserves"
+        )
+
+
 def pick(source: Labelled, dim: str, names: xr.DataArray) -> Labelled:
     """source's entries of these names, laid along the dimension that the names are on."""
     data = source.data if isinstance(source, LinearExpression) else source
@@ -30,6 +46,8 @@ def pick(source: Labelled, dim: str, names: xr.DataArray) -> Labelled:
     if (positions < 0).any():
         raise KeyError(names.values[positions < 0][0])
     (new,) = names.dims
+    if isinstance(source, LinearExpression):
+        check_cells({**source.const.sizes, dim: names.size})
     picked = data.drop_vars(dim).isel({dim: xr.Variable(new, positions)})
     picked = picked.assign_coords({new: names.get_index(new)})
     if isinstance(source, LinearExpression):

@@ -50,7 +50,7 @@ def build_emergency(case: Case, plan: xr.Dataset | None, failing: xr.DataArray) 
     case = emergency_case(case)
     with building(case, case) as builder:
         parts, builder.vents = add_plan(builder, plan), True
-        components = component_table(case.assets, xr.where(failing, np.inf, 0))
+        components = component_table(case, xr.where(failing, np.inf, 0))
         if components.sizes["component"]:
             builder.damage = Outages(builder, parts.sizes, components)
         add_emergency_dispatch(builder, parts)

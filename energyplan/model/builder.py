@@ -13,7 +13,7 @@ from linopy.constants import TERM_DIM
 
 from energyplan.case.axes import AXES
 from energyplan.case.case import Case
-from energyplan.model.algebra import total_by
+from energyplan.model.algebra import check_cells, total_by
 from energyplan.model.damage import Damage
 
 if TYPE_CHECKING:
@@ -111,6 +111,7 @@ class Builder:
         """It is 0 outside `where`. Without a scenario axis it belongs to the plan."""
         coords = [axis.get_index(axis.dims[0]) for axis in axes]
         order = [index.name for index in coords]
+        check_cells({index.name: len(index) for index in coords})
 
         def laid_out(values: Any) -> Any:
             if not isinstance(values, xr.DataArray):

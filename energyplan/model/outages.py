@@ -4,21 +4,26 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
+from energyplan.case.case import Case
 from energyplan.model.algebra import anywhere, finite, pairs, pick, places_in_runs, subset, total_by
 from energyplan.model.builder import Builder, Sign
 from energyplan.model.capacity import Sizes
 from energyplan.model.circuits import Circuits
 from energyplan.model.damage import Damage
+from energyplan.model.outage_limits import check_components
 
 
-def component_table(assets: xr.Dataset, most_failing: xr.DataArray) -> xr.Dataset:
+def component_table(case: Case, most_failing: xr.DataArray) -> xr.Dataset:
     """Of each asset, its first `most_failing` units; an asset without units is one component."""
+    assets = case.assets
     whole = assets.unit_size > 0
     size = assets.unit_size.where(whole, 1)
     fewest, most = (
         xr.where(whole, np.round(assets[end] / size), assets.most > 0) for end in ("least", "most")
     )
-    counts = np.minimum(most.max("year"), most_failing).values.astype(int)
+    counts = np.minimum(most.max("year"), most_failing).values
+    check_components(case, counts)
+    counts = counts.astype(int)
     numbers = places_in_runs(counts) + 1
     table = pairs("component", owner=np.repeat(assets.asset.values, counts), number=numbers)
     own = xr.Dataset({"size": size, "fewest": fewest, "most": most, "single": most.max("year") < 2})

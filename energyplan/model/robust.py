@@ -18,6 +18,7 @@ from energyplan.model.deviations import (
 )
 from energyplan.model.emergency import LEAST_WEIGHT, emergency_case
 from energyplan.model.matrices import Labels, Model, to_matrices
+from energyplan.model.outage_limits import check_windows
 from energyplan.model.outages import Outages, component_table
 from energyplan.model.readout import Reading, read_emergency, read_out
 from energyplan.model.uncertainty import UncertaintySet, column_stages
@@ -90,7 +91,8 @@ def build_robust(
     part = with_certain_deviations(
         case if scenarios is None else case.with_scenarios(scenarios), deviations
     )
-    components, emergency = component_table(case.assets, _most_failing(case)), None
+    components, emergency = component_table(part, _most_failing(case)), None
+    check_windows(part, components)
     with building(part, case) as builder:
         parts = add_plan(builder, plan)
         add_swings(builder, deviations)

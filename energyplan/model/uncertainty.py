@@ -85,24 +85,22 @@ class UncertaintySet:
             own.outage_spacing.values,
             np.arange(steps),
         )
-        # Round a whole period, it makes no difference where an outage begins.
-        distinct = ~((durations[:, None] == steps) & wrap & (step > 0))
+        distinct = ~(begins_once(self._case, components)[:, None] & (step > 0))
         starts = self._numbered("out", out, (out.values >= 0) & distinct[:, None, None, None, :])
 
-        def windows(numbers: np.ndarray, length: int) -> np.ndarray:
-            """With one more axis: each step and those after it."""
-            later = step[:, None] + np.arange(length)
+        def windows(numbers: np.ndarray, firsts: np.ndarray, length: int) -> np.ndarray:
+            """With one more axis: each of these steps and those after it."""
+            later = firsts[:, None] + np.arange(length)
             return np.where((later < steps) | wrap, numbers[..., later % steps], -1)
 
-        for switches, picks, duration, spacing in zip(
-            out.values, starts, durations, spacings, strict=True
+        for switches, picks, begins, duration, spacing in zip(
+            out.values, starts, distinct, durations, spacings, strict=True
         ):
-            covered = windows(switches, duration)
-            used = (covered >= 0) & (picks[..., None] >= 0)
-            self._turns_on.append(
-                (covered[used], np.broadcast_to(picks[..., None], covered.shape)[used], 1.0)
-            )
-            self._pick_rules.add(picks if spacing == steps else windows(picks, spacing), 1)
+            covered = windows(switches, step[begins], duration)
+            covering = np.broadcast_to(picks[..., begins, None], covered.shape)
+            used = (covered >= 0) & (covering >= 0)
+            self._turns_on.append((covered[used], covering[used], 1.0))
+            self._pick_rules.add(picks if spacing == steps else windows(picks, step, spacing), 1)
         self._switch_rules.add(np.moveaxis(out.values, 0, -1), float(robust.simultaneous))
 
     def _add_deviations(self, dim: str, table: xr.Dataset) -> None:
@@ -125,6 +123,18 @@ class UncertaintySet:
             ]
             if sum(map(len, members)):
                 self._switch_rules.add(np.moveaxis(np.concatenate(members), 0, -1), float(most))
+
+
+def begins_once(case: Case, components: xr.Dataset) -> np.ndarray:
+    """The components whose outages need only begin in the first step, since they last a period.
+
+    With `wrap`, it makes no difference where such an outage begins. Without, a later one is only
+    shorter, which is never worse, unless it is of a line that ties angles or pressures.
+    """
+    owners, lines = components.owner.values, case.lines
+    whole_period = case.robust.outage_steps.sel(asset=owners).values == case.time.sizes["step"]
+    ties = np.isin(owners, lines.line.values[((lines.reactance > 0) | (lines.weymouth > 0)).values])
+    return whole_period & (bool(case.time.wrap) | ~ties)
 
 
 def column_stages(labels: Labels, columns: int) -> np.ndarray:

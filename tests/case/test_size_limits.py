@@ -19,7 +19,18 @@ def aliases(levels):
 
 
 DEEP_VALUE = "{{year: {{1: " * 15 + "s{next}" + "}}}}" * 15
+LONG = "x" * 200_000
 TOO_LARGE = {
+    "aliases of a text": (f"name: &a {LONG}\ndata: [{'*a, ' * 200}]", "20,000,000 characters"),
+    "merged text": (
+        f"a: &a {{tags: {LONG}}}\nsources:\n" + chain("  s{this}: {{<<: *a}}", 200),
+        "20,000,000 characters",
+    ),
+    "text of a template": (
+        f"templates: {{t: {{cost: {LONG}}}}}\nsources:\n"
+        + chain("  s{this}: {{template: t}}", 200),
+        "20,000,000 characters",
+    ),
     "nesting": ("name: " + "[" * 60 + "]" * 60, "more than 40 levels"),
     "aliases": (aliases(12), "more than 1,000,000 values"),
     "series": (GRID + "series:\n  s60: 1\n" + chain("  s{this}: s{next}", 60), "without end"),
@@ -34,6 +45,7 @@ TOO_LARGE = {
         "without end",
     ),
     "name": (CARRIERS + f"sources: {{{'a' * 201}: {{node: power}}}}", "200 characters"),
+    "factors": (GRID + "series: {s: " + "1 * " * 100 + "1}", "100 factors"),
     "years": (GRID + "time: {years: [1], end_year: 1e12}", "the limit is 1000 years"),
     "steps": (GRID + "time: {steps: 1e12}", "the case is too large"),
     "calendar": (
@@ -99,3 +111,9 @@ def test_model_size(folder, monkeypatch):
 def test_a_pipe_is_not_waited_for(folder):
     os.mkfifo(folder.path / "load.csv")
     assert "not a regular file" in folder.error(TOWN + "data: load.csv")
+
+
+def test_the_aliases_of_all_cells_count_together(folder):
+    cell = f"[&a {'x' * 10_000}{', *a' * 1500}]"
+    folder.write("plants.csv", f'name,node,tags\na,power,"{cell}"\nb,power,"{cell}"\n')
+    assert "20,000,000 characters" in "\n".join(folder.errors(CARRIERS + "sources: plants.csv"))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from energyplan.case import limits
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError, quote
 from energyplan.case.vulnerability import YEAR_HOURS
@@ -38,6 +39,13 @@ class Fleet:
                 f"a year would have {changes.sum():,.0f} failures and repairs, over the limit of"
                 f" {MOST_INTERVALS:,}; check the failure and unit_size of"
                 f" {quote(names[changes.argmax()])}"
+            )
+        # The state of every asset is kept from each change to the next.
+        if (during := (changes - units).sum()) * len(names) > limits.CASE_ENTRY_STEPS:
+            raise InputError(
+                f"a year would have {during:,.0f} failures and repairs among {len(names):,} assets,"
+                f" and their product is over the limit of {limits.CASE_ENTRY_STEPS:,}; check the"
+                f" failure and unit_size of {quote(names[changes.argmax()])}"
             )
         return fleet
 

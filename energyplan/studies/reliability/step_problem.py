@@ -65,7 +65,7 @@ class StepProblem:
         self.kinds = self._stepped.time.sizes["period"]
         model = build_emergency(self._stepped, None, switched)
         self._problem, self._labels = model.problem, model.labels
-        components = component_table(self._stepped.assets, xr.where(switched, np.inf, 0))
+        components = component_table(self._stepped, xr.where(switched, np.inf, 0))
         self._unit_number = components.number.values
         self._unit_owner = np.cumsum(self._unit_number == 1) - 1
         self._columns, self._rows, self._switches = (
