@@ -28,6 +28,11 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
+def usable_workers(asked: int) -> int:
+    """More than the cores gain nothing, and hundreds use up the memory. A few do no harm."""
+    return min(asked, max(available_cores(), 4))
+
+
 @dataclass(frozen=True)
 class Control:
     gap: float = 1e-3
@@ -37,6 +42,9 @@ class Control:
     on_progress: Callable[[Progress], None] | None = None
     interrupt: threading.Event = field(default_factory=threading.Event)
     started: float = field(default_factory=time.monotonic)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "workers", usable_workers(self.workers))
 
     @property
     def seconds(self) -> float:

@@ -6,8 +6,10 @@ Threads would not do: building a model holds Python's lock, and linopy's options
 import multiprocessing
 import os
 import signal
+import tempfile
 import threading
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import contextmanager
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
@@ -16,6 +18,7 @@ from energyplan.studies.sweep.orders import Order, Reply, carry_out
 Key = TypeVar("Key")
 
 _POLL_SECONDS = 0.1
+_LONGEST_FOLDER = 64  # bytes
 _MOST_ON_WINDOWS = 61  # which can wait for no more handles at once
 
 
@@ -59,18 +62,40 @@ def _context() -> Any:
     """Where it can, a server imports the libraries once and forks each process from itself."""
     if "forkserver" not in multiprocessing.get_all_start_methods():
         return multiprocessing.get_context("spawn")
-    from multiprocessing import forkserver
-
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(["energyplan.methods.solve", __name__])
-    if threading.current_thread() is threading.main_thread():
-        # Ctrl-C reaches the whole process group. The server inherits that it is ignored.
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-        try:
-            forkserver.ensure_running()
-        finally:
-            signal.signal(signal.SIGINT, handler)
+    try:
+        with _short_temporary_folder():
+            _start_server()
+    except OSError:  # its socket has no place
+        return multiprocessing.get_context("spawn")
     return context
+
+
+def _start_server() -> None:
+    from multiprocessing import forkserver
+
+    if threading.current_thread() is not threading.main_thread():
+        forkserver.ensure_running()
+        return
+    # Ctrl-C reaches the whole process group. The server inherits that it is ignored.
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        forkserver.ensure_running()
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+@contextmanager
+def _short_temporary_folder() -> Iterator[None]:
+    """The server's socket goes there, and the path of a socket has about 100 bytes at most."""
+    usual = tempfile.gettempdir()
+    if len(os.fsencode(usual)) > _LONGEST_FOLDER:
+        tempfile.tempdir = "/tmp"
+    try:
+        yield
+    finally:
+        tempfile.tempdir = usual
 
 
 def _receive(receiver: Any, process: Any) -> Reply:

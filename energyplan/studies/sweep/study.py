@@ -12,7 +12,7 @@ from energyplan.case.document import OVERRIDE
 from energyplan.case.findings import InputError
 from energyplan.case.reader import load
 from energyplan.methods.cluster import connected
-from energyplan.solver.control import available_cores
+from energyplan.solver.control import available_cores, usable_workers
 from energyplan.studies.sweep.folder import Folder, fingerprint
 from energyplan.studies.sweep.grid import FLAG, Axis, Point, is_within, points_of
 from energyplan.studies.sweep.orders import Order, Reply
@@ -119,8 +119,8 @@ def solver_on(workers: int | None, scheduler: str | None) -> Iterator[Solver]:
     if scheduler is None:
 
         def here(orders: dict[int, Order], own_threads: int, stop: threading.Event) -> Replies:
-            cores = workers or available_cores()
-            at_once = workers or max(1, cores // own_threads)
+            cores = usable_workers(workers or available_cores())
+            at_once = cores if workers else max(1, cores // own_threads)
             return solve_in_processes(orders, at_once, max(1, cores // max(1, len(orders))), stop)
 
         yield here
