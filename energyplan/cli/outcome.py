@@ -14,6 +14,9 @@ from energyplan.case.findings import InputError
 from energyplan.cli.streams import OutputError, forgiving_stderr
 from energyplan.cli.terminal import complain, print_json, tell
 
+_HANGUP = getattr(signal, "SIGHUP", None)  # Windows has none
+_heard: list[int] = []  # the signals that the present command has had
+
 
 class ExitStatus(IntEnum):
     DONE = 0
@@ -27,6 +30,7 @@ class ExitStatus(IntEnum):
 @contextmanager
 def reporting(as_json: bool) -> Iterator[None]:
     status: int = ExitStatus.DONE
+    _heard.clear()
     with forgiving_stderr():
         try:
             with on_signals(signal.default_int_handler):
@@ -50,7 +54,8 @@ def _failure(error: BaseException, as_json: bool) -> ExitStatus:
 
     if isinstance(error, InputError):
         return fail(ExitStatus.BAD_INPUT, "invalid", error.findings)
-    if isinstance(error, KeyboardInterrupt):
+    terminal_gone = isinstance(error, OutputError) and _HANGUP in _heard
+    if isinstance(error, KeyboardInterrupt) or terminal_gone:
         return fail(ExitStatus.INTERRUPTED, "interrupted", ["interrupted"])
     if isinstance(error, MemoryError):
         return fail(ExitStatus.FAILED, "failed", ["out of memory; try fewer years or steps"])
@@ -76,13 +81,24 @@ def asking_to_stop(interrupt: threading.Event) -> Callable[..., None]:
 
 @contextmanager
 def on_signals(handler: Any) -> Iterator[None]:
-    """Ctrl-C and SIGTERM mean the same."""
-    numbers = (
-        (signal.SIGINT, signal.SIGTERM)
-        if threading.current_thread() is threading.main_thread()
-        else ()
-    )
-    before = {number: signal.signal(number, handler) for number in numbers}
+    """Ctrl-C, SIGTERM and SIGHUP mean the same, but a hangup never asks to leave at once."""
+
+    def heed(number: int, frame: Any) -> None:
+        # A closing terminal sends SIGHUP twice, and a logout sends SIGTERM with it.
+        if number == _HANGUP:
+            repeats = bool(_heard)
+        else:
+            repeats = number == signal.SIGTERM and set(_heard) == {_HANGUP}
+        _heard.append(number)
+        if not repeats:
+            handler(number, frame)
+
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if _HANGUP and signal.getsignal(_HANGUP) != signal.SIG_IGN:  # nohup has it ignored
+        numbers.append(_HANGUP)
+    if threading.current_thread() is not threading.main_thread():
+        numbers = []
+    before = {number: signal.signal(number, heed) for number in numbers}
     try:
         yield
     finally:

@@ -60,3 +60,26 @@ def test_a_plan_short_of_the_gap_is_written_and_called_so(village, solved_villag
     assert "Stopped at the time limit" in text
     assert "within 2% of the best possible, not the 0.1% asked for" in text
     assert read_result("village.nc").status == "limit"
+
+
+@pytest.fixture
+def hangup():
+    """SIGHUP as it is without nohup, even if the tests run under that."""
+    if not hasattr(signal, "SIGHUP"):
+        pytest.skip("Windows has no SIGHUP")
+    before = signal.signal(signal.SIGHUP, signal.default_int_handler)
+    yield signal.SIGHUP
+    signal.signal(signal.SIGHUP, before)
+
+
+@pytest.mark.parametrize("names", ["HUP", "HUP HUP", "INT HUP", "HUP TERM"])
+def test_a_hangup_keeps_the_plan(village, monkeypatch, hangup, names):
+    signal_in(monkeypatch, "checking", *(signal.Signals[f"SIG{each}"] for each in names.split()))
+    assert run("solve", village).exit_code == 130
+    assert float(read_result("village.nc").objective) == pytest.approx(OPTIMUM)
+
+
+def test_nohup_is_heeded(village, monkeypatch, hangup):
+    signal.signal(hangup, signal.SIG_IGN)
+    signal_in(monkeypatch, "building", hangup)
+    assert run("solve", village).exit_code == 0
