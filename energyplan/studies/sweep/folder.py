@@ -73,7 +73,7 @@ class Folder:
         ):
             if file.exists() and not is_own():
                 raise InputError(
-                    f"{file}: is damaged or holds something other than a sweep's table, so it is"
+                    f"{file}: holds something other than a sweep's table, or is damaged, so it is"
                     " not overwritten; remove it, or name another folder with -o"
                 )
         check_writable(self.table, _TABLE)
