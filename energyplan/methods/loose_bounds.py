@@ -82,7 +82,9 @@ class LooseBounds:
             (case.energy.reservoir, used.energy, proven.energy),
             (case.assets.asset, used.built, proven.built),
         ):
-            found |= dict(zip(names.values[limit < bound].tolist(), limit[limit < bound], strict=True))
+            found |= dict(
+                zip(names.values[limit < bound].tolist(), limit[limit < bound], strict=True)
+            )
         return found
 
     def _proven(self, known_cost: float) -> Limits:
@@ -132,5 +134,7 @@ def _left_out(table: xr.Dataset, loose: np.ndarray) -> xr.Dataset:
     is_ample = is_loose("existing") & (table.least == table.most)
     if not (is_ample.any() or is_loose("max_capacity").any() or is_loose("max_build").any()):
         return table
-    endless = {key: table[key].where(~is_loose(key), np.inf) for key in ("max_capacity", "max_build")}
+    endless = {
+        key: table[key].where(~is_loose(key), np.inf) for key in ("max_capacity", "max_build")
+    }
     return with_ranges(table.assign(endless), table.year.values).assign(is_ample=is_ample)

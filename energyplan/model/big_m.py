@@ -71,7 +71,9 @@ def with_proven_flow_limits(case: Case) -> Case:
     if FLOW_LIMITS[False] in case.assets:
         return case
     most = peak(case.assets.most), peak(case.energy.most)
-    return with_flow_limits(case, {kind: proven_flow_limit(case, *most, kind) for kind in FLOW_LIMITS})
+    return with_flow_limits(
+        case, {kind: proven_flow_limit(case, *most, kind) for kind in FLOW_LIMITS}
+    )
 
 
 def refuse_unlimited(limit: xr.DataArray, reason: str) -> None:

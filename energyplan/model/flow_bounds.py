@@ -169,7 +169,9 @@ class _Derivation:
         grids = graph.only(is_dc).islands()
         merged, left = Graph(graph.size, grids[graph.tails], grids[graph.heads]), ~is_dc
         while True:
-            degree = np.bincount(np.append(merged.tails[left], merged.heads[left]), None, graph.size)
+            degree = np.bincount(
+                np.append(merged.tails[left], merged.heads[left]), None, graph.size
+            )
             dead_ends = left & (np.minimum(degree[merged.tails], degree[merged.heads]) == 1)
             if not dead_ends.any():
                 return left

@@ -45,7 +45,9 @@ class Hits(Damage):
     ) -> LinearExpression:
         """share × the capacity × this factor, or × what hardening makes of the factor."""
         hardened = factor + pick(self.effect, "asset", names) * (1 - factor)
-        weak, strong = (self.needed_share(names, each * share, enough) for each in (factor, hardened))
+        weak, strong = (
+            self.needed_share(names, each * share, enough) for each in (factor, hardened)
+        )
         return self.sizes.of(names) * weak + pick(self.protected, "asset", names) * (strong - weak)
 
     def needed_share(

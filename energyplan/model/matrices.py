@@ -105,7 +105,9 @@ def to_matrices(builder: Builder) -> Model:
             block[placed.values[used]] = (year[used] * scenarios + own[used]) * periods + period[
                 used
             ]
-    labels = Labels(builder.case, columns, rows, ledger, constants, builder.switches, builder.row_scales)
+    labels = Labels(
+        builder.case, columns, rows, ledger, constants, builder.switches, builder.row_scales
+    )
     return Model(problem, scenario, block, labels)
 
 

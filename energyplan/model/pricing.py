@@ -58,7 +58,9 @@ def _useful_prices(case: Case) -> tuple[xr.DataArray, xr.DataArray]:
     bought = energy if table.hourly else energy.sum(_IN_YEAR)
     deterrent = 2 * pick(at_stake, "customer", table.need_customer) / bought.where(bought > 0)
     is_needed = table.need_node == table.item_node
-    ceiling = np.maximum(deterrent.where(is_needed).fillna(0).max("need"), low.max() + 1).clip(min=1)
+    ceiling = np.maximum(deterrent.where(is_needed).fillna(0).max("need"), low.max() + 1).clip(
+        min=1
+    )
     # Each smaller bundle leaves room for the discount on the larger ones.
     size = pick(table.bundle_size, "bundle", table.item_bundle)
     ceiling = ceiling / (1 - float(table.bundle_discount)) ** (size.max() - size)
@@ -121,7 +123,9 @@ def _add_bills(
     def yearly(rate: xr.DataArray) -> xr.DataArray:
         return total_by_label((energy * rate).sum(_IN_YEAR), sales.of_deal, deals.deal)
 
-    least, most = (yearly(pick(each, "item", sales.of_item)) for each in _useful_prices(builder.case))
+    least, most = (
+        yearly(pick(each, "item", sales.of_item)) for each in _useful_prices(builder.case)
+    )
     outside = yearly(pick(table.outside_price, "need", sales.of_need))
     usual = total_by_label(abs(most.clip(max=outside)), deals.buyer, table.customer)
     unit = pick(usual.where(usual > 0, 1), "customer", deals.buyer) / _USUAL_BILL

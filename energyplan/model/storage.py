@@ -110,8 +110,12 @@ def _add_exclusive(
     """Going only one way in a step, a storage cannot move more than it holds."""
     names = table.storage
     holds = energy.keys(names).most / builder.step_hours
-    most_in = np.minimum(power.most_flow(names, table.charge_ratio), holds / table.charge_efficiency)
-    most_out = np.minimum(power.most_flow(names), (holds + table.inflow) * table.discharge_efficiency)
+    most_in = np.minimum(
+        power.most_flow(names, table.charge_ratio), holds / table.charge_efficiency
+    )
+    most_out = np.minimum(
+        power.most_flow(names), (holds + table.inflow) * table.discharge_efficiency
+    )
     charging = builder.variable("charging", [names, *builder.steps], 0, 1, integer=True)
     builder.require("only_charge", narrow(charge, table, "storage") - charging * most_in, "<=")
     out = narrow(discharge, table, "storage")

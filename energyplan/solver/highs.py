@@ -220,9 +220,13 @@ class Highs:
 
     def _miss(self, x: np.ndarray) -> float:
         """The most by which x breaks a row or a bound, beyond the rounding of its terms."""
-        _, _, row_lower, row_upper, _ = self._highs.getRows(len(self.row_scale), _all(self.row_scale))
+        _, _, row_lower, row_upper, _ = self._highs.getRows(
+            len(self.row_scale), _all(self.row_scale)
+        )
         _, _, _, lower, upper, _ = self._highs.getCols(len(x), _all(x))
-        activity, terms = (self.row_scale * each for each in (self._matrix @ x, abs(self._matrix) @ abs(x)))
+        activity, terms = (
+            self.row_scale * each for each in (self._matrix @ x, abs(self._matrix) @ abs(x))
+        )
         in_rows = np.maximum(row_lower - activity, activity - row_upper) - _ROUNDING * terms
         in_bounds = np.maximum(lower - x, x - upper) - _ROUNDING * abs(x)
         return float(max(in_rows.max(initial=0), in_bounds.max(initial=0)))

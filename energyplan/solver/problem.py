@@ -13,7 +13,9 @@ from energyplan.solver.curves import Curves
 from energyplan.solver.ratios import Ratios
 
 Status = Literal["optimal", "limit", "infeasible", "unbounded"]
-BOUND_TOLERANCE = 1e-6  # relative; HiGHS meets each row and each reduced cost to about a tenth of it
+BOUND_TOLERANCE = (
+    1e-6  # relative; HiGHS meets each row and each reduced cost to about a tenth of it
+)
 
 
 class SolverError(Exception):

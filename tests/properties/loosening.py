@@ -48,7 +48,13 @@ def may_differ(tight, loose):
 
 def pays_prohibitive_costs(result):
     never = result.case_loads_shed_cost == NEVER_SHED
-    paid = [result[name] * never for name in result if str(name).endswith("shed")and "load" in result[name].dims and not str(name).startswith("case_")]
+    paid = [
+        result[name] * never
+        for name in result
+        if str(name).endswith("shed")
+        and "load" in result[name].dims
+        and not str(name).startswith("case_")
+    ]
     paid.append(result.reserve_shortfall * (result.case_reserves_shortfall_cost == NEVER_SHED))
     paid.append(-result.policy_slack.fillna(0) * (result.case_policies_penalty == NEVER_SHED))
     return any((each > 1e-7).any() for each in paid)

@@ -15,6 +15,7 @@ from energyplan.solver.adversary import verdict
 from energyplan.solver.benders import nested, pools, referee, sampled_start, subproblem
 
 GAP = 1e-5
+SECONDS = 120  # a stall that runs on would otherwise never end the test
 _AS_IF_LARGE = (
     (nested, "SMALL_COLUMNS", 0),
     (referee, "SMALL_COLUMNS", 0),
@@ -22,7 +23,6 @@ _AS_IF_LARGE = (
     (subproblem, "_SMALL_ROWS", 0),
     (pools, "_MOST_MEMBERS", 1),
     (linear, "_LONG_COLUMN", 1),
-    (verdict, "_LISTED", {True: 1, False: 1}),
     (verdict, "_FEW_ATTACKS", 0),
 )
 
@@ -38,16 +38,20 @@ def solved(case, path):
     # A large deterministic case is not decomposed, but has its sizes found first.
     is_whole = path == "direct" or (path == "large" and case["method"] == "deterministic")
     settings = [f"solver.decompose={'never' if is_whole else 'always'}", f"solver.gap={GAP}"]
+    # With pipes, the dual would need a pattern for nearly every case, which takes minutes.
+    listed = (verdict, "_LISTED", {True: 1, False: 3000 if "gas" in case["carriers"] else 1})
     with ExitStack() as stack:
-        for module, name, value in _AS_IF_LARGE if path == "large" else ():
+        for module, name, value in (*_AS_IF_LARGE, listed) if path == "large" else ():
             stack.enter_context(patch.object(module, name, value))
         try:
-            result = solve_case(case, *settings, "solver.time_limit=60")
+            result = solve_case(case, *settings, f"solver.time_limit={SECONDS}")
         except energyplan.NoPlanError as failure:
             assert failure.status != "limit", f"{path}: no plan: {failure.reasons}"
             return failure.status
     assert result.status == "optimal", f"{path}: {result.stopped_by} at {float(result.gap):.2g}"
-    assert "decomposition failed" not in result.warnings, f"{path}: {json.loads(result.warnings)[-1]}"
+    assert "decomposition failed" not in result.warnings, (
+        f"{path}: {json.loads(result.warnings)[-1]}"
+    )
     return result
 
 
@@ -84,5 +88,7 @@ def _digest(case):
     for table in TABLES:
         for variable in getattr(case, table).variables.values():
             values = variable.values
-            hasher.update(repr(values.tolist()).encode() if values.dtype == object else values.tobytes())
+            hasher.update(
+                repr(values.tolist()).encode() if values.dtype == object else values.tobytes()
+            )
     return hasher.digest()

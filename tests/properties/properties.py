@@ -29,7 +29,9 @@ def check_case(seed):
     # Flows may miss Weymouth's equation by 1%, and each path misses it in its own way.
     has_pipes = "gas" in case["carriers"]
     for path, other in found.items():
-        assert _overlap(direct, other, has_pipes), f"direct {_shown(direct)}, {path} {_shown(other)}"
+        assert _overlap(direct, other, has_pipes), (
+            f"direct {_shown(direct)}, {path} {_shown(other)}"
+        )
     done = [case["method"], direct if isinstance(direct, str) else "optimal"]
     done += ["solve"] * len(found)
     if _suits_plain_model(case, direct):
@@ -64,7 +66,12 @@ def _suits_plain_model(case, result):
     loads = repr([load["demand"] for load in case["loads"].values()])
     is_tiny = case["sources"]["source0"].get("emissions") == 1e-10
     is_odd = "gas" in case["carriers"] or "-" in loads or is_tiny
-    return case["method"] in _PLAIN and not is_odd and not isinstance(result, str) and not _reaches_far(result)
+    return (
+        case["method"] in _PLAIN
+        and not is_odd
+        and not isinstance(result, str)
+        and not _reaches_far(result)
+    )
 
 
 def _overlap(first, second, has_pipes):

@@ -107,7 +107,9 @@ class _StructuralDraw(Draw):
             keys["invest"] |= self.some(0.15, project_cost=self.number(1, 60) * self.hours)
             keys["max_capacity"] = AMPLE
         if "invest" in keys:
-            keys["invest"]["capex"] = self.pick([0, 1, 1, 1, 1, 1]) * self.number(2, 60) * self.hours
+            keys["invest"]["capex"] = (
+                self.pick([0, 1, 1, 1, 1, 1]) * self.number(2, 60) * self.hours
+            )
         return keys
 
     def operation(self):

@@ -12,6 +12,7 @@ an adversary is cut in the worst cases found for it.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from energyplan.solver.benders.large_search import LargeSearch
 from energyplan.solver.benders.phase_one import StartWorkers, refute_allowances
 from energyplan.solver.benders.referee import Ended, Referee
 from energyplan.solver.benders.search import PATIENCE, Search
+from energyplan.solver.benders.slivers import Slivers
 from energyplan.solver.problem import FalseBoundError, SolverError, Status, relative_gap
 
 _ROUNDS_BETWEEN_PLANS = 12
@@ -32,6 +34,7 @@ class Benders:
         self.failure: SolverError | None = None  # that made it turn to the extensive form
         self.referee, self.state, self.control = referee, referee.state, referee.control
         self._integer = referee.evaluator.decomposition.master.integer
+        self._slivers = Slivers(referee)
         self._next_plan_round, self._round_seconds = 0, 0.0
         self._futile_surprises, self._bound_when_surprised = 0, -np.inf
 
@@ -43,6 +46,10 @@ class Benders:
         if is_open and not self.control.stopped and self._has_room:
             referee.drop_cuts(and_bounds=isinstance(self.failure, FalseBoundError))
             status = _status_of(lambda: absorb(referee))
+        # In a large case, costing one more plan would take as long as much of the search.
+        if status == "optimal" and not referee.is_large and not self.state.absorbed:
+            with suppress(Ended, SolverError):  # the plan in hand is good
+                self._slivers.remove_from_best()
         referee.end_round(only_if_new=True)
         return status
 
@@ -135,6 +142,8 @@ class Benders:
     def _is_surprised(self, leader: Evaluation) -> bool:
         """Costs the plan. An adversary's proof may turn up a case that its hunt had missed."""
         referee = self.referee
+        if not referee.may_surprise and not self._is_last_chance:
+            leader = self._slivers.removed(leader)
         referee.dispatch(leader.plan)
         if not referee.may_surprise:
             return False

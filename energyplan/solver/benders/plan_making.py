@@ -85,7 +85,9 @@ class PlanMaker:
         """A search's plan is a blend, with a trace of all that was ever tried."""
         master, largest = self._decomposition.master, plan[self._decomposition.felt].max(initial=0)
         reach = _SLIVER * np.minimum(master.upper - master.lower, largest) * (plan > master.lower)
-        return self.referee.planner.settled(plan, False, reach)
+        plan = self.referee.planner.settled(plan, False, reach)
+        leaner = self.referee.planner.without_slivers(plan, False, _SLIVER * largest)
+        return plan if leaner is None else leaner
 
     def _begin_schedules(self) -> None:
         """They should spare the limits as far as that is cheaper than tuning."""

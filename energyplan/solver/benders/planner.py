@@ -17,6 +17,7 @@ from energyplan.solver.problem import Answer, Problem, entries
 from energyplan.solver.risk import Odds
 
 _WIDEST_BOX = 1e6  # times the largest right-hand side; HiGHS fails on much more
+_NOTHING = 1e-9
 # On master problems these cost more than they find.
 MIP_OPTIONS = {
     "mip_allow_restart": False,
@@ -74,6 +75,32 @@ class Planner:
         rules = self._rules()
         if integers is not None:
             rules = rules.with_integers_fixed(integers)
+        return self._nearest_under(rules, target, generous)
+
+    def without_slivers(
+        self, plan: np.ndarray, pooled: bool, largest: float = np.inf
+    ) -> np.ndarray | None:
+        """The nearest plan that leaves out all, up to this size, that the master's own leaves out.
+
+        None if that changes nothing.
+        """
+        first = self._first
+        problem, complete = self._problem(pooled, pooled, False)
+        whole = np.flatnonzero(first.integer)
+        own = problem.with_bounds(whole, plan[whole], plan[whole])
+        if not complete or (x := solve_direct(own, self._control).x) is None:
+            return None
+        is_bought = (first.cost > 0) & (first.lower == 0) & ~first.integer
+        is_unbuilt = is_bought & (plan <= _NOTHING)
+        slivers = is_bought & ~is_unbuilt & (x[: len(plan)] <= _NOTHING) & (plan <= largest)
+        if not slivers.any():
+            return None
+        rules = self._rules().with_bounds(np.flatnonzero(slivers | is_unbuilt), 0, 0)
+        return self._nearest_under(rules.with_bounds(whole, plan[whole], plan[whole]), plan, False)
+
+    def _nearest_under(
+        self, rules: Problem, target: np.ndarray, generous: bool
+    ) -> np.ndarray | None:
         linked = self._decomposition.linked
         each = np.arange(len(linked))
         wider = rules.with_columns(np.repeat([1.0, 500.0 if generous else 1.0], len(linked)))
