@@ -76,7 +76,8 @@ class LooseBounds:
         """The limits that may have cut off a plan cheaper than the known one, by asset."""
         if np.isinf(np.concatenate([used.built, used.energy, *used.flows.values()])).all():
             return {}
-        case, proven, found = self._case, self._proven(known_cost), {}
+        case, proven = self._case, self._proven(known_cost)
+        found: dict[str, float] = {}
         for names, limit, bound in (
             *((case.assets.asset, used.flows[kind], proven.flows[kind]) for kind in FLOW_LIMITS),
             (case.energy.reservoir, used.energy, proven.energy),
@@ -129,7 +130,7 @@ def _left_out(table: xr.Dataset, loose: np.ndarray) -> xr.Dataset:
     """Without the bounds above `loose`. The same table if it has none."""
 
     def is_loose(key: str) -> xr.DataArray:
-        return np.isfinite(table[key]) & (table[key] > loose[:, None])
+        return (table[key] < np.inf) & (table[key] > loose[:, None])
 
     is_ample = is_loose("existing") & (table.least == table.most)
     if not (is_ample.any() or is_loose("max_capacity").any() or is_loose("max_build").any()):

@@ -10,11 +10,12 @@ from energyplan.model.algebra import members, pick, total, total_by
 from energyplan.model.builder import Builder
 from energyplan.model.parts import Parts
 
+_HEAVY = 1e3
 Term = tuple[LinearExpression, xr.Dataset]  # on the dimension `link`, with its links
 
 
 def measured(
-    builder: Builder, parts: Parts, side: xr.Dataset, axes: list[xr.DataArray]
+    builder: Builder, parts: Parts, side: xr.Dataset, axes: list[xr.DataArray], name: str
 ) -> LinearExpression:
     """One side of some policies, by policy and by each of `axes`."""
     ones = xr.DataArray(1.0, {axis.dims[0]: axis for axis in axes}, [axis.dims[0] for axis in axes])
@@ -24,12 +25,30 @@ def measured(
     for measure, carrier in sorted(set(zip(side.measure.values, side.carrier.values, strict=True))):
         chosen = (side.measure == measure) & (side.carrier == carrier)
         for amount, links in _terms(builder, parts, side, chosen, str(measure), str(carrier)):
+            if measure == "emissions":
+                amount = _with_heavy_emitters(builder, f"{name}_emitted", amount, links, side)
             if "step" in amount.coord_dims:
                 summed = total_by(amount * yearly_hours, links.owner, side.policy)
                 sums.append(summed.sum(["period", "step"]))
             else:
                 sums.append(total_by(amount * ones, links.owner, side.policy))
     return total(sums)
+
+
+def _with_heavy_emitters(
+    builder: Builder, name: str, emitted: LinearExpression, links: xr.Dataset, side: xr.Dataset
+) -> LinearExpression:
+    """Emissions far above a policy's scale become variables on that scale, which cannot be negative.
+
+    An activity of -1e-9 is within the solver's tolerance, and would offset all lighter emitters.
+    """
+    factor = pick(builder.case.processes.emissions, "process", links.member)
+    scale = pick(side.scale, "policy", links.owner)
+    if not (heavy := (scale > 1) & (factor * scale > _HEAVY)).any():
+        return emitted
+    own = builder.variable(name, [links.link, *builder.steps], where=heavy)
+    builder.require(name, emitted * scale - own, "==", heavy)
+    return emitted * (~heavy).astype(float) + own / scale
 
 
 def _demands(builder: Builder, side: xr.Dataset) -> xr.DataArray:

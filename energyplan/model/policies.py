@@ -99,7 +99,7 @@ def _side(
         builder.variable(f"{stage}_{name}", [side.policy, *axes], -np.inf, where=given) * side.unit
     )
     if given.any():
-        summed = measured(builder, parts, side, axes)
+        summed = measured(builder, parts, side, axes, f"{stage}_{name}")
         excess = value
         for lag in np.unique(side.lag):
             earlier = summed.shift(year=int(lag)).fillna(0) if lag else summed

@@ -39,7 +39,7 @@ class Benders:
         self._futile_surprises, self._bound_when_surprised = 0, -np.inf
 
     def run(self) -> Status:
-        """`limit` means that it was stopped, or that no stage which fits in memory closed the gap."""
+        """`limit` means that it was stopped, or that no stage that fits in memory ended it."""
         referee, status = self.referee, self._first_stages()
         # Cuts call a problem unbounded when a box has grown very large, which is no proof.
         is_open = status == "limit" or (status == "unbounded" and referee.cutting)
