@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test regression regression-refresh test-lowest benchmark reference format clean
-.PHONY: lint test-thorough wheel-check promises
+.PHONY: lint test-thorough properties wheel-check promises
 .PHONY: sweeps sweep-discount-rate sweep-load-growth
 # A run that stops short writes its result, which would otherwise count as done.
 .DELETE_ON_ERROR:
@@ -22,6 +22,11 @@ test: $(VENV)/.developer
 # The slower tests and further seeds, for which CI has no time.
 test-thorough: $(VENV)/.developer
 	$(BIN)/pytest -q -n auto -m thorough
+
+# Random cases of every shape, from the first seed up to the second.
+SEEDS = 0 2000
+properties: $(VENV)/.developer
+	PYTHONPATH=tests:tests/resilience:tests/robust $(BIN)/python tests/properties/properties.py $(SEEDS)
 
 lint: $(VENV)/.developer
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ Most cases have no loose bound and no prohibitive cost, and are solved once, as 
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,8 +22,9 @@ from energyplan.results.verify.run import verify
 from energyplan.solver.problem import SolverError, relative_gap
 
 Method = Callable[[Job], tuple[xr.Dataset, Run]]
-_FIRST_MULTIPLE = 100.0  # of an asset's usual size, and of the dearest ordinary price
-_WIDEST_MULTIPLE = 1e12
+# Of an asset's usual size. The first is also that of the dearest ordinary price.
+_MULTIPLES = [float(LOOSE) ** power for power in range(1, 8)]
+_WIDEST_IF_INFEASIBLE = 1e6
 _OVERTIME = 0.25  # of the time used, to cost a stopped run's plan at the case's own prices
 
 
@@ -35,48 +37,69 @@ class _Solved:
 
 def solve_conditioned(job: Job, method: Method) -> tuple[xr.Dataset, Run]:
     """An assumed bound is raised until it is proven, or the answer no longer changes with it."""
-    bounds, control = LooseBounds(job.case, job.plan), job.control
-    multiple, may_relax = _FIRST_MULTIPLE, True
+    attempts, control = _Attempts(job, method), job.control
     best: _Solved | None = None
-    while multiple <= _WIDEST_MULTIPLE:
-        working = bounds.working(multiple, best.run.objective if best else np.inf, may_relax)
+    infeasible: NoPlanError | None = None
+    for multiple in _MULTIPLES:
         try:
-            arrays, run = _at_true_costs(replace(job, case=working.case), job.case, method)
+            found = attempts.solved(multiple, best.run.objective if best else np.inf)
         except (NoPlanError, SolverError) as failure:
-            status = failure.status if isinstance(failure, NoPlanError) else "failed"
-            if working.is_relaxed and status in ("unbounded", "failed") and not control.stopped:
-                may_relax, job = False, replace(job, checkpoint=None)
-                continue
-            if best and status != "unbounded":
-                break
-            assumed = bounds.assumed(working.limits, np.inf) if status == "infeasible" else {}
-            if not assumed or not isinstance(failure, NoPlanError):
+            if isinstance(failure, NoPlanError) and failure.status == "unbounded":
                 raise
-            if multiple > _FIRST_MULTIPLE or control.stopped:
-                raise failure.with_reason(f"this assumes that {_in_words(assumed)}") from None
-        else:
-            if working.is_relaxed and not _holds_in(job.case, arrays, run):
-                may_relax, job = False, replace(job, checkpoint=None)
-                continue
-            assumed = bounds.assumed(working.limits, run.objective)
-            earlier, best = best, _better(best, _Solved(arrays, run, assumed))
-            gain = relative_gap(earlier.run.objective, run.objective) if earlier else np.inf
-            if not assumed or gain <= control.gap + 1e-7 or control.stopped:
-                break
-        # A checkpoint belongs to one model, and a resumed run begins with the first.
-        multiple, job = LOOSE * multiple, replace(job, checkpoint=None)
-    else:
-        raise InputError(
-            f"the cost keeps falling as {listed(assumed)} grow: give them capacity or max_capacity"
-        )
-    assert best
-    if not best.assumed:
-        return best.arrays, best.run
-    caution = (
-        f"lower_bound assumes that {_in_words(best.assumed)}, as no workable bound could be proven;"
-        " give each a realistic capacity or max_capacity"
+            if best:
+                return _with_caution(best)
+            if not isinstance(failure, NoPlanError) or failure.status == "limit":
+                raise infeasible or failure from None
+            if not attempts.assumed:
+                raise
+            infeasible = failure.with_reason(f"this assumes that {_in_words(attempts.assumed)}")
+            if multiple >= _WIDEST_IF_INFEASIBLE or control.stopped:
+                raise infeasible from None
+            continue
+        gain = relative_gap(best.run.objective, found.run.objective) if best else np.inf
+        best = _better(best, found)
+        if not found.assumed or gain <= control.gap + 1e-7 or control.stopped:
+            return _with_caution(best)
+    raise InputError(
+        f"the cost keeps falling as {listed(attempts.assumed)} grow: give them capacity or"
+        " max_capacity"
     )
-    return best.arrays, replace(best.run, warnings=[*best.run.warnings, caution])
+
+
+class _Attempts:
+    def __init__(self, job: Job, method: Method) -> None:
+        self._job, self._method, self._bounds = job, method, LooseBounds(job.case, job.plan)
+        self._may_relax = True
+        self.assumed: dict[str, float] = {}  # in the last attempt
+
+    def solved(self, multiple: float, known_cost: float) -> _Solved:
+        """The bounds that were left out are put back if the answer shows that they matter."""
+        job, working = self._job, self._bounds.working(multiple, known_cost, self._may_relax)
+        # A checkpoint belongs to one model, and a resumed run begins with the first.
+        self._job = replace(job, checkpoint=None)
+        try:
+            arrays, run = _at_true_costs(replace(job, case=working.case), job.case, self._method)
+        except NoPlanError as failure:
+            self.assumed = self._bounds.assumed(working.limits, known_cost)
+            failure.lower_bound = None if self.assumed else failure.lower_bound
+            if failure.status != "unbounded" or not working.is_relaxed:
+                raise
+        else:
+            if not working.is_relaxed or _holds_in(job.case, arrays, run):
+                self.assumed = self._bounds.assumed(working.limits, run.objective)
+                return _Solved(arrays, run, self.assumed)
+        self._may_relax = False
+        return self.solved(multiple, known_cost)
+
+
+def _with_caution(solved: _Solved) -> tuple[xr.Dataset, Run]:
+    if not solved.assumed:
+        return solved.arrays, solved.run
+    caution = (
+        f"lower_bound assumes that {_in_words(solved.assumed)}, as no workable bound could be"
+        " proven; give each a realistic capacity or max_capacity"
+    )
+    return solved.arrays, replace(solved.run, warnings=[*solved.run.warnings, caution])
 
 
 def _better(earlier: _Solved | None, later: _Solved) -> _Solved:
@@ -90,31 +113,35 @@ def _better(earlier: _Solved | None, later: _Solved) -> _Solved:
 
 def _at_true_costs(job: Job, given: Case, method: Method) -> tuple[xr.Dataset, Run]:
     """Raises lowered costs for as long as the plan pays them."""
-    costs, control, multiple = ProhibitiveCosts(job.case), job.control, _FIRST_MULTIPLE
-    while (lowered := costs.lowered(job.case, multiple)) is not job.case:
-        # Where a second solve costs the plan, the two share the gap.
-        inner = replace(control, gap=control.gap / 2) if costs.has_unseen_cases else control
-        arrays, run = method(replace(job, case=lowered, control=inner))
-        pays_none = _holds_in(given, arrays, run)
-        if pays_none and not costs.has_unseen_cases:
-            return arrays, run
-        plan = plan_for(given, assemble(given, arrays, run))[0]
-        job = replace(job, checkpoint=None)
-        if control.stopped:
-            longer = control.overtime(5 + _OVERTIME * control.seconds)
-            return _costed(replace(job, plan=plan, control=longer), run, control.gap, method)
-        if pays_none:
-            strict = costs.forbidden(job.case, multiple)
-            try:
-                fixed = replace(job, case=strict, plan=plan, control=inner.silent())
-                arrays, run = _costed(fixed, run, control.gap, method)
-            except NoPlanError:  # some case has to pay after all
-                pass
-            else:
-                if run.status == "optimal" or control.stopped:
-                    return arrays, run
-        multiple *= LOOSE
-    return method(job)
+    costs, control = ProhibitiveCosts(job.case), job.control
+    # Where a second solve costs the plan, the two share the gap.
+    inner = replace(control, gap=control.gap / 2) if costs.has_unseen_cases else control
+    last: tuple[xr.Dataset, Run] | None = None  # a plan, and its run at lowered costs
+    try:
+        for multiple in _MULTIPLES:
+            if (lowered := costs.lowered(job.case, multiple)) is job.case:
+                break
+            arrays, run = method(replace(job, case=lowered, control=inner))
+            pays_none = _holds_in(given, arrays, run)
+            if pays_none and not costs.has_unseen_cases:
+                return arrays, run
+            last = plan_for(given, assemble(given, arrays, run))[0], run
+            job = replace(job, checkpoint=None)
+            if pays_none:
+                strict = costs.forbidden(job.case, multiple)
+                fixed = replace(job, case=strict, plan=last[0], control=inner.silent())
+                with suppress(NoPlanError):  # some case has to pay after all
+                    arrays, run = _costed(fixed, run, control.gap, method)
+                    if run.status == "optimal" or control.stopped:
+                        return arrays, run
+            if control.stopped:
+                raise NoPlanError("limit")
+        return method(job)
+    except NoPlanError as failure:
+        if failure.status != "limit" or last is None:
+            raise
+    longer = control.overtime(5 + _OVERTIME * control.seconds)
+    return _costed(replace(job, plan=last[0], control=longer), last[1], control.gap, method)
 
 
 def _costed(job: Job, relaxed: Run, gap: float, method: Method) -> tuple[xr.Dataset, Run]:

@@ -38,7 +38,7 @@ def measured(
 def _with_heavy_emitters(
     builder: Builder, name: str, emitted: LinearExpression, links: xr.Dataset, side: xr.Dataset
 ) -> LinearExpression:
-    """Emissions far above a policy's scale become variables on that scale, which cannot be negative.
+    """Emissions far above a policy's scale become variables on that scale, with a bound of 0.
 
     An activity of -1e-9 is within the solver's tolerance, and would offset all lighter emitters.
     """

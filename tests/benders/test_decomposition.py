@@ -91,7 +91,7 @@ def test_whole_members_move_into_the_master_to_close_the_gap():
     assert (result.status, float(result.lower_bound)) == ("optimal", pytest.approx(155))
 
 
-def test_a_stalled_bound_ends_the_run_and_says_so(monkeypatch):
+def test_a_stall_ends_a_run_that_is_too_large_for_the_extensive_form(monkeypatch):
     monkeypatch.setattr(absorbing, "_MOST_COLUMNS", 0)
     result = solve_case(MUST_RUN, ALWAYS)
     assert (result.status, result.stopped_by) == ("limit", "stall")

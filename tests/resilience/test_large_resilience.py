@@ -75,14 +75,14 @@ def test_blocks_without_events_are_not_pooled_beside_those_with_them():
     assert result.sizes["round"] < 30
 
 
-@pytest.mark.thorough
-def test_a_target_that_no_plan_reaches_is_named_with_the_nearest_index():
+def test_a_target_that_no_plan_reaches_is_proven_to_be_so():
+    """Even with the east hardened, half of the events take 3/8 of the index."""
     settings = "solver.decompose=always", "resilience.target_index=0.9", "lines.to_west.harden=null"
     with pytest.raises(energyplan.NoPlanError) as failure:
         solve_case(TWO_STREETS, *settings)
-    assert failure.value.status == "limit"
+    assert failure.value.status == "infeasible"
     assert failure.value.reasons == [
-        "no plan tried has reached target_index 0.9: the highest mean index was 0.8125"
+        "target_index 0.9 cannot be reached: no plan has a mean index above 0.8125"
     ]
 
 

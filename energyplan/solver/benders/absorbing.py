@@ -39,7 +39,7 @@ def absorb(referee: Referee) -> None:
             state.centre = plan
         referee.latest = hunted = referee.evaluate("relax", plan)
         far = relative_gap(hunted.relaxed_cost, state.bound) > gap
-        if referee.cutting or not far or not _widest(referee):
+        if referee.cutting or not far or not _widest(referee) or proposal.status == "limit":
             referee.dispatch(plan)
         elif not referee.best and hunted.status == "optimal":
             referee.dispatch(plan, "sketch")

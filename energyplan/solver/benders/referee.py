@@ -22,6 +22,7 @@ _PHASES = {  # by whether it is a relaxation, and whether there is an adversary
     (False, True): "proving the worst case",
 }
 _TUNING = "tuning a plan"
+_LEAST_RESERVE = 0.05  # of the time limit, before any plan has been costed
 _TIME_TO_SPARE = 1.5  # times what it last took to cost a plan
 
 
@@ -106,7 +107,8 @@ class Referee:
         """The master's plan, once it passes the blocks' quick tests."""
         self.report("choosing a plan")
         planner, screened = self.planner, set()
-        planner.keep_time(self.reserve if self.state.absorbed else 0)
+        if self.state.absorbed and np.isfinite(limit := self.control.time_limit):
+            planner.keep_time(max(self.reserve + self.seconds["relax"], _LEAST_RESERVE * limit))
         with ThreadPoolExecutor(min(2, self.control.workers)) as threads:
             while True:
                 wary = self.priced and whole and self.state.margins.any()

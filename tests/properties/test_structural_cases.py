@@ -1,0 +1,14 @@
+"""A sample of the cases that `make properties` tries. The seeds go through the methods in turn."""
+
+import pytest
+from effort import some
+from properties import check_case
+from structural_cases import structural_case
+
+# The last ones have found faults.
+SEEDS = some([*range(40, 70), 86, 160], quick=[*range(45, 55), 160])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_all_paths_agree_and_loose_bounds_change_nothing(seed):
+    assert check_case(seed)[0] == structural_case(seed)["method"]
