@@ -15,6 +15,7 @@ from energyplan.case.findings import Place, listed
 
 _LARGEST_POWER = 1e7
 _SMALLEST_POWER = 1e-3
+_LARGEST_LEVEL = 1e10
 _POWER_UNITS = ("W", "kW", "MW", "GW", "TW")
 
 
@@ -26,6 +27,7 @@ class _Amount(NamedTuple):
 def warn_about_scale(case: Case, root: Place) -> None:
     powers = _powers(case)
     _warn_about_power(powers, case.settings.power_unit, root["units"])
+    _warn_about_levels(case, root["storages"])
     costs = _costs(case, sum(each.size for each in powers))
     if costs and sum(total for total, _ in costs) < 1:
         root["units"].warn(
@@ -51,6 +53,26 @@ def _warn_about_power(powers: list[_Amount], unit: str, place: Place) -> None:
         f"power is badly scaled: {_shown(culprits)}. The solver may then return a wrong plan, or"
         f" none; state powers, and the prices and costs per unit of them, in {better}"
     )
+
+
+def _warn_about_levels(case: Case, place: Place) -> None:
+    """A level that must be this high is rounded by more than the solver's tolerance."""
+    table = case.storages
+    held = table.hours.values * _existing(case.assets.sel(asset=table.storage.values))
+    held[table.get_index("storage").get_indexer(case.energy.reservoir.values)] = _existing(
+        case.energy
+    )
+    level = held * np.maximum(table.min_level.values, table.initial_level.values)
+    for name in table.storage.values[level >= _LARGEST_LEVEL].tolist():
+        place[name].warn(
+            "min_level or initial_level holds it at a level that is too high for the solver, which"
+            " may then find no plan; give it a realistic capacity"
+        )
+
+
+def _existing(table: xr.Dataset) -> np.ndarray:
+    values = table.existing.values
+    return np.max(values, axis=1, initial=0, where=np.isfinite(values))
 
 
 def _shown(amounts: list[_Amount]) -> str:

@@ -13,7 +13,7 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError, listed
 from energyplan.methods.fixed_plan import plan_for
-from energyplan.methods.loose_bounds import LOOSE, LooseBounds
+from energyplan.methods.loose_bounds import LOOSE, LooseBounds, Reach
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.prohibitive_costs import ProhibitiveCosts
 from energyplan.methods.rounds import Job
@@ -22,9 +22,14 @@ from energyplan.results.verify.run import verify
 from energyplan.solver.problem import SolverError, relative_gap
 
 Method = Callable[[Job], tuple[xr.Dataset, Run]]
-# Of an asset's usual size. The first is also that of the dearest ordinary price.
-_MULTIPLES = [float(LOOSE) ** power for power in range(1, 8)]
+_MULTIPLES = [float(LOOSE) ** power for power in range(1, 8)]  # of the dearest ordinary price
+# A project may pay off only on a scale that no load shows. So the second solve goes at once to
+# about the largest flow that HiGHS handles reliably.
+_REACHES = [Reach(_MULTIPLES[0]), *(Reach(each, 500 * each) for each in _MULTIPLES[1:])]
 _WIDEST_IF_INFEASIBLE = 1e6
+# A wider solve is worse conditioned. Where there is a plan, it gets this long: times the time used
+# so far, and seconds at least.
+_PATIENCE, _PATIENCE_SECONDS = 5, 60
 _OVERTIME = 0.25  # of the time used, to cost a stopped run's plan at the case's own prices
 
 
@@ -40,9 +45,9 @@ def solve_conditioned(job: Job, method: Method) -> tuple[xr.Dataset, Run]:
     attempts, control = _Attempts(job, method), job.control
     best: _Solved | None = None
     infeasible: NoPlanError | None = None
-    for multiple in _MULTIPLES:
+    for reach in _REACHES:
         try:
-            found = attempts.solved(multiple, best.run.objective if best else np.inf)
+            found = attempts.solved(reach, best.run.objective if best else np.inf)
         except (NoPlanError, SolverError) as failure:
             if isinstance(failure, NoPlanError) and failure.status == "unbounded":
                 raise
@@ -53,7 +58,7 @@ def solve_conditioned(job: Job, method: Method) -> tuple[xr.Dataset, Run]:
             if not attempts.assumed:
                 raise
             infeasible = failure.with_reason(f"this assumes that {_in_words(attempts.assumed)}")
-            if multiple >= _WIDEST_IF_INFEASIBLE or control.stopped:
+            if reach.multiple >= _WIDEST_IF_INFEASIBLE or control.stopped:
                 raise infeasible from None
             continue
         gain = relative_gap(best.run.objective, found.run.objective) if best else np.inf
@@ -72,11 +77,15 @@ class _Attempts:
         self._may_relax = True
         self.assumed: dict[str, float] = {}  # in the last attempt
 
-    def solved(self, multiple: float, known_cost: float) -> _Solved:
+    def solved(self, reach: Reach, known_cost: float) -> _Solved:
         """The bounds that were left out are put back if the answer shows that they matter."""
-        job, working = self._job, self._bounds.working(multiple, known_cost, self._may_relax)
+        job, working = self._job, self._bounds.working(reach, known_cost, self._may_relax)
         # A checkpoint belongs to one model, and a resumed run begins with the first.
         self._job = replace(job, checkpoint=None)
+        if np.isfinite(known_cost):
+            seconds = job.control.seconds + max(_PATIENCE * job.control.seconds, _PATIENCE_SECONDS)
+            limit = min(job.control.time_limit, seconds)
+            job = replace(job, control=replace(job.control, time_limit=limit))
         try:
             arrays, run = _at_true_costs(replace(job, case=working.case), job.case, self._method)
         except NoPlanError as failure:
@@ -89,7 +98,7 @@ class _Attempts:
                 self.assumed = self._bounds.assumed(working.limits, run.objective)
                 return _Solved(arrays, run, self.assumed)
         self._may_relax = False
-        return self.solved(multiple, known_cost)
+        return self.solved(reach, known_cost)
 
 
 def _with_caution(solved: _Solved) -> tuple[xr.Dataset, Run]:
@@ -121,7 +130,13 @@ def _at_true_costs(job: Job, given: Case, method: Method) -> tuple[xr.Dataset, R
         for multiple in _MULTIPLES:
             if (lowered := costs.lowered(job.case, multiple)) is job.case:
                 break
-            arrays, run = method(replace(job, case=lowered, control=inner))
+            try:
+                arrays, run = method(replace(job, case=lowered, control=inner))
+            except NoPlanError as failure:
+                if failure.status != "unbounded":  # which it may be at the lowered costs alone
+                    raise
+                job = replace(job, checkpoint=None)
+                continue
             pays_none = _holds_in(given, arrays, run)
             if pays_none and not costs.has_unseen_cases:
                 return arrays, run

@@ -22,8 +22,20 @@ from energyplan.model.big_m import (
     with_flow_limits,
 )
 from energyplan.model.peak_flows import peak
+from energyplan.model.pressure_bounds import useful_pressures
 
 LOOSE = 100  # a bound is loose if it is this many times what would be assumed in its place
+
+
+@dataclass(frozen=True)
+class Reach:
+    """What is assumed of an asset: a multiple of its usual size, and at least so much."""
+
+    multiple: float
+    least: float = 0.0
+
+    def of(self, usual: np.ndarray) -> np.ndarray:
+        return np.maximum(self.multiple * usual, self.least)
 
 
 @dataclass(frozen=True)
@@ -46,8 +58,8 @@ class LooseBounds:
     def __init__(self, case: Case, plan: xr.Dataset | None) -> None:
         self._case, self._plan, self._usual = case, plan, UsualSizes.of(case)
 
-    def working(self, multiple: float, known_cost: float, may_relax: bool) -> WorkingBounds:
-        """No big-M is more than `LOOSE` × `multiple` times its asset's usual size."""
+    def working(self, reach: Reach, known_cost: float, may_relax: bool) -> WorkingBounds:
+        """No big-M is more than `LOOSE` times what would be assumed in its place."""
         case, usual, proven = self._case, self._usual, self._proven(known_cost)
         tables, lowered, is_relaxed = {}, {}, False
         for name, size, bound in (
@@ -55,20 +67,22 @@ class LooseBounds:
             ("energy", usual.energy, proven.energy),
         ):
             table = getattr(case, name)
-            switched, loose = capacities_switched(case, table), LOOSE * multiple * size
+            switched, loose = capacities_switched(case, table), LOOSE * reach.multiple * size
             is_lowered = switched & (_most_built(table) > loose)
-            lowered[name] = np.where(is_lowered, _workable(bound, multiple * size), np.inf)
+            lowered[name] = np.where(is_lowered, _workable(bound, reach.of(size)), np.inf)
             if is_lowered.any():
                 table = _building_at_most(table, lowered[name])
             tables[name] = _left_out(table, np.where(switched | (not may_relax), np.inf, loose))
             is_relaxed |= tables[name] is not table
+        # A recovery only serves loads, so nothing in it pays off on a far larger scale than theirs.
+        assumed = {False: reach.of(usual.flow), True: reach.multiple * usual.flow}
         flows = {
-            kind: np.where(
-                flows_switched(case, kind), _workable(bound, multiple * usual.flow), np.inf
-            )
+            kind: np.where(flows_switched(case, kind), _workable(bound, assumed[kind]), np.inf)
             for kind, bound in proven.flows.items()
         }
-        working = replace(case, assets=tables["assets"], energy=tables["energy"])
+        working = replace(
+            case, assets=tables["assets"], energy=tables["energy"], nodes=useful_pressures(case)
+        )
         limits = Limits(lowered["assets"], lowered["energy"], flows)
         return WorkingBounds(with_flow_limits(working, flows), limits, is_relaxed)
 

@@ -137,7 +137,7 @@ def _lines(rule: str, amounts: xr.DataArray, attacked: xr.DataArray, case: Case)
     if rule == "target_index":
         for year in amounts.year.values[abs(amounts.values) > 1e-7]:
             target = float(table.target_index.sel(year=year))
-            best = target - abs(float(amounts.sel(year=year)))
+            best = round(target - abs(float(amounts.sel(year=year))), 9) + 0.0
             when = f" in {year}" * (int(time.end_year) > 1)
             yield (
                 f"target_index {target:.4g} cannot be reached{when}:"

@@ -30,7 +30,7 @@ class ProhibitiveCosts:
         self._fields = [(name, key) for name, key, _ in _PENALTIES]
         # An adversary's other cases are not stored, so it may not be shown that none pays.
         self.has_unseen_cases = bool(case.robust or (case.resilience and case.resilience.budget))
-        if not case.robust and not case.priority:
+        if not case.priority:  # where the costs of sources are also shares of other costs
             self._fields.append(("processes", "cost"))
         self._case = case
 
@@ -75,13 +75,13 @@ class ProhibitiveCosts:
     def _per_unit_of_energy(self, name: str) -> np.ndarray:
         if name != "policies":
             return np.ones(1)
-        return measure_units(self._case).sel(side="measure").values / self._hours
+        return measure_units(self._case).sel(side="measure").min("year").values / self._hours
 
     def _dearest_ordinary_price(self) -> float:
         """Per unit of energy. Capacity counts as if it were paid for in ten years of full use."""
         case, table = self._case, self._case.processes
         emitted = (table.emissions * case.time.emission_price).transpose("process", ...)
-        running = np.concatenate([peak(abs(each)) for each in (table.cost, table.price, emitted)])
+        running = np.concatenate([peak(abs(each)) for each in (table.cost, emitted)])
         yearly = peak(case.assets.capex) / 10 + peak(case.assets.fixed_cost)
         prices = np.append(running, yearly / self._hours)
-        return float(prices[prices < _PROHIBITIVE].max(initial=0))
+        return float(np.append(prices[prices < _PROHIBITIVE], peak(table.price)).max(initial=0))

@@ -89,4 +89,10 @@ def _feeding_islands(case: Case) -> np.ndarray:
     may_be_dark = nodes.node.values[nodes.carrier.values == case.resilience.island_carrier.item()]
     feeds = (ports.port_sign.values > 0) & np.isin(ports.port_node.values, may_be_dark)
     stores = np.isin(storages.node.values, may_be_dark)
-    return np.append(ports.port_process.values[feeds], storages.storage.values[stores])
+    feeding_in = np.intersect1d(case.loads.node.values[peak(-case.loads.demand) > 0], may_be_dark)
+    lines = case.lines
+    cut_off = np.isin(lines.from_node.values, feeding_in) | np.isin(
+        lines.to_node.values, feeding_in
+    )
+    names = (ports.port_process.values[feeds], storages.storage.values[stores])
+    return np.concatenate([*names, lines.line.values[cut_off]])

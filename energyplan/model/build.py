@@ -117,7 +117,7 @@ def add_flows(builder: Builder, parts: Parts) -> None:
     if parts.energy:
         parts.storage = add_storages(builder, sizes, parts.energy)
     if case.lines.sizes["line"]:
-        net = add_lines(builder, sizes)
+        net, parts.line_flows = add_lines(builder, sizes)
         if case.lines.reactance.any():
             add_power_flow(builder, sizes, net)
         if case.lines.weymouth.any():

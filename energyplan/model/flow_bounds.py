@@ -109,7 +109,7 @@ class _Derivation:
     def _tighten_lines(self, throughput: np.ndarray) -> None:
         """Lines that are not DC may circle, and drive a flow through those that are."""
         peaks, lines = self.peaks, self.case.lines
-        tails, is_dc = peaks.graph.tails, lines.reactance.values > 0
+        tails, is_dc = peaks.graph.tails, self._follows_a_potential()
         circles = self._on_loops(is_dc)
         driven = peaks.by_network(peaks.by_node(tails, np.where(circles, self.sent, 0)))
         conserved = throughput[tails] + np.where(is_dc, driven[tails], 0)
@@ -121,13 +121,19 @@ class _Derivation:
     def _tighten_grids(self, entering: np.ndarray, leaving: np.ndarray) -> None:
         """Conservation again, for each grid of DC lines with the other lines as its ports."""
         peaks, graph, lines = self.peaks, self.peaks.graph, self.case.lines
-        is_dc = lines.reactance.values > 0
+        is_dc = self._follows_a_potential()
         grid, others = graph.only(is_dc).islands(), np.where(is_dc, 0, self.sent)
         exchanged = peaks.by_node(graph.tails, others) + peaks.by_node(graph.heads, others)
         intake, outlet = (np.bincount(grid, each + exchanged) for each in (entering, leaving))
         applies = is_dc & ~((lines.loss.values > 0) & self.in_recovery)
         proven = np.where(applies, np.minimum(intake, outlet)[grid[graph.tails]], np.inf)
         self.sent = np.minimum(self.sent, proven)
+
+    def _follows_a_potential(self) -> np.ndarray:
+        """DC lines, and pipes without a compressor, which the arguments here treat alike."""
+        lines = self.case.lines
+        is_plain_pipe = (lines.weymouth.values > 0) & (lines.compressor.values <= 1)
+        return (lines.reactance.values > 0) | is_plain_pipe
 
     def _needed(self, used: np.ndarray) -> np.ndarray:
         """What a plain network takes in for its users, and to charge its storages for them."""

@@ -209,3 +209,23 @@ def _add_darkness(
     loads = subset(case.loads, case.loads.node.isin(nodes.node) & anywhere(case.loads.demand < 0))
     if loads.sizes["load"]:
         builder.inject(pick(dark, "node", loads.node) * loads.demand.clip(max=0), loads.node)
+        _cut_off(builder, parts, loads.node, dark, doubtful)
+
+
+def _cut_off(
+    builder: Builder,
+    parts: Parts,
+    nodes: xr.DataArray,
+    dark: LinearExpression,
+    doubtful: xr.DataArray,
+) -> None:
+    """A node may be left dark to be rid of its feed-in, even though live ones are joined to it."""
+    lines = builder.case.lines
+    for end in ("from_node", "to_node"):
+        if not (some := subset(lines, lines[end].isin(nodes))).sizes["line"]:
+            continue
+        most = builder.sizes.most_flow(some.line, some.reverse.clip(min=1))
+        room, where = (1 - pick(dark, "node", some[end])) * most, pick(doubtful, "node", some[end])
+        for way, flow in enumerate(parts.line_flows):
+            own = narrow(flow, some, "line")
+            builder.require_within(f"dark_{end}_{way}", own, "==", room, where)

@@ -7,8 +7,8 @@ from energyplan.model.builder import Builder
 from energyplan.model.capacity import Sizes
 
 
-def add_lines(builder: Builder, sizes: Sizes) -> LinearExpression:
-    """The net flow sent from `from` to `to`."""
+def add_lines(builder: Builder, sizes: Sizes) -> tuple[LinearExpression, list[LinearExpression]]:
+    """The net flow sent from `from` to `to`, and its parts: forward, and backward if any."""
     table = builder.case.lines
     names, closed = table.line, (~table.open).astype(float)
     axes, reverse = [names, *builder.steps], table.reverse * closed
@@ -20,10 +20,12 @@ def add_lines(builder: Builder, sizes: Sizes) -> LinearExpression:
     sizes.limit(builder, "max_reverse", -forward, names, reverse * ~split)
     builder.pay("operation", table.cost * builder.hours, forward)
     net, at_from, at_to = forward, -forward, forward * (1 - table.loss)
+    sent = [forward]
     if (split & (back > 0)).any():
         backward = builder.variable("backward", axes, 0, back, split & (back > 0))
         sizes.limit(builder, "max_backward", backward, names, reverse * split)
         builder.pay("operation", table.cost * builder.hours, backward)
+        sent.append(backward)
         net, at_from, at_to = (
             net - backward,
             at_from + backward * (1 - table.loss),
@@ -31,4 +33,4 @@ def add_lines(builder: Builder, sizes: Sizes) -> LinearExpression:
         )
     builder.inject(at_from, table.from_node)
     builder.inject(at_to, table.to_node)
-    return net
+    return net, sent

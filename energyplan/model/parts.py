@@ -19,6 +19,7 @@ class Parts:
     hardening: Hardening | None = None
     activity: LinearExpression | None = None
     port_flows: list[LinearExpression] = field(default_factory=list)
+    line_flows: list[LinearExpression] = field(default_factory=list)
     commitment: Commitment | None = None
     storage: Storage | None = None
     shed: LinearExpression | None = None

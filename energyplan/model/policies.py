@@ -63,25 +63,28 @@ def measure_units(case: Case) -> xr.DataArray:
 
 
 def _emission_sizes(case: Case) -> xr.DataArray:
-    """By policy and side, the emission factor that matters, as a power of 1,000; else 1.
+    """By policy, side and year, the emission factor that matters, as a power of 1,000; else 1.
 
     Where the factors differ widely, that is the one at which the demand would reach the bound.
     """
     policies, time = case.policies, case.time
-    sizes = np.ones(policies.measure.shape)
+    sizes = xr.ones_like(policies.measure, float) * xr.ones_like(time.year, float)
     if not (counted := policies.measure.values == "emissions").any():
-        return policies.measure.copy(data=sizes)
+        return sizes
     factors = peak(abs(case.processes.emissions))
     selected = policies.assets.sel(asset=case.processes.process.values).values & (factors > 0)
     hours = float(time.weight.sum() * time.step_hours) * time.sizes["step"]
     energy = hours * max(peak(case.loads.demand).sum(), 1)
-    bounds = np.maximum(peak(abs(policies.lower)), peak(abs(policies.upper)))
-    bounds = bounds / np.where(policies.measure.values[:, 1] == "", energy, 1)
+    bounds = xr.concat(xr.broadcast(abs(policies.lower), abs(policies.upper), time.year)[:2], "end")
+    bounds = bounds.where(bounds > 0, np.inf).transpose("policy", "year", ...)
+    tightest = bounds.min(bounds.dims[2:]).values
+    tightest = np.where(np.isfinite(tightest), tightest, 0)
+    tightest /= np.where(policies.measure.values[:, 1:] == "", energy, 1)
     for policy, side in np.argwhere(counted & selected.any(axis=2)):
         own = factors[selected[policy, side]]
-        size = own.max() if side else np.clip(bounds[policy], own.min(), own.max())
-        sizes[policy, side] = 1000.0 ** np.trunc(np.log10(size) / 3)
-    return policies.measure.copy(data=sizes)
+        size = own.max() if side else np.clip(tightest[policy], own.min(), own.max())
+        sizes.values[policy, side] = 1000.0 ** np.trunc(np.log10(size) / 3)
+    return sizes
 
 
 def _side(

@@ -70,6 +70,9 @@ class Highs:
             )
         )
         self._has_dropped_entries = passed == highspy.HighsStatus.kWarning
+        if self._has_dropped_entries:  # one that can matter may rule an answer out unseen
+            ends = np.abs([problem.lower, problem.upper])
+            self._restored_entries(np.where(np.isfinite(ends), ends, 0).max(axis=0))
 
     def set_options(self, options: dict[str, Any]) -> None:
         for name, value in options.items():
@@ -233,23 +236,15 @@ class Highs:
 
     def _restored_entries(self, x: np.ndarray) -> bool:
         """Scales up the rows in which the entries that HiGHS dropped as too small matter at x."""
-        matrix = self._matrix.tocoo()
-        scaled = matrix.data * self.row_scale[matrix.row]
-        terms = np.abs(scaled * x[matrix.col])
-        dropped = (np.abs(scaled) <= _SMALLEST_ENTRY) & (terms > 0)
-        lost, whole = (
-            np.bincount(matrix.row, each, len(self.row_scale)) for each in (terms * dropped, terms)
-        )
-        rows = np.flatnonzero(lost > 1e-7 + 1e-8 * whole)
+        matrix, lifts = self._matrix, _lifts(self._matrix, self.row_scale, x)
+        rows = np.flatnonzero(lifts > 1)
+        self.row_scale = self.row_scale * lifts
         for row in rows.tolist():
-            own = matrix.row == row
-            mattering = np.abs(scaled[own & dropped & (terms >= 1e-3 * lost[row] / own.sum())])
-            factor = 2.0 ** np.ceil(np.log2(10 * _SMALLEST_ENTRY / mattering.min()))
             _, lower, upper, _ = self._highs.getRow(row)
-            self._check(self._highs.changeRowBounds(row, lower * factor, upper * factor))
-            for column, value in zip(matrix.col[own], scaled[own] * factor, strict=True):
-                self._check(self._highs.changeCoeff(row, column, value))
-            self.row_scale[row] *= factor
+            self._check(self._highs.changeRowBounds(row, lower * lifts[row], upper * lifts[row]))
+            own = slice(matrix.indptr[row], matrix.indptr[row + 1])
+            for column, value in zip(matrix.indices[own], matrix.data[own], strict=True):
+                self._check(self._highs.changeCoeff(row, column, value * self.row_scale[row]))
         return bool(rows.size)
 
     def _run(self, control: Control, phase: str) -> Any:
@@ -328,6 +323,22 @@ def _own_scheduler() -> Iterator[None]:
         yield
     finally:
         highspy.Highs.resetThreadScheduler(False)
+
+
+def _lifts(matrix: sparse.csr_array, row_scale: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """Powers of two by which rows must be scaled further, to keep each entry that matters at x."""
+    entries, lifts = matrix.tocoo(), np.ones(len(row_scale))
+    sizes = np.abs(entries.data) * row_scale[entries.row]
+    terms = sizes * np.abs(x[entries.col])
+    dropped = (sizes <= _SMALLEST_ENTRY) & (terms > 0)
+    lost, whole, count = (
+        np.bincount(entries.row, each, len(lifts))[entries.row]
+        for each in (terms * dropped, terms, dropped)
+    )
+    matters = dropped & (lost > 1e-7 + 1e-8 * whole) & (terms * count >= 1e-3 * lost)
+    wanted = 2 ** np.ceil(np.log2(10 * _SMALLEST_ENTRY / sizes[matters]))
+    np.maximum.at(lifts, entries.row[matters], wanted)
+    return lifts
 
 
 def _all(values: np.ndarray) -> np.ndarray:

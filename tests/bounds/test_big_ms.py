@@ -115,3 +115,34 @@ def test_a_known_plan_bounds_what_is_built_by_what_could_be_earned():
     built = affordable_builds(load_case(MERCHANT, "sinks.market.capacity=4"), 80)[0]
     assert built[1] == pytest.approx(20, rel=1e-5)
     assert np.isinf(affordable_builds(load_case(MERCHANT), 80)[0][1])
+
+
+@pytest.mark.parametrize("most", ["1e9", thorough("2e6")])
+def test_a_project_may_pay_off_only_far_above_any_load(most):
+    """200,000 of plant earn 876 a year each and cost 50, and the project 1e7."""
+    case = """
+        time: {periods: {day: 365}, steps: 1, step_hours: 24}
+        carriers: {power: {}}
+        sources: {plant: {node: power, invest: {capex: 1000, project_cost: 2e8, lifetime: 20}}}
+        sinks: {export: {node: power, capacity: 200000, price: 0.1}}
+    """
+    result = solve_case(case, f"sources.plant.max_capacity={most}")
+    assert float(result.objective) == pytest.approx(1e7 - 200_000 * (876 - 50))
+    assert not assumptions(result)
+
+
+def test_a_node_left_dark_to_be_rid_of_its_feed_in_takes_nothing_from_live_ones():
+    """The backup serves 3 at 9. In the event the tie is closed, for 1, and the node stays live."""
+    case = """
+        time: {steps: 2}
+        carriers: {power: {shed_cost: 1000}}
+        nodes: {a: {carrier: power}, b: {carrier: power}}
+        loads: {roof: {node: b, demand: [-3, 3]}}
+        sources: {grid: {node: a, capacity: 10, cost: 1}, backup: {node: b, capacity: 5, cost: 9}}
+        sinks: {dump: {node: b, capacity: 10}}
+        lines: {tie: {from: a, to: b, capacity: 10, open: true, switch_cost: 1}}
+        resilience:
+          events: {fault: {rate: 1, availability: {backup: 0}}}
+          islands: {carrier: power, formers: [grid], min_capacity: 1}
+    """
+    assert optimum(case) == pytest.approx(28)

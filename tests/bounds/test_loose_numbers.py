@@ -101,3 +101,60 @@ def test_a_run_that_is_stopped_gives_its_plan_at_the_true_cost(monkeypatch):
     result = solve_under(control, load_case(SHORT, dear))
     assert (result.status, float(result.objective)) == ("limit", pytest.approx(4 * 10 + 1e9))
     assert result.lower_bound < 4.5 * 10 + 3e6 + 0.5 * 1e9
+
+
+def test_a_large_price_in_a_small_currency_is_no_stand_in():
+    """At a lowered cost, the grid could be sold on without limit."""
+    case = """
+        carriers: {power: {}}
+        loads: {site: {node: power, demand: 5}}
+        sources: {grid: {node: power, cost: 1.5e6}, hydro: {node: power, capacity: 2, cost: 100}}
+        sinks: {export: {node: power, price: 1e6}}
+    """
+    assert optimum(case) == pytest.approx(2 * 100 + 3 * 1.5e6)
+
+
+def test_a_backstop_of_any_cost_in_a_robust_case():
+    case = """
+        time: {steps: 2}
+        carriers: {power: {shed_cost: 1000}}
+        loads: {site: {node: power, demand: [3, 5]}}
+        sources: {grid: {node: power, capacity: 10, cost: 10}, backstop: {node: power, cost: 1e12}}
+        robust: {outages: {of: grid, duration: 1}, deviations: {of: loads, share: 0.1}}
+    """
+    result = solve_case(case, "solver.gap=1e-4")
+    assert (result.status, float(result.objective)) == ("optimal", pytest.approx(8.8 * 10))
+
+
+def test_a_highest_pressure_of_any_size():
+    """Like pipes share the flow equally, so the smaller lets 10 of the 20 through."""
+    case = """
+        carriers: {gas: {}}
+        nodes: {a: &node {carrier: gas, pressure: [0, 1e9]}, b: *node}
+        loads: {town: {node: b, demand: 20}}
+        sources: {well: {node: a, cost: 10}, tanker: {node: b, cost: 50}}
+        lines:
+          small: {from: a, to: b, weymouth: 1, capacity: 5}
+          large: {from: a, to: b, weymouth: 1, capacity: 20}
+    """
+    assert optimum(case, "solver.gap=1e-4") == pytest.approx(10 * 10 + 10 * 50, rel=0.01)
+
+
+def test_a_circuit_of_any_rating():
+    """With a second circuit, 16 of the 20 can be sent."""
+    case = """
+        carriers: {power: {}}
+        nodes: {a: {carrier: power}, b: {carrier: power}}
+        loads: {town: {node: b, demand: 20}}
+        sources: {far: {node: a, cost: 10}, near: {node: b, cost: 50}}
+        lines:
+          old: {from: a, to: b, reactance: 0.1, capacity: 8}
+          new: {from: a, to: b, reactance: 0.1, unit_size: 1e9, max_capacity: 1e9,
+                invest: {project_cost: 100}}
+    """
+    assert optimum(case) == pytest.approx(100 + 16 * 10 + 4 * 50)
+
+
+def test_a_level_too_high_for_the_solver_gets_a_warning():
+    lake = "storages.lake={node: power, energy: {capacity: 1e12}, initial_level: 0.5}"
+    assert any("too high for the solver" in each for each in load_case(SHORT, lake).warnings)

@@ -34,6 +34,15 @@ def test_a_tiny_cap_is_kept_and_priced(settings, decompose):
     assert result.policy_price.item() == pytest.approx(0.03 / 9e-10, rel=1e-4)
 
 
+def test_a_cap_that_is_tiny_in_one_year_alone():
+    """In the first year peat serves all."""
+    settings = "time.years=[2030, 2031]", "policies.co2.max={year: {2030: 1e9, 2031: 0.0005}}"
+    found = optimum(
+        MEGATONNES, "policies.co2.penalty=null", HEAVY, *settings, "solver.decompose=always"
+    )
+    assert found == pytest.approx(2.4e6 * 0.01 + BEST)
+
+
 def test_verify_judges_a_cap_on_its_own_scale():
     result = solve_case(MEGATONNES, "policies.co2.penalty=null", HEAVY)
     lower_cap = result.assign(case_policies_upper=0.99 * result.case_policies_upper)
@@ -52,10 +61,13 @@ def test_a_tiny_by_product_is_paid_for():
 
 
 def test_an_entry_that_highs_drops_is_put_back_where_it_matters():
-    """The most of x with 1e-10 x + y ≤ 0.01 is 1e8, and not its own bound of 1e9."""
+    """The most of x with 1e-10 x + y ≤ 0.01 is 1e8, and not the 1e9 that its other row allows."""
     problem = Problem(
-        sparse.csr_array([[1e-10, 1.0]]),
-        *map(np.array, ([-np.inf], [0.01], [-1.0, 0.0], [0.0, 0.0], [1e9, 1.0], [False, False])),
+        sparse.csr_array([[1e-10, 1.0], [1.0, 0.0]]),
+        *map(
+            np.array,
+            ([-np.inf] * 2, [0.01, 1e9], [-1.0, 0.0], [0.0, 0.0], [np.inf, 1.0], [False, False]),
+        ),
     )
     answer = Highs(problem, {}).run(Control())
     assert (answer.objective, answer.duals[0]) == pytest.approx((-1e8, -1e10))

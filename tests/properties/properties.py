@@ -9,6 +9,7 @@ from paths import building_once, paths_of, solved
 from plain_model import plain_optimum
 from plain_resilience import plain_resilience_optimum
 from plain_robust import plain_robust_optimum
+from random_robust import set_size
 from structural_cases import structural_case
 
 _NOISE = 2e-6
@@ -62,16 +63,13 @@ def _reaches_far(result):
 
 
 def _suits_plain_model(case, result):
-    """It knows no pipes and no negative demand, and its own big-Ms and tolerances are fixed."""
-    loads = repr([load["demand"] for load in case["loads"].values()])
+    """It knows no pipes and no negative demand, its big-Ms are fixed, and it lists every case."""
+    if case["method"] not in _PLAIN or isinstance(result, str) or _reaches_far(result):
+        return False
+    has_feed_in = "-" in repr([load["demand"] for load in case["loads"].values()])
     is_tiny = case["sources"]["source0"].get("emissions") == 1e-10
-    is_odd = "gas" in case["carriers"] or "-" in loads or is_tiny
-    return (
-        case["method"] in _PLAIN
-        and not is_odd
-        and not isinstance(result, str)
-        and not _reaches_far(result)
-    )
+    is_long = "robust" in case and set_size(case, 61) > 60
+    return not ("gas" in case["carriers"] or has_feed_in or is_tiny or is_long)
 
 
 def _overlap(first, second, has_pipes):
