@@ -152,7 +152,9 @@ class Highs:
             return Answer("limit")
         status = self._run(control, phase)
         for options in _MIP_RETRIES if self.is_mip else _RETRIES:
-            if status == _Status.kOptimal or status in _STOPPED + _NO_SOLUTION:
+            # Presolve can call a feasible big-M problem infeasible.
+            is_doubted = self.is_mip and status == _Status.kInfeasible
+            if status in (_Status.kOptimal, *_STOPPED, *_NO_SOLUTION) and not is_doubted:
                 break
             before = {name: self._highs.getOptionValue(name)[1] for name in options}
             self._highs.clearSolver()

@@ -34,9 +34,6 @@ def _run(problem: Problem, control: Control, start: np.ndarray | None) -> Answer
     if start is not None:
         highs.start_from(start)
     answer = highs.solve(control)
-    if answer.status == "infeasible" and highs.is_mip:
-        # Presolve can call a feasible big-M problem infeasible.
-        answer = Highs(problem, {**options, "presolve": "off"}).solve(control)
     if highs.is_mip or answer.status != "optimal":
         return answer
     return control.wait_for(lambda: highs.polished(answer, control)) or answer

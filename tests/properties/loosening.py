@@ -3,7 +3,6 @@
 import copy
 import random
 
-import numpy as np
 from structural_cases import AMPLE, NEVER_SHED, assets_of
 
 _NEED_A_CAPACITY = {"availability", "ramp_up", "harden", "hours", "exclusive", "max_cycles"}
@@ -37,13 +36,11 @@ def _counted(case):
     return [reserve["of"] for reserve in case.get("reserves", {}).values()]
 
 
-def may_differ(tight, loose):
-    """Whether a bound that was loosened did bind, or a cost that was raised was paid."""
-    flows = [name for name in loose if str(name).endswith(("activity", "flow", "charge", "level"))]
-    sizes = [loose[name].values for name in (*flows, "built", "energy_built")]
-    if loose.objective < tight.objective:
-        return any((np.nan_to_num(np.abs(each)) > 0.19 * AMPLE).any() for each in sizes)
-    return pays_prohibitive_costs(tight)
+def widened(case):
+    """With each ample bound twenty times as large, which is still well within the solver's reach."""
+    if isinstance(case, dict):
+        return {key: widened(value) for key, value in case.items()}
+    return 20 * case if case in (AMPLE, 10 * AMPLE) else case
 
 
 def pays_prohibitive_costs(result):

@@ -4,7 +4,7 @@ import sys
 import traceback
 from collections import Counter
 
-from loosening import loosened, may_differ
+from loosening import loosened, pays_prohibitive_costs, widened
 from paths import building_once, paths_of, solved
 from plain_model import plain_optimum
 from plain_resilience import plain_resilience_optimum
@@ -40,22 +40,24 @@ def check_case(seed):
         assert _encloses(direct, exact), f"direct {_shown(direct)}, plain model {exact}"
         done.append("plain model")
     if not isinstance(direct, str) and (looser := loosened(case, seed)) != case:
-        done += ["solve", _check_loosened(looser, direct, seed, has_pipes)]
+        done += ["solve", _check_loosened(case, looser, direct, seed)]
     return done
 
 
-def _check_loosened(case, tight, seed, has_pipes):
-    paths = paths_of(case)
+def _check_loosened(case, looser, tight, seed):
+    paths, has_pipes = paths_of(case), "gas" in case["carriers"]
     path = paths[seed // 5 % len(paths)]
-    loose = solved(case, path)
-    if isinstance(loose, str) and loose == "unbounded":
-        assert _reaches_far(tight), f"tight {_shown(tight)}, loosened and {path} unbounded"
-        return "loosened, and it had bound"
+    loose = solved(looser, path)
     if _overlap(tight, loose, has_pipes):
         return "loosened"
-    is_explained = not isinstance(loose, str) and may_differ(tight, loose)
-    assert is_explained, f"tight {_shown(tight)}, loosened and {path} {_shown(loose)}"
-    return "loosened, and it had bound"
+    told = f"tight {_shown(tight)}, loosened and {path} {_shown(loose)}"
+    if isinstance(loose, str):
+        assert loose == "unbounded", told
+    elif loose.objective > tight.objective:
+        assert pays_prohibitive_costs(tight), told
+        return "loosened, with a prohibitive cost paid"
+    assert solved(widened(case), "direct").objective < tight.lower_bound, told
+    return "loosened, with a bound that did bind"
 
 
 def _reaches_far(result):

@@ -35,7 +35,9 @@ def check_policies(audit: Audit, given_demand: np.ndarray) -> np.ndarray:
     audit.at_most("policy max", "policy", value, high, hard, floor=_floors(audit, 0, high))
     slack, floor = np.minimum(value - low, high - value), _floors(audit, 0)
     audit.equal("policy_slack", "policy", audit["policy_slack"], slack, active, abs(value), floor)
-    return np.clip(low - value, 0, None) + np.clip(value - high, 0, None)
+    beyond = np.clip(low - value, 0, None) + np.clip(value - high, 0, None)
+    # A penalty of 1e12 would make a cost of the rounding in a sum.
+    return np.where(beyond > 1e-11 * np.abs(value), beyond, 0)
 
 
 def _floors(audit: Audit, side: int, bound: np.ndarray | None = None) -> np.ndarray:

@@ -34,9 +34,9 @@ class Dual:
         self._switches = np.flatnonzero(choices.switched(self.picks))
         self.choices = choices.only(self._switches, self.picks)
         sides = np.abs(np.concatenate([each.side for each in recourses]))
-        self._size = (
-            float(np.median(sides[sides > 1e-6 * sides.max()])) if sides.any() else 1
-        ) / _USUAL_SIDE
+        flow = recourses[0].flow  # sides far from it are rounding, or stand for no limit
+        sides = sides[(sides > 1e-6 * flow) & (sides < 100 * flow)]
+        self._size = (float(np.median(sides)) if sides.size else flow) / _USUAL_SIDE
         self._price = max(np.abs(each.cost).max(initial=0) for each in recourses) or 1.0
 
     @property

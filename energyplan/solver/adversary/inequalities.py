@@ -10,6 +10,7 @@ from energyplan.solver.problem import Problem
 
 _PASSES = 4
 _NOISE = 1e-9
+_WIDEST_SLACK = 1e4  # times the usual size of a column
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,14 @@ class Inequalities:
     cost: np.ndarray
     offset: float
     stage: np.ndarray  # of each column
+    flow: float  # the usual size of a column in a solution
 
     @classmethod
-    def of(cls, problem: Problem, stage: np.ndarray) -> "Inequalities":
+    def of(cls, problem: Problem, stage: np.ndarray, x: np.ndarray) -> "Inequalities":
+        """Those that the solution x meets by far are tightened, which can only raise the cost.
+
+        A side of 1e9 would drown the violations that the adversary's problem looks for.
+        """
         switch, value = np.full(problem.rows, -1), np.zeros(problem.rows, bool)
         conditions = problem.conditions
         switch[conditions.rows], value[conditions.rows] = conditions.switch, conditions.value
@@ -60,15 +66,19 @@ class Inequalities:
             )
 
         parts = [matrix[above], -matrix[below], identity[floors], -identity[ceilings]]
+        stacked, sizes = sparse.vstack(parts, format="csr"), np.abs(x[np.abs(x) > 1e-7])
+        flow = float(np.median(sizes)) if sizes.size else 1.0
+        side = np.concatenate([low[above], -high[below], lower[floors], -upper[ceilings]])
         return cls(
-            sparse.vstack(parts, format="csr"),
-            np.concatenate([low[above], -high[below], lower[floors], -upper[ceilings]]),
+            stacked,
+            np.maximum(side, np.minimum(stacked @ x[free], 0) - _WIDEST_SLACK * flow),
             by_row(~equal, True),
             by_row(switch, -1),
             by_row(value, False),
             problem.cost[free],
             problem.objective(fixed),
             stage[free],
+            flow,
         )
 
 

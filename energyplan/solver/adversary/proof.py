@@ -9,10 +9,11 @@ import numpy as np
 from energyplan.solver.adversary.dual import Dual
 from energyplan.solver.adversary.inequalities import Inequalities
 from energyplan.solver.adversary.recourse import UnsettledError
-from energyplan.solver.adversary.survey import Survey, Verdict
+from energyplan.solver.adversary.survey import Survey, Verdict, all_cases
 from energyplan.solver.choices import Picks
 from energyplan.solver.curve_repair import held_near
 from energyplan.solver.highs import Highs
+from energyplan.solver.problem import Status
 
 _VIOLATION = 1e-6  # of inequalities whose usual side is 10; less is the solver's rounding
 # Sizes of the dual: for a try at the exact worst case, and for a plan that is only a fallback.
@@ -81,7 +82,7 @@ class Proof:
         key = np.append(x[problem.integer], x[problem.curves.x]).tobytes()
         if key not in self._patterns:
             linear = held_near(problem.with_integers_fixed(x), x)
-            self._patterns[key] = Inequalities.of(linear, self.hunt.recourse.block.stage)
+            self._patterns[key] = Inequalities.of(linear, self.hunt.recourse.block.stage, x)
         return True
 
     def _next_case(self) -> Picks | None:
@@ -122,12 +123,18 @@ class Proof:
                 if answer.x is not None and answer.objective < -_VIOLATION:
                     chosen = dual.picks[answer.x[: len(dual.picks)] > 0.5]
                     return self._improved(tuple(chosen.tolist()))
-                if answer.status == "optimal":
+                if answer.status == "optimal" or self._has_tried_all(dual, answer.status):
                     self._ceiling = target
                     break
             self._rung += 1
         self._ceiling = found if self._ceiling <= found + rounding else self._ceiling
         return None
+
+    def _has_tried_all(self, dual: Dual, status: Status) -> bool:
+        """Multipliers of 0 suit any case, so the problem is infeasible only if none is left."""
+        if status != "infeasible":
+            return False
+        return all_cases(self.hunt.choices, dual.picks, 2 * len(self._tried)) is not None
 
     def _bound_statically(self) -> float:
         """By one solution that obeys the rows of all cases at once, if there is any."""

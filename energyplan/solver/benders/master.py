@@ -21,6 +21,7 @@ class Master:
     decomposition: Decomposition
     odds: Odds
     pooled: bool
+    cost: float = np.inf  # about that of a good plan, if one is known
 
     def problem(
         self, cuts: Sequence[Cut], guide: bool = False, absorbed: Sequence[Copy] = ()
@@ -53,6 +54,8 @@ class Master:
         unit = _money_unit(
             cuts, np.concatenate([first.cost, *(blocks[each].problem.cost for each in copied)])
         )
+        # A big-M makes slopes that dwarf the cost, and a row is met only to a millionth of the unit.
+        unit = min(unit, float(2 ** np.floor(np.log2(max(abs(self.cost) / 10, 1)))))
         problem = first.with_columns(np.full(estimates, unit), -np.inf)
         if not self.pooled:
             scenarios = [scenario for block in blocks for scenario in block.scenarios]

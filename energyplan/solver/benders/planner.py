@@ -34,6 +34,7 @@ class Planner:
         self._first = decomposition.master
         self._control = control.silent(workers=1, options={**MIP_OPTIONS, **control.options})
         self._bases: dict[tuple[int, bool], Any] = {}  # by the number of columns, and `guide`
+        self.cost = np.inf  # the least relaxed cost of any plan so far
         self._box, self._boxed_around, self._reserve = 0.0, b"", 0.0
 
     def keep_time(self, seconds: float) -> None:
@@ -157,7 +158,7 @@ class Planner:
         return replace(rules, cost=np.zeros(rules.columns), offset=0.0)
 
     def _problem(self, pooled: bool, guide: bool, whole: bool) -> tuple[Problem, bool]:
-        master, state = Master(self._decomposition, self._odds, pooled), self._state
+        master, state = Master(self._decomposition, self._odds, pooled, self.cost), self._state
         problem, complete = master.problem(state.cuts, guide, state.absorbed)
         return problem if whole else problem.relaxed(), complete
 

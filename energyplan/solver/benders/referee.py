@@ -61,7 +61,6 @@ class Referee:
         self._bound_without_curves = -np.inf if state.absorbed else state.bound
         self._costed: dict[tuple[bytes, Question, bool, int, int], Evaluation | None] = {}
         self._last_sketch_finished: Evaluation | None = None
-        self._least_relaxed_cost = np.inf
         self._seconds_before = state.history[-1][0] if state.history else 0.0
 
     @property
@@ -184,7 +183,7 @@ class Referee:
             self.allowances.judge(found)
             found.overdrawn &= not manner.shallow
         state.cuts += found.cuts if self.cutting else []
-        self._least_relaxed_cost = min(self._least_relaxed_cost, found.relaxed_cost)
+        self.planner.cost = min(self.planner.cost, found.relaxed_cost)
         if found.failed:
             self.last_failure = found
             self.failures += [
@@ -224,7 +223,7 @@ class Referee:
 
     def _tolerance(self, question: Question) -> float:
         """A plan that is only a fallback needs no tight bound on its worst case."""
-        ends = [each for each in (self.state.bound, self._least_relaxed_cost) if np.isfinite(each)]
+        ends = [each for each in (self.state.bound, self.planner.cost) if np.isfinite(each)]
         sizes = np.abs(ends or [1.0])
         if question == "sketch" and (self.is_large or any(each.choices for each in self.blocks)):
             return float(max(0.05, self.control.gap) * sizes.max())
