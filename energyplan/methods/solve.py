@@ -13,7 +13,8 @@ from energyplan.case.priority import METHODS, REMEDY
 from energyplan.methods.bound_check import with_checked_bound
 from energyplan.methods.cautions import cautions
 from energyplan.methods.checkpoint import Checkpoint
-from energyplan.methods.conditioning import Method, solve_conditioned
+from energyplan.methods.conditioning.true_costs import Method
+from energyplan.methods.conditioning.widening import solve_conditioned
 from energyplan.methods.decomposed import solve_decomposed
 from energyplan.methods.extensive import solve_extensive
 from energyplan.methods.fixed_plan import plan_for

@@ -8,8 +8,9 @@ from scipy import sparse
 
 from energyplan.solver.control import Control
 from energyplan.solver.curves import Curves
-from energyplan.solver.highs import DEVEX, Highs, scale_of_costs
+from energyplan.solver.highs import DEVEX, Highs
 from energyplan.solver.problem import Answer, Problem, entries
+from energyplan.solver.scaling import scale_of_costs
 
 _NEWTON_STEPS, _DESCENT_STEPS = 12, 30
 

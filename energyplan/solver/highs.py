@@ -6,10 +6,10 @@ from typing import Any
 
 import highspy
 import numpy as np
-from scipy import sparse
 
 from energyplan.solver.control import Control
 from energyplan.solver.problem import Answer, Problem, SolverError
+from energyplan.solver.scaling import lifts_of_rows, scale_of_costs, scale_of_rows
 
 AT_LOWER, BASIC, AT_UPPER = range(3)  # as in HighsBasisStatus
 # Steepest-edge weights for a given basis take longer to find than a short solve.
@@ -26,7 +26,6 @@ _STOPPED = (
 _NO_SOLUTION = (_Status.kInfeasible, _Status.kUnbounded, _Status.kUnboundedOrInfeasible)
 _QUICK_ROWS = 1000  # an LP this small ends at once, and callbacks would only slow it
 _HUGE_COUNT = 1e9  # HiGHS can loop for minutes over such a bound on an integer
-_SMALLEST_ENTRY = 1e-9  # HiGHS drops any entry up to this, with only a warning
 _POLISHED, _ROUNDING = 1e-8, 1e-13  # absolute, and relative to a row's terms
 _FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 # Tried in turn, from a cold start, when HiGHS ends without a verdict.
@@ -238,7 +237,7 @@ class Highs:
 
     def _restored_entries(self, x: np.ndarray) -> bool:
         """Scales up the rows in which the entries that HiGHS dropped as too small matter at x."""
-        matrix, lifts = self._matrix, _lifts(self._matrix, self.row_scale, x)
+        matrix, lifts = self._matrix, lifts_of_rows(self._matrix, self.row_scale, x)
         rows = np.flatnonzero(lifts > 1)
         self.row_scale = self.row_scale * lifts
         for row in rows.tolist():
@@ -327,22 +326,6 @@ def _own_scheduler() -> Iterator[None]:
         highspy.Highs.resetThreadScheduler(False)
 
 
-def _lifts(matrix: sparse.csr_array, row_scale: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """Powers of two by which rows must be scaled further, to keep each entry that matters at x."""
-    entries, lifts = matrix.tocoo(), np.ones(len(row_scale))
-    sizes = np.abs(entries.data) * row_scale[entries.row]
-    terms = sizes * np.abs(x[entries.col])
-    dropped = (sizes <= _SMALLEST_ENTRY) & (terms > 0)
-    lost, whole, count = (
-        np.bincount(entries.row, each, len(lifts))[entries.row]
-        for each in (terms * dropped, terms, dropped)
-    )
-    matters = dropped & (lost > 1e-7 + 1e-8 * whole) & (terms * count >= 1e-3 * lost)
-    wanted = 2 ** np.ceil(np.log2(10 * _SMALLEST_ENTRY / sizes[matters]))
-    np.maximum.at(lifts, entries.row[matters], wanted)
-    return lifts
-
-
 def _all(values: np.ndarray) -> np.ndarray:
     return np.arange(len(values), dtype=np.int32)
 
@@ -350,26 +333,6 @@ def _all(values: np.ndarray) -> np.ndarray:
 def statuses_of(basis: Any) -> tuple[np.ndarray, np.ndarray]:
     """Of its columns, and of its rows."""
     return np.fromiter(basis.col_status, int), np.fromiter(basis.row_status, int)
-
-
-def scale_of_costs(cost: np.ndarray) -> float:
-    """A power of two that brings the usual cost near 64, well clear of HiGHS's tolerances."""
-    sizes = np.abs(cost[cost != 0])
-    if not sizes.size:
-        return 1.0
-    wanted = max(64 / np.median(sizes), 1e-3 / sizes.min())
-    return float(2 ** np.round(np.log2(min(wanted, 1e10 / sizes.max()))))
-
-
-def scale_of_rows(matrix: sparse.csr_array) -> np.ndarray:
-    """Powers of two that bring rows of only large, or only small, entries to reach 1."""
-    scale = np.ones(matrix.shape[0])
-    filled = np.diff(matrix.indptr) > 0
-    if matrix.nnz:
-        sizes, starts = np.abs(matrix.data), matrix.indptr[:-1][filled]
-        nearest = np.clip(1, np.minimum.reduceat(sizes, starts), np.maximum.reduceat(sizes, starts))
-        scale[filled] = 2 ** -np.round(np.log2(np.where(nearest > 0, nearest, 1)))
-    return scale
 
 
 def _without_columns(problem: Problem) -> Answer:

@@ -7,7 +7,7 @@ import pytest
 from effort import thorough
 from solving import load_case, optimum, solve_case
 
-from energyplan.methods.affordable import affordable_builds
+from energyplan.methods.conditioning.affordable import affordable_builds
 from energyplan.model.flow_bounds import flow_bounds
 from energyplan.model.peak_flows import peak
 

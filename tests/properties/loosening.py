@@ -37,7 +37,7 @@ def _counted(case):
 
 
 def widened(case):
-    """With each ample bound twenty times as large, which is still well within the solver's reach."""
+    """With each ample bound twenty times as large, which the solver still handles well."""
     if isinstance(case, dict):
         return {key: widened(value) for key, value in case.items()}
     return 20 * case if case in (AMPLE, 10 * AMPLE) else case

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from energyplan.solver.highs import scale_of_rows
 from energyplan.solver.problem import Problem
+from energyplan.solver.scaling import scale_of_rows
 
 _PASSES = 4
 _NOISE = 1e-9

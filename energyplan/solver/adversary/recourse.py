@@ -14,8 +14,9 @@ from energyplan.solver.conflicts import Slack, elastic
 from energyplan.solver.control import Control
 from energyplan.solver.curve_repair import Route, on_curves
 from energyplan.solver.direct import solve_direct
-from energyplan.solver.highs import DEVEX, Highs, scale_of_rows
+from energyplan.solver.highs import DEVEX, Highs
 from energyplan.solver.problem import Answer, Status
+from energyplan.solver.scaling import scale_of_rows
 
 
 class UnsettledError(Exception):

@@ -7,8 +7,9 @@ import numpy as np
 from energyplan.solver.benders.blocks import Block
 from energyplan.solver.conflicts import Slack, elastic
 from energyplan.solver.control import Control
-from energyplan.solver.highs import Highs, scale_of_rows
+from energyplan.solver.highs import Highs
 from energyplan.solver.problem import Answer
+from energyplan.solver.scaling import scale_of_rows
 
 NEARLY_FEASIBLE = 1e-6
 

@@ -10,8 +10,9 @@ from energyplan.solver.benders.blocks import Block
 from energyplan.solver.benders.lean import Bounds, LeanBlock
 from energyplan.solver.conflicts import Slack, elastic
 from energyplan.solver.control import Control
-from energyplan.solver.highs import AT_LOWER, AT_UPPER, BASIC, Highs, scale_of_rows, statuses_of
+from energyplan.solver.highs import AT_LOWER, AT_UPPER, BASIC, Highs, statuses_of
 from energyplan.solver.problem import Answer, Problem
+from energyplan.solver.scaling import scale_of_rows
 
 _PENALTY = 4  # for breaking a row, in the largest cost of any column
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1}

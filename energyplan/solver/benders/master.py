@@ -54,7 +54,7 @@ class Master:
         unit = _money_unit(
             cuts, np.concatenate([first.cost, *(blocks[each].problem.cost for each in copied)])
         )
-        # A big-M makes slopes that dwarf the cost, and a row is met only to a millionth of the unit.
+        # A big-M makes slopes that dwarf the cost, and rows are met to a millionth of the unit.
         unit = min(unit, float(2 ** np.floor(np.log2(max(abs(self.cost) / 10, 1)))))
         problem = first.with_columns(np.full(estimates, unit), -np.inf)
         if not self.pooled:

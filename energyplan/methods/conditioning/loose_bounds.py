@@ -12,8 +12,8 @@ import xarray as xr
 
 from energyplan.case.capacities import with_ranges
 from energyplan.case.case import Case
-from energyplan.methods.affordable import affordable_builds
-from energyplan.methods.usual_sizes import UsualSizes
+from energyplan.methods.conditioning.affordable import affordable_builds
+from energyplan.methods.conditioning.usual_sizes import UsualSizes
 from energyplan.model.big_m import (
     FLOW_LIMITS,
     capacities_switched,

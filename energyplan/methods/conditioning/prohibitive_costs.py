@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.methods.loose_bounds import LOOSE
+from energyplan.methods.conditioning.loose_bounds import LOOSE
 from energyplan.model.peak_flows import peak
 from energyplan.model.policies import measure_units
 
