@@ -20,6 +20,7 @@ _PATIENT_ROUNDS, _MOST_ROUNDS = 8, 24  # after the first, a sound plan is wanted
 _SPARE, _MARGIN, _SAMPLED_MARGIN = 0.004, 0.01, 0.03
 _WIDEST_MARGIN = 0.2
 _SLIVER = 0.002  # of what a column can be
+_TRIFLE = 0.05  # of the precision: a build that costs less is not worth having
 _PRECISION, _WORTH_COSTING = 0.025, 0.12  # of the gap
 # In times what the last schedules and their first recoveries took.
 _COSTING, _HASTY_TUNING, _LAST_ROUND = 0.85, 0.45, 0.2
@@ -86,7 +87,8 @@ class PlanMaker:
         master, largest = self._decomposition.master, plan[self._decomposition.felt].max(initial=0)
         reach = _SLIVER * np.minimum(master.upper - master.lower, largest) * (plan > master.lower)
         plan = self.referee.planner.settled(plan, False, reach)
-        leaner = self.referee.planner.without_slivers(plan, False, _SLIVER * largest)
+        trifle = _TRIFLE * self._slack
+        leaner = self.referee.planner.without_slivers(plan, False, _SLIVER * largest, trifle)
         return plan if leaner is None else leaner
 
     def _begin_schedules(self) -> None:

@@ -79,11 +79,11 @@ class Planner:
         return self._nearest_under(rules, target, generous)
 
     def without_slivers(
-        self, plan: np.ndarray, pooled: bool, largest: float = np.inf
+        self, plan: np.ndarray, pooled: bool, largest: float = np.inf, trifle: float = 0.0
     ) -> np.ndarray | None:
         """The nearest plan that leaves out all, up to this size, that the master's own leaves out.
 
-        None if that changes nothing.
+        It also leaves out those that cost less than a `trifle`. None if that changes nothing.
         """
         first = self._first
         problem, complete = self._problem(pooled, pooled, False)
@@ -93,7 +93,8 @@ class Planner:
             return None
         is_bought = (first.cost > 0) & (first.lower == 0) & ~first.integer
         is_unbuilt = is_bought & (plan <= _NOTHING)
-        slivers = is_bought & ~is_unbuilt & (x[: len(plan)] <= _NOTHING) & (plan <= largest)
+        is_unwanted = (x[: len(plan)] <= _NOTHING) | (first.cost * plan < trifle)
+        slivers = is_bought & ~is_unbuilt & is_unwanted & (plan <= largest)
         if not slivers.any():
             return None
         rules = self._rules().with_bounds(np.flatnonzero(slivers | is_unbuilt), 0, 0)
