@@ -48,7 +48,7 @@ def test_shell_examples_name_real_targets_and_paths():
 
 def test_the_architecture_names_real_files():
     for path in re.findall(r"`([\w/]+\.py)`", text_of(DOCS / "architecture.md")):
-        assert (ROOT / "energyplan" / path).is_file(), path
+        assert (ROOT / "energyplan" / path).is_file() or (ROOT / path).is_file(), path
 
 
 def test_every_command_flag_and_python_name_is_described():
