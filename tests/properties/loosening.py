@@ -36,11 +36,11 @@ def _counted(case):
     return [reserve["of"] for reserve in case.get("reserves", {}).values()]
 
 
-def widened(case):
-    """With each ample bound twenty times as large, which the solver still handles well."""
+def widened(case, numbers):
+    """With each of these numbers twenty times as large, which the solver still handles well."""
     if isinstance(case, dict):
-        return {key: widened(value) for key, value in case.items()}
-    return 20 * case if case in (AMPLE, 10 * AMPLE) else case
+        return {key: widened(value, numbers) for key, value in case.items()}
+    return 20 * case if case in numbers else case
 
 
 def pays_prohibitive_costs(result):

@@ -10,7 +10,7 @@ from plain_model import plain_optimum
 from plain_resilience import plain_resilience_optimum
 from plain_robust import plain_robust_optimum
 from random_robust import set_size
-from structural_cases import structural_case
+from structural_cases import AMPLE, NEVER_SHED, structural_case
 
 _NOISE = 2e-6
 _PLAIN = {
@@ -54,10 +54,15 @@ def _check_loosened(case, looser, tight, seed):
     if isinstance(loose, str):
         assert loose == "unbounded", told
     elif loose.objective > tight.objective:
-        assert pays_prohibitive_costs(tight), told
+        # An adversary's other cases are not stored, and one of those may be what pays.
+        assert pays_prohibitive_costs(tight) or _is_dearer_at_higher_costs(case, tight), told
         return "loosened, with a prohibitive cost paid"
-    assert solved(widened(case), "direct").objective < tight.lower_bound, told
+    assert solved(widened(case, [AMPLE, 10 * AMPLE]), "direct").objective < tight.lower_bound, told
     return "loosened, with a bound that did bind"
+
+
+def _is_dearer_at_higher_costs(case, tight):
+    return solved(widened(case, [NEVER_SHED]), "direct").lower_bound > tight.objective
 
 
 def _reaches_far(result):
