@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 _SMALLEST_ENTRY = 1e-9  # HiGHS drops any entry up to this, with only a warning
+_LARGEST_ENTRY = 1e13  # it refuses a problem with one of 1e15
 
 
 def scale_of_costs(cost: np.ndarray) -> float:
@@ -21,7 +22,9 @@ def scale_of_rows(matrix: sparse.csr_array) -> np.ndarray:
     filled = np.diff(matrix.indptr) > 0
     if matrix.nnz:
         sizes, starts = np.abs(matrix.data), matrix.indptr[:-1][filled]
-        nearest = np.clip(1, np.minimum.reduceat(sizes, starts), np.maximum.reduceat(sizes, starts))
+        largest = np.maximum.reduceat(sizes, starts)
+        nearest = np.clip(1, np.minimum.reduceat(sizes, starts), largest)
+        nearest = np.where(largest > _LARGEST_ENTRY * nearest, largest / _LARGEST_ENTRY, nearest)
         scale[filled] = 2 ** -np.round(np.log2(np.where(nearest > 0, nearest, 1)))
     return scale
 

@@ -76,6 +76,12 @@ def _suits_plain_model(case, result):
     has_feed_in = "-" in repr([load["demand"] for load in case["loads"].values()])
     is_tiny = case["sources"]["source0"].get("emissions") == 1e-10
     is_long = "robust" in case and set_size(case, 61) > 60
+    # To it, a line under 0.01 joins no islands.
+    if (
+        "islands" in case.get("resilience", {})
+        and ((result.built > 0) & (result.built < 0.01)).any()
+    ):
+        return False
     return not ("gas" in case["carriers"] or has_feed_in or is_tiny or is_long)
 
 
