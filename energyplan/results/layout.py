@@ -1,6 +1,7 @@
 """What a result holds: the name, unit and meaning of each variable."""
 
 FORMAT_VERSION = 1
+ASSUMES = "lower_bound assumes that"  # how the warning begins where a big-M is not proven
 
 COST_PARTS = (
     "investment",

@@ -9,6 +9,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from energyplan.case.case import Case
+from energyplan.results.layout import ASSUMES
 from energyplan.views.case_summary import describe_time
 from energyplan.views.figures import amount, counted, figure, percent, scale_for
 from energyplan.views.operation_tables import operation_tables
@@ -58,6 +59,8 @@ def describe_run(result: xr.Dataset, case: Case) -> str:
 def verdict(result: xr.Dataset, case: Case) -> str:
     currency, gap = case.settings.currency, float(result.gap)
     best = "the best dispatch of the given plan" if result.plan_fixed else "the best possible"
+    if any(each.startswith(ASSUMES) for each in json.loads(result.warnings)):
+        best += " within the assumed bounds"
     cost = amount(float(result.objective), currency)
     outcome = f"costs {cost}"
     if case.pricing:

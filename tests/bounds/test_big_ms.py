@@ -7,9 +7,11 @@ import pytest
 from effort import thorough
 from solving import load_case, optimum, solve_case
 
+from energyplan.case.case import Case
 from energyplan.methods.conditioning.affordable import affordable_builds
 from energyplan.model.flow_bounds import flow_bounds
 from energyplan.model.peak_flows import peak
+from energyplan.views.result_summary import verdict
 
 # The works take 10 through two converters of 90%, so 10 / 0.81 must pass the tie.
 TIE = """
@@ -81,6 +83,7 @@ def test_an_unproven_bound_is_raised_and_reported():
     result = solve_case(TIE, "converters.back={inputs: {site: 1}, outputs: {mv: 0.5}}")
     assert float(result.objective) == pytest.approx(TIE_COST)
     assert "tie needs at most" in assumptions(result)[0]
+    assert verdict(result, Case.from_dataset(result)).endswith("within the assumed bounds.")
 
 
 MERCHANT = """

@@ -14,6 +14,7 @@ from energyplan.methods.conditioning.true_costs import Method, at_true_costs, ho
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.rounds import Job
 from energyplan.results.assembly import Run
+from energyplan.results.layout import ASSUMES
 from energyplan.solver.problem import SolverError, relative_gap
 
 # A project may pay off only on a scale that no load shows. So the second solve goes at once to
@@ -102,7 +103,7 @@ def _with_caution(solved: _Solved) -> tuple[xr.Dataset, Run]:
     if not solved.assumed:
         return solved.arrays, solved.run
     caution = (
-        f"lower_bound assumes that {_in_words(solved.assumed)}, as no workable bound could be"
+        f"{ASSUMES} {_in_words(solved.assumed)}, as no workable bound could be"
         " proven; give each a realistic capacity or max_capacity"
     )
     return solved.arrays, replace(solved.run, warnings=[*solved.run.warnings, caution])
