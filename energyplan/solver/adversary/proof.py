@@ -13,7 +13,8 @@ from energyplan.solver.adversary.survey import Survey, Verdict, all_cases
 from energyplan.solver.choices import Picks
 from energyplan.solver.curve_repair import held_near
 from energyplan.solver.highs import Highs
-from energyplan.solver.problem import Status
+from energyplan.solver.problem import Problem, Status
+from energyplan.solver.scaling import scale_of_rows
 
 _VIOLATION = 1e-6  # of inequalities whose usual side is 10; less is the solver's rounding
 # Sizes of the dual: for a try at the exact worst case, and for a plan that is only a fallback.
@@ -23,6 +24,7 @@ _TARGETS = ((0, 200), (1, 5_000), (10, 5_000), (100, 5_000), (10_000, 10**9))
 _EXHAUSTIVE_TARGETS = ((0, 200), (1, 10**9))
 _PATTERNS_WITH_RELAXATION = 3
 _MOST_CASES = 300
+_STEEP = 1e6
 _OPTIONS = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
@@ -42,7 +44,8 @@ class Proof:
         self.survey, self.hunt, self.thorough = survey, survey.hunt, thorough
         recourse, self.tolerance = survey.hunt.recourse, survey.tolerance
         self.control, self._problem = recourse.control, recourse.block.at(recourse.x)
-        self._has_patterns = bool(self._problem.integer.any() or len(self._problem.curves))
+        self._held = self._problem.integer | _steep_columns(self._problem)
+        self._has_patterns = bool(self._held.any() or len(self._problem.curves))
         self._patterns: dict[bytes, Inequalities] = {}
         self._tried: list[Picks] = []
         self._ceiling, self._relaxed_with, self._rung = np.inf, 0, 0 if thorough else 1
@@ -79,9 +82,10 @@ class Proof:
         x, problem = self.survey.latest.x, self._problem
         assert x is not None
         self._tried.append(picks)
-        key = np.append(x[problem.integer], x[problem.curves.x]).tobytes()
+        key = np.append(x[self._held], x[problem.curves.x]).tobytes()
         if key not in self._patterns:
-            linear = held_near(problem.with_integers_fixed(x), x)
+            fixed = problem.with_bounds(self._held, x[self._held], x[self._held])
+            linear = held_near(fixed.with_integers_fixed(x), x)
             self._patterns[key] = Inequalities.of(linear, self.hunt.recourse.block.stage, x)
         return True
 
@@ -161,3 +165,10 @@ class Proof:
         self.hunt.climb(picks)
         worst = self.hunt.ranking[0]
         return picks if self._has_patterns or worst in self._tried else worst
+
+
+def _steep_columns(problem: Problem) -> np.ndarray:
+    """Those with an entry so large that the dual could not be trusted. They are held as well."""
+    entries = problem.matrix.tocoo()
+    is_steep = np.abs(entries.data) * scale_of_rows(problem.matrix)[entries.row] > _STEEP
+    return np.bincount(entries.col, is_steep, problem.columns) > 0
