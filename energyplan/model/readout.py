@@ -114,6 +114,8 @@ def _sized(reading: Reading, table: xr.Dataset, dim: str, prefix: str) -> Arrays
         reading.value(prefix + key, table[dim], table.year).clip(min=0) * step
         for key in ("built", "retired")
     )
+    # A trace left by the solver's rounding is no project, and must not be charged as one.
+    built = xr.where(built <= 1e-9, 0.0, built)
     kept = (table.existing - retired.cumsum("year")).clip(min=0)
     return {"capacity": kept + _serving(built, table.lifetime), "built": built, "retired": retired}
 

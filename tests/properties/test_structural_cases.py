@@ -7,7 +7,7 @@ from structural_cases import structural_case
 
 # The last ones have found faults.
 SEEDS = some(
-    [*range(40, 70), 86, 160, 472, 1132, 1482, 1632, 3187, 3198], quick=[*range(45, 55), 160]
+    [*range(40, 70), 86, 160, 472, 1132, 1482, 1632, 1934, 3187, 3198], quick=[*range(45, 55), 160]
 )
 
 
