@@ -33,7 +33,7 @@ def paths_of(case):
     return ["direct", "decomposed", "large"]
 
 
-def solved(case, path):
+def solved(case, path, *further):
     """The result, or `infeasible` or `unbounded`. Each solve runs `verify` on its result."""
     # A large deterministic case is not decomposed, but has its sizes found first.
     is_whole = path == "direct" or (path == "large" and case["method"] == "deterministic")
@@ -44,7 +44,7 @@ def solved(case, path):
         for module, name, value in (*_AS_IF_LARGE, listed) if path == "large" else ():
             stack.enter_context(patch.object(module, name, value))
         try:
-            result = solve_case(case, *settings, f"solver.time_limit={SECONDS}")
+            result = solve_case(case, *settings, f"solver.time_limit={SECONDS}", *further)
         except energyplan.NoPlanError as failure:
             assert failure.status != "limit", f"{path}: no plan: {failure.reasons}"
             return failure.status
