@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from energyplan.case.axes import AXES
 from energyplan.case.findings import Place, suggestion
+from energyplan.case.time.axes import AXES
 from energyplan.case.validation import Entry
 from energyplan.case.values import Values, constant
 

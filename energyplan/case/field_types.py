@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
 from energyplan.case import limits
-from energyplan.case.numbers import parse_number
-from energyplan.case.tree import Null, Text
+from energyplan.case.io.numbers import parse_number
+from energyplan.case.io.tree import Null, Text
 
 FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")

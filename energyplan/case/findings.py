@@ -6,8 +6,8 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from energyplan.case.repeats import Repeats
-from energyplan.case.tree import Map, Node, Origin, Seq, Text
+from energyplan.case.io.tree import Map, Node, Origin, Seq, Text
+from energyplan.case.limits import Repeats
 
 _MOST_ERRORS = 200
 _LONGEST_QUOTE = 60

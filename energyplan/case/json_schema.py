@@ -7,9 +7,9 @@ library may type them. It is draft 7, which editors support best.
 
 from typing import Any
 
-from energyplan.case.document import ENTRY_SECTIONS, FORMAT, TABLE_SECTIONS
 from energyplan.case.field_types import FLAGS
-from energyplan.case.numbers import PLAIN_NUMBER
+from energyplan.case.io.document import ENTRY_SECTIONS, FORMAT, TABLE_SECTIONS
+from energyplan.case.io.numbers import PLAIN_NUMBER
 from energyplan.case.schema import CaseFile
 
 Schema = dict[str, Any]

@@ -1,5 +1,9 @@
 """How large a case may be. Each limit is checked before the memory is spent."""
 
+from dataclasses import dataclass
+
+from energyplan.case import limits
+
 YAML_BYTES = 16 * 2**20
 CSV_BYTES = 256 * 2**20
 CSV_CELLS = 20_000_000
@@ -26,3 +30,21 @@ SAMPLES = 10_000  # drawn scenarios; reducing them takes memory that grows with 
 SAMPLED_VALUES = 100_000_000
 NOISE_LAGS = 200
 CUSTOMER_OPTIONS = 5_000  # sets of bundles that one group of customers can take
+
+
+@dataclass
+class Repeats:
+    """Over all the files, cells and overrides of one case, since each alone may be small."""
+
+    values: int = 0
+    characters: int = 0
+
+    def add(self, values: int, characters: int) -> str | None:
+        """The limit that is now passed, if any is."""
+        self.values += values
+        self.characters += characters
+        if self.values > limits.YAML_VALUES:
+            return f"{limits.YAML_VALUES:,} values"
+        if self.characters > limits.REPEATED_CHARACTERS:
+            return f"{limits.REPEATED_CHARACTERS:,} characters"
+        return None

@@ -9,26 +9,26 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from energyplan.case.assets import asset_table, without_shared_names
 from energyplan.case.case import Case, Settings
-from energyplan.case.clustering import clustered
-from energyplan.case.document import ASSET_SECTIONS, OVERRIDE, read_document
 from energyplan.case.findings import Findings, InputError, Place, listed, suggestion
-from energyplan.case.lines import line_table
-from energyplan.case.nodes import Nodes, load_table, node_table
-from energyplan.case.policies import Measurable, policy_table, reserve_table
-from energyplan.case.pricing import pricing_table
-from energyplan.case.priority import priority_table
-from energyplan.case.processes import process_table
-from energyplan.case.reliability import reliability_table
-from energyplan.case.resilience import with_resilience
-from energyplan.case.robust import robust_table
+from energyplan.case.io.document import ASSET_SECTIONS, OVERRIDE, read_document
 from energyplan.case.scaling import warn_about_scale
+from energyplan.case.sections.assets import asset_table, without_shared_names
+from energyplan.case.sections.lines import line_table
+from energyplan.case.sections.nodes import Nodes, load_table, node_table
+from energyplan.case.sections.policies import Measurable, policy_table, reserve_table
+from energyplan.case.sections.pricing import pricing_table
+from energyplan.case.sections.priority import priority_table
+from energyplan.case.sections.processes import process_table
+from energyplan.case.sections.reliability import reliability_table
+from energyplan.case.sections.resilience import with_resilience
+from energyplan.case.sections.robust import robust_table
+from energyplan.case.sections.storages import check_storages, energy_table, storage_table
 from energyplan.case.selection import Selector
 from energyplan.case.solver_options import checked_options
-from energyplan.case.storages import check_storages, energy_table, storage_table
 from energyplan.case.templates import check_templates
-from energyplan.case.timeline import check_sample_is_used, read_timeline
+from energyplan.case.time.clustering import clustered
+from energyplan.case.time.timeline import check_sample_is_used, read_timeline
 from energyplan.case.validation import Document, validate
 from energyplan.case.values import Values
 

@@ -2,7 +2,6 @@
 
 from typing import Literal
 
-from energyplan.case.asset_schema import Converter, Line, Sink, Source, Storage
 from energyplan.case.field_types import (
     Amount,
     Count,
@@ -22,11 +21,12 @@ from energyplan.case.field_types import (
     Years,
     key,
 )
-from energyplan.case.pricing_schema import Pricing
-from energyplan.case.priority_schema import PriorityPrices
-from energyplan.case.resilience_schema import Resilience
-from energyplan.case.robust_schema import Robust
-from energyplan.case.sampling_schema import Scenarios
+from energyplan.case.sections.asset_keys import Converter, Line, Sink, Source, Storage
+from energyplan.case.sections.pricing_schema import Pricing
+from energyplan.case.sections.priority_schema import PriorityPrices
+from energyplan.case.sections.resilience_schema import Resilience
+from energyplan.case.sections.robust_schema import Robust
+from energyplan.case.time.sampling import Scenarios
 
 Method = Literal["deterministic", "stochastic", "robust", "resilience", "pricing"]
 Measure = Literal[

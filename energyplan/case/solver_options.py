@@ -3,7 +3,7 @@
 from typing import Any
 
 from energyplan.case.findings import Place, suggestion
-from energyplan.case.numbers import parse_number
+from energyplan.case.io.numbers import parse_number
 
 _OWN_KEYS = {
     "time_limit": "solver.time_limit",

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import get_args
 
 from energyplan.case.findings import Finding, InputError, suggestion
+from energyplan.case.io.new_files import write_new
 from energyplan.case.json_schema import json_schema
-from energyplan.case.new_files import write_new
 from energyplan.case.schema import Method
 
 TEMPLATES = get_args(Method)

@@ -4,10 +4,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from energyplan.case.document import ENTRY_SECTIONS
 from energyplan.case.field_types import Keys
 from energyplan.case.findings import Place, suggestion
-from energyplan.case.tree import Map, Null, Text
+from energyplan.case.io.document import ENTRY_SECTIONS
+from energyplan.case.io.tree import Map, Null, Text
 from energyplan.case.validation import Document, keys_at, report
 
 

@@ -10,11 +10,11 @@ from typing import Annotated, Any, Generic, TypeVar, get_args, get_origin
 
 from pydantic import ValidationError
 
-from energyplan.case.document import ENTRY_SECTIONS
 from energyplan.case.field_types import Keys
 from energyplan.case.findings import Place, suggestion
+from energyplan.case.io.document import ENTRY_SECTIONS
+from energyplan.case.io.tree import Map, Node, Null, Text
 from energyplan.case.schema import CaseFile
-from energyplan.case.tree import Map, Node, Null, Text
 
 Location = Sequence[str | int]
 Spec = TypeVar("Spec", bound=Keys, covariant=True)

@@ -9,12 +9,12 @@ from functools import reduce
 import numpy as np
 
 from energyplan.case import limits
-from energyplan.case.axes import AXES, Axes, year_mismatch, year_shares
 from energyplan.case.field_types import LARGEST_NUMBER
 from energyplan.case.findings import Place, listed, quote, suggestion
-from energyplan.case.numbers import is_number, parse_number, readings
-from energyplan.case.sampling import Disturbance, Draws
-from energyplan.case.tree import Map, Seq, Text
+from energyplan.case.io.numbers import is_number, parse_number, readings
+from energyplan.case.io.tree import Map, Seq, Text
+from energyplan.case.time.axes import AXES, Axes, year_mismatch, year_shares
+from energyplan.case.time.sampling import Disturbance, Draws
 
 _FORMS = ("year", "growth", "scenario", "period")
 

@@ -14,8 +14,7 @@ from energyplan.cli.terminal import print_json, print_view, tell, warn
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.solve import control_for
 from energyplan.studies.compare.study import compare
-from energyplan.views.comparison import comparison_summary
-from energyplan.views.comparison_facts import comparison_facts
+from energyplan.views.terminal.comparison import comparison_facts, comparison_summary
 
 _EXITS = {"optimal": ExitStatus.DONE, "limit": ExitStatus.STOPPED_SHORT}
 

@@ -6,7 +6,7 @@ from rich.console import Group
 
 from energyplan.cli.terminal import next_step, print_json, print_view, warn
 from energyplan.importers.importing import import_case
-from energyplan.views.case_summary import case_facts, describe_time
+from energyplan.views.terminal.case_summary import case_facts, describe_time
 from energyplan.views.text import plain, section
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 import typer
 
 from energyplan.case.findings import Finding, InputError
-from energyplan.case.numbers import parse_number
+from energyplan.case.io.numbers import parse_number
 from energyplan.cli.outcome import ExitStatus
 from energyplan.cli.terminal import print_json, print_view
 from energyplan.results.difference import difference
 from energyplan.results.files import read_result
-from energyplan.views.difference import difference_facts, difference_summary
+from energyplan.views.terminal.difference import difference_facts, difference_summary
 
 
 def run_diff(first: Path, second: Path, tolerance: str, as_json: bool) -> None:

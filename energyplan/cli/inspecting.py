@@ -10,10 +10,10 @@ from energyplan.cli.outcome import ExitStatus
 from energyplan.cli.terminal import print_json, print_view, tell, warn
 from energyplan.results.files import read_result
 from energyplan.results.verify.run import verify
-from energyplan.views.case_summary import case_facts, case_summary
 from energyplan.views.figures import amount
 from energyplan.views.result_facts import result_facts
-from energyplan.views.result_summary import result_summary
+from energyplan.views.terminal.case_summary import case_facts, case_summary
+from energyplan.views.terminal.result_summary import result_summary
 from energyplan.views.text import plain
 
 _NOT_CHECKED = "verify cannot check the proof of the lower bound, or the shadow prices."

@@ -14,7 +14,7 @@ from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.solve import control_for
 from energyplan.results.files import read_result
 from energyplan.studies.critical.study import critical_shares
-from energyplan.views.critical import critical_facts, critical_summary
+from energyplan.views.terminal.critical import critical_facts, critical_summary
 
 
 def run_critical(

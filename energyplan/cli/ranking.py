@@ -18,7 +18,7 @@ from energyplan.methods.solve import control_for, solve_under
 from energyplan.methods.vulnerability.events import events_from, reference_plan
 from energyplan.methods.vulnerability.ranking import rank
 from energyplan.results.files import read_result
-from energyplan.views.vulnerability import vulnerability_facts, vulnerability_summary
+from energyplan.views.terminal.vulnerability import vulnerability_facts, vulnerability_summary
 
 
 def run_vulnerability(

@@ -18,7 +18,7 @@ from energyplan.methods.solve import control_for, solve_under
 from energyplan.results.files import read_result
 from energyplan.solver.control import Progress
 from energyplan.studies.reliability.simulate import check_can_simulate, simulate
-from energyplan.views.reliability import reliability_facts, reliability_summary
+from energyplan.views.terminal.reliability import reliability_facts, reliability_summary
 
 
 def run_reliability(

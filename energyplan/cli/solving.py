@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from energyplan.case.findings import InputError
-from energyplan.case.write_errors import WriteError
+from energyplan.case.io.new_files import WriteError
 from energyplan.cli.outcome import ExitStatus, on_signals
 from energyplan.cli.terminal import complain, print_json, print_view, tell, warn
 
@@ -63,7 +63,7 @@ def _solve(
     from energyplan.results.rescue import RescuedError, write_or_rescue
     from energyplan.solver.control import Progress
     from energyplan.views.result_facts import finite_or_none, result_facts
-    from energyplan.views.result_summary import result_summary
+    from energyplan.views.terminal.result_summary import result_summary
 
     checkpoint = Checkpoint.beside(output, resume)
     if resume and not checkpoint.resumable:

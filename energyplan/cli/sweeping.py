@@ -10,19 +10,19 @@ from pathlib import Path
 import typer
 
 from energyplan.case.findings import listed
-from energyplan.case.write_errors import WriteError
+from energyplan.case.io.new_files import WriteError
 from energyplan.cli.outcome import ExitStatus, asking_to_stop, on_signals
 from energyplan.cli.progress_bar import counting
 from energyplan.cli.terminal import complain, print_json, print_view, tell, warn
 from energyplan.results.claims import claiming
 from energyplan.results.files import write_result
-from energyplan.solver.benders.workers import ClusterError
+from energyplan.solver.parallel.workers import ClusterError
 from energyplan.studies.sweep.folder import Folder
 from energyplan.studies.sweep.grid import read_axes
 from energyplan.studies.sweep.study import Sweep, solver_on
 from energyplan.views.spreadsheet import write_table
-from energyplan.views.sweep import gravest_status, run_facts, sweep_summary
 from energyplan.views.sweep_tables import SweptRun, sweep_dataset, sweep_frame
+from energyplan.views.terminal.sweep import gravest_status, run_facts, sweep_summary
 
 _EXITS = {
     "optimal": ExitStatus.DONE,

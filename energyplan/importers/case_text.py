@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from energyplan.case.document import ASSET_SECTIONS, TABLE_SECTIONS
+from energyplan.case.io.document import ASSET_SECTIONS, TABLE_SECTIONS
 from energyplan.importers.draft import Draft, Entry
 from energyplan.importers.names import Names, plain_name
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from energyplan.case.document import TABLE_SECTIONS
+from energyplan.case.io.document import TABLE_SECTIONS
 from energyplan.importers.names import Names
 from energyplan.importers.notes import Notes
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from energyplan.case.case import Case
 from energyplan.case.findings import Finding, InputError
-from energyplan.case.new_files import check_free, write_new
+from energyplan.case.io.new_files import check_free, write_new
+from energyplan.case.io.text_files import missing_file
+from energyplan.case.io.tree import Origin
 from energyplan.case.reader import load
-from energyplan.case.text_files import missing_file
-from energyplan.case.tree import Origin
 from energyplan.importers.case_text import CASE_FILE, case_texts
 from energyplan.importers.draft import Draft
 from energyplan.importers.matpower.translation import matpower_draft

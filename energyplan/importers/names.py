@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from energyplan.case.numbers import readings
+from energyplan.case.io.numbers import readings
 
 _LONGEST = 120  # leaves room for the endings of the names made from it
 _NOT_FIRST = tuple("=+-@＝＋－＠[{'\"")  # a formula, or YAML within a cell

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from energyplan.case.findings import Finding, InputError, listed, quote
-from energyplan.case.tree import Origin
+from energyplan.case.io.tree import Origin
 
 _NAMES_SHOWN = 5
 _Grouped = dict[tuple[str, str], list[str]]

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from energyplan.case.capacities import serves
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError, listed
+from energyplan.case.sections.capacities import serves
 from energyplan.methods.fixed_plan import plan_for
 
 _SLACK = 1e-6

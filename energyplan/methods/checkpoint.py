@@ -7,7 +7,7 @@ from pathlib import Path
 
 from energyplan.case.findings import InputError
 from energyplan.results.files import write_atomically
-from energyplan.solver.benders.state import CheckpointError, State
+from energyplan.solver.checkpoint import CheckpointError, State
 
 
 @dataclass(frozen=True)

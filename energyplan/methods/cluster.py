@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from typing import Any
 
 from energyplan.case.findings import InputError
-from energyplan.solver.benders.workers import ClusterError
+from energyplan.solver.parallel.workers import ClusterError
 
 
 @contextmanager
 def connected(scheduler: str) -> Iterator[Any]:
     """Gives a Dask client. Raises `InputError` if there is no Dask, or no scheduler there."""
     try:
-        from energyplan.solver.benders.dask_client import connect
+        from energyplan.solver.parallel.dask_client import connect
     except ImportError:
         raise InputError(
             "--scheduler needs Dask: install energyplan with its extra [cluster]"

@@ -9,15 +9,15 @@ from energyplan.case.case import Case
 from energyplan.methods.idle_projects import without_idle_projects
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.model.build import build
-from energyplan.model.conflicts import explain_infeasible, explain_unbounded
-from energyplan.model.matrices import Model
+from energyplan.model.core.matrices import Model
+from energyplan.model.diagnosis.conflicts import explain_infeasible, explain_unbounded
 from energyplan.model.readout import Reading, read_out
 from energyplan.results.assembly import Run
 from energyplan.solver.benders.sizing import solve_sizes_first
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.problem import Answer
-from energyplan.solver.risk import Odds
+from energyplan.solver.twostage.risk import Odds
 
 UNEXPLAINED = "the cause was not found"
 

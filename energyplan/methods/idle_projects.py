@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from energyplan.model.capacity import TOKEN_BUILD
-from energyplan.model.matrices import Labels
+from energyplan.model.constraints.capacity import TOKEN_BUILD
+from energyplan.model.core.matrices import Labels
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.problem import Answer, Problem

@@ -11,18 +11,18 @@ from energyplan.case.findings import listed
 from energyplan.methods.extensive import UNEXPLAINED, without_plan
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.rounds import Job, Rounds
-from energyplan.model.algebra import anywhere
 from energyplan.model.build import build
+from energyplan.model.core.algebra import anywhere
+from energyplan.model.core.matrices import Model
 from energyplan.model.decomposition import Decomposed
-from energyplan.model.matrices import Model
-from energyplan.model.moments import Moments
-from energyplan.model.recovery import RECOVERY
-from energyplan.model.resilience import build_resilience
-from energyplan.solver.benders.messages import Member
-from energyplan.solver.choices import Picks
+from energyplan.model.resilience.build import build_resilience
+from energyplan.model.resilience.moments import Moments
+from energyplan.model.resilience.recovery import RECOVERY
 from energyplan.solver.conflicts import Slack, least_violation
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.problem import Answer
+from energyplan.solver.twostage.tasks import Member
+from energyplan.solver.twostage.uncertainty import Picks
 
 _LIMITS = ("target_index", "min_index", "max_shed", "max_imbalance")
 _DIAGNOSED_WHOLE = 150_000  # entry-steps

@@ -6,8 +6,8 @@ import xarray as xr
 from energyplan.methods.extensive import odds_of
 from energyplan.methods.no_recovery import nearest_misses, without_recovery
 from energyplan.methods.rounds import Job, run_rounds
-from energyplan.model.moments import Moments
-from energyplan.model.resilience import build_resilience
+from energyplan.model.resilience.build import build_resilience
+from energyplan.model.resilience.moments import Moments
 from energyplan.results.assembly import Run
 
 

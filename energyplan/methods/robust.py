@@ -8,11 +8,11 @@ import xarray as xr
 from energyplan.methods.extensive import UNEXPLAINED, without_plan
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.rounds import Job, Rounds, run_rounds
-from energyplan.model.robust import build_robust
-from energyplan.model.survival import explain_case
+from energyplan.model.diagnosis.survival import explain_case
+from energyplan.model.robust.build import build_robust
 from energyplan.results.assembly import Run
 from energyplan.solver.problem import Answer
-from energyplan.solver.risk import Worst
+from energyplan.solver.twostage.risk import Worst
 
 _MOST_SUSPECTS = 4
 

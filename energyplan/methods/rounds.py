@@ -13,15 +13,15 @@ from energyplan.methods.cluster import connected
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.model.decomposition import Build, Decomposed
 from energyplan.results.assembly import Run
-from energyplan.solver.benders.blocks import Block, digest
 from energyplan.solver.benders.engine import Benders
-from energyplan.solver.benders.evaluation import Evaluation, Evaluator
 from energyplan.solver.benders.referee import Referee
-from energyplan.solver.benders.state import State
-from energyplan.solver.benders.workers import ThreadWorkers, Workers
+from energyplan.solver.checkpoint import State
 from energyplan.solver.control import Control
+from energyplan.solver.parallel.workers import ThreadWorkers, Workers
 from energyplan.solver.problem import Status
-from energyplan.solver.risk import Odds
+from energyplan.solver.twostage.evaluation import Evaluation, Evaluator
+from energyplan.solver.twostage.problem import Block, digest
+from energyplan.solver.twostage.risk import Odds
 
 DECOMPOSITION_FAILED = "the case was solved as one problem, since its decomposition failed"
 
@@ -125,6 +125,6 @@ def _workers(
         yield lambda blocks: ThreadWorkers(blocks, control)
         return
     with connected(scheduler) as client:
-        from energyplan.solver.benders.dask_workers import DaskWorkers
+        from energyplan.solver.parallel.dask_workers import DaskWorkers
 
         yield lambda blocks: DaskWorkers(client, blocks, control)

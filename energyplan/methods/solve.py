@@ -9,7 +9,7 @@ import xarray as xr
 
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError
-from energyplan.case.priority import METHODS, REMEDY
+from energyplan.case.sections.priority import METHODS, REMEDY
 from energyplan.methods.bound_check import with_checked_bound
 from energyplan.methods.cautions import cautions
 from energyplan.methods.checkpoint import Checkpoint

@@ -11,25 +11,25 @@ import xarray as xr
 from energyplan.case import limits
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError
-from energyplan.model.balance import add_balance, add_loads
-from energyplan.model.big_m import with_proven_flow_limits
-from energyplan.model.builder import Builder
-from energyplan.model.capacity import add_capacities
-from energyplan.model.commitment import add_commitment
+from energyplan.model.bounds.big_m import with_proven_flow_limits
+from energyplan.model.constraints.balance import add_balance, add_loads
+from energyplan.model.constraints.capacity import add_capacities
+from energyplan.model.constraints.commitment import add_commitment
+from energyplan.model.constraints.hardening import add_hardening
+from energyplan.model.constraints.lines import add_lines
+from energyplan.model.constraints.parts import Parts
+from energyplan.model.constraints.policies import add_policies
+from energyplan.model.constraints.priority import add_priority_prices
+from energyplan.model.constraints.processes import add_processes
+from energyplan.model.constraints.ramps import add_ramps
+from energyplan.model.constraints.reserves import add_reserves
+from energyplan.model.constraints.storage import add_storages, energy_sizes
+from energyplan.model.core.builder import Builder
+from energyplan.model.core.matrices import Model, to_matrices
 from energyplan.model.emergency import emergency_case
-from energyplan.model.gas_flow import add_gas_flow
-from energyplan.model.hardening import add_hardening
-from energyplan.model.lines import add_lines
-from energyplan.model.matrices import Model, to_matrices
-from energyplan.model.outages import Outages, component_table
-from energyplan.model.parts import Parts
-from energyplan.model.policies import add_policies
-from energyplan.model.power_flow import add_power_flow
-from energyplan.model.priority import add_priority_prices
-from energyplan.model.processes import add_processes
-from energyplan.model.ramps import add_ramps
-from energyplan.model.reserves import add_reserves
-from energyplan.model.storage import add_storages, energy_sizes
+from energyplan.model.network.gas_flow import add_gas_flow
+from energyplan.model.network.power_flow import add_power_flow
+from energyplan.model.robust.outages import Outages, component_table
 
 
 def build(

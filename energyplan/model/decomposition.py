@@ -10,15 +10,15 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.model.matrices import Labels, Model, without_columns, year_and_scenario
+from energyplan.model.core.matrices import Labels, Model, without_columns, year_and_scenario
 from energyplan.model.readout import Reading, read_out
-from energyplan.model.resilience import build_resilience
-from energyplan.solver.benders.blocks import Decomposition, Labelled, Seat, digest
-from energyplan.solver.benders.cutting import decompose
-from energyplan.solver.benders.evaluation import Evaluation
-from energyplan.solver.benders.messages import Member
+from energyplan.model.resilience.build import build_resilience
 from energyplan.solver.control import Control
-from energyplan.solver.risk import Odds
+from energyplan.solver.twostage.evaluation import Evaluation
+from energyplan.solver.twostage.partition import decompose
+from energyplan.solver.twostage.problem import Decomposition, Labelled, Seat, digest
+from energyplan.solver.twostage.risk import Odds
+from energyplan.solver.twostage.tasks import Member
 
 _ENTRY_STEPS_AT_A_TIME = 2_000_000  # about 1 GB while it is built
 # Recoveries have many more families of rules, each of which costs time however small the part.

@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
-from energyplan.case.bundles import discounted_pairs, options_of, price_range
 from energyplan.case.case import Case
-from energyplan.model.algebra import members, pairs, pick, total_by, total_by_label
+from energyplan.case.sections.bundles import discounted_pairs, options_of, price_range
 from energyplan.model.build import add_flows, add_plan, add_system_rules, building
-from energyplan.model.builder import Builder
-from energyplan.model.matrices import Model, to_matrices
+from energyplan.model.core.algebra import members, pairs, pick, total_by, total_by_label
+from energyplan.model.core.builder import Builder
+from energyplan.model.core.matrices import Model, to_matrices
 from energyplan.model.readout import Reading, read_out
 
 _IN_YEAR = ["period", "step"]

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from energyplan.case.axes import AXES
-from energyplan.case.capacities import serves
-from energyplan.model.algebra import pick, scaled, subset
-from energyplan.model.gas_flow import top_pressure
-from energyplan.model.matrices import Labels
-from energyplan.model.policies import STAGES, measure_units
-from energyplan.model.priority import money_unit
-from energyplan.model.topology import Graph
+from energyplan.case.sections.capacities import serves
+from energyplan.case.time.axes import AXES
+from energyplan.model.constraints.policies import STAGES, measure_units
+from energyplan.model.constraints.priority import money_unit
+from energyplan.model.core.algebra import pick, scaled, subset
+from energyplan.model.core.matrices import Labels
+from energyplan.model.network.gas_flow import top_pressure
+from energyplan.model.network.topology import Graph
 from energyplan.results.layout import COST_PARTS
 
 Arrays = dict[str, xr.DataArray]

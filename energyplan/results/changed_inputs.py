@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import TABLES, Case
-from energyplan.case.numbers import is_number, parse_number
+from energyplan.case.io.numbers import is_number, parse_number
 
 
 def changed_keys(first: xr.Dataset, second: xr.Dataset) -> list[tuple[str, Any, Any]]:

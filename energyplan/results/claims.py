@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from energyplan.case.findings import Finding, InputError
-from energyplan.case.tree import Origin
+from energyplan.case.io.tree import Origin
 
 
 @contextmanager

@@ -11,10 +11,10 @@ from pathlib import Path
 import xarray as xr
 
 from energyplan.case.findings import Finding, InputError, listed, quote
-from energyplan.case.netcdf_trial import survives_reading
-from energyplan.case.text_files import missing_file
-from energyplan.case.tree import Origin
-from energyplan.case.write_errors import WriteError, unwritable
+from energyplan.case.io.netcdf_trial import survives_reading
+from energyplan.case.io.new_files import WriteError, unwritable
+from energyplan.case.io.text_files import missing_file
+from energyplan.case.io.tree import Origin
 from energyplan.results.checksum import append_checksum, checksum_state
 from energyplan.results.garbled import garbled_variable
 from energyplan.results.layout import FORMAT_VERSION

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from energyplan.case.write_errors import WriteError
+from energyplan.case.io.new_files import WriteError
 from energyplan.results.files import write_result
 
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
-from energyplan.solver.linear import solve_linear
+from energyplan.solver.lp.linear import solve_linear
 from energyplan.solver.problem import Problem, entries
 
 

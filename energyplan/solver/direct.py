@@ -6,12 +6,12 @@ from itertools import count
 import numpy as np
 
 from energyplan.solver.control import Control
-from energyplan.solver.curve_relaxation import Breakpoints
-from energyplan.solver.curve_repair import repaired, rerouted
-from energyplan.solver.linear import solve_linear
-from energyplan.solver.pieces import solve_in_pieces
+from energyplan.solver.lp.linear import solve_linear
+from energyplan.solver.lp.pieces import solve_in_pieces
+from energyplan.solver.nonlinear.curve_relaxation import Breakpoints
+from energyplan.solver.nonlinear.curve_repair import repaired, rerouted
+from energyplan.solver.nonlinear.ratio_search import solve_with_ratios
 from energyplan.solver.problem import Answer, Problem, check_bound
-from energyplan.solver.ratio_search import solve_with_ratios
 
 
 def solve_direct(problem: Problem, control: Control) -> Answer:

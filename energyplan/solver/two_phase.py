@@ -6,8 +6,8 @@ import numpy as np
 
 from energyplan.solver.control import Control, Progress
 from energyplan.solver.direct import solve_direct
-from energyplan.solver.linear import solve_linear
-from energyplan.solver.pieces import solve_in_pieces
+from energyplan.solver.lp.linear import solve_linear
+from energyplan.solver.lp.pieces import solve_in_pieces
 from energyplan.solver.problem import Answer, Problem
 
 _SEARCH_SHARE = 0.85  # of the time that is left; the rest is kept for making the answer whole

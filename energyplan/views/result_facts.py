@@ -8,13 +8,12 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.views.pricing import pricing_facts
-from energyplan.views.priority import priority_facts
 from energyplan.views.recoveries import resilience_facts
-from energyplan.views.service import service_facts
-from energyplan.views.shown_case import shown_case
+from energyplan.views.terminal.pricing import pricing_facts
+from energyplan.views.terminal.priority import priority_facts
+from energyplan.views.terminal.service import service_facts
 from energyplan.views.worst_case import worst_case_facts
-from energyplan.views.yearly_totals import yearly, yearly_emissions
+from energyplan.views.yearly_totals import shown_case, yearly, yearly_emissions
 
 
 def result_facts(result: xr.Dataset) -> dict[str, Any]:

@@ -1,9 +1,22 @@
 """A result's operation summed over each year, or over each scenario."""
 
+from dataclasses import replace
+
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.views.shown_case import shown_case
+
+
+def shown_case(result: xr.Dataset) -> Case:
+    """A robust result counts each year's dearest scenario alone, with its deviations of demand."""
+    case = Case.from_dataset(result)
+    if case.settings.method != "robust":
+        return case
+    return replace(
+        case,
+        time=case.time.assign(probability=result.scenario_weight),
+        loads=case.loads.assign(demand=case.loads.demand * result.demand_factor),
+    )
 
 
 def yearly(rate: xr.DataArray, case: Case) -> xr.DataArray:

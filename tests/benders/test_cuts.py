@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy import optimize, sparse
 
-from energyplan.solver.benders.blocks import Labelled
-from energyplan.solver.benders.cutting import decompose
-from energyplan.solver.benders.messages import ALL_MEMBERS, FEASIBILITY, Task
 from energyplan.solver.benders.subproblem import Subproblem
 from energyplan.solver.control import Control
-from energyplan.solver.highs import Highs
+from energyplan.solver.lp.highs import Highs
 from energyplan.solver.problem import Problem
+from energyplan.solver.twostage.partition import decompose
+from energyplan.solver.twostage.problem import Labelled
+from energyplan.solver.twostage.tasks import ALL_MEMBERS, FEASIBILITY, Task
 
 ODDS = np.array([0.2, 0.3, 0.5])
 PLANTS, MARKETS = 3, 4

@@ -5,8 +5,8 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from energyplan.solver.benders.messages import Cut
-from energyplan.solver.benders.state import CheckpointError, State
+from energyplan.solver.checkpoint import CheckpointError, State
+from energyplan.solver.twostage.tasks import Cut
 
 STATE = State(1, [Cut(0, 1, 2.5, np.arange(3.0))], [((0, 1), (4, 5))], 7.0, plan=np.ones(3))
 DATA = STATE.to_bytes("case")

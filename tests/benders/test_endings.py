@@ -13,11 +13,11 @@ from two_stage import ISLAND, island_optimum
 import energyplan
 from energyplan.methods.solve import solve_under
 from energyplan.solver.benders import absorbing, engine, nested, referee
-from energyplan.solver.benders.evaluation import Evaluator
-from energyplan.solver.benders.slivers import Slivers
 from energyplan.solver.control import Control
-from energyplan.solver.highs import Highs
+from energyplan.solver.heuristics.slivers import Slivers
+from energyplan.solver.lp.highs import Highs
 from energyplan.solver.problem import Answer, Problem
+from energyplan.solver.twostage.evaluation import Evaluator
 
 ALWAYS = "solver.decompose=always"
 

@@ -9,9 +9,9 @@ from solving import load_case, optimum, solve_case
 
 from energyplan.case.case import Case
 from energyplan.methods.conditioning.affordable import affordable_builds
-from energyplan.model.flow_bounds import flow_bounds
-from energyplan.model.peak_flows import peak
-from energyplan.views.result_summary import verdict
+from energyplan.model.bounds.flow_bounds import flow_bounds
+from energyplan.model.bounds.peak_flows import peak
+from energyplan.views.terminal.result_summary import verdict
 
 # The works take 10 through two converters of 90%, so 10 / 0.81 must pass the tie.
 TIE = """

@@ -7,7 +7,7 @@ from solving import solve_case
 
 from energyplan.solver.benders import absorbing
 from energyplan.solver.benders.subproblem import Subproblem
-from energyplan.solver.highs import Highs
+from energyplan.solver.lp.highs import Highs
 from energyplan.solver.problem import FalseBoundError, check_bound
 
 # 5 of plant for 50, which runs at 1.

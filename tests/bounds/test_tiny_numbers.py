@@ -8,7 +8,7 @@ from solving import optimum, solve_case
 
 from energyplan.results.verify.run import verify
 from energyplan.solver.control import Control
-from energyplan.solver.highs import Highs
+from energyplan.solver.lp.highs import Highs
 from energyplan.solver.problem import Problem
 
 # The cap lets coal give 5e-4 / 9e-10 of the 2.4e6 kWh. Each more would save 0.03 and cost 0.09.

@@ -8,15 +8,15 @@ import numpy as np
 import pytest
 import random_inputs as inputs
 
-from energyplan.case.axes import Axes
-from energyplan.case.csv_table import read_table
-from energyplan.case.data_checks import doubts
-from energyplan.case.data_files import INDICES, index_rows, read_series
 from energyplan.case.findings import Findings, InputError, Place
+from energyplan.case.io.csv_table import read_table
+from energyplan.case.io.data_checks import doubts
+from energyplan.case.io.data_files import INDICES, index_rows, read_series
+from energyplan.case.io.tree import Origin
+from energyplan.case.io.yaml_text import parse_yaml
 from energyplan.case.schema import Time
-from energyplan.case.tree import Origin
+from energyplan.case.time.axes import Axes
 from energyplan.case.values import Values
-from energyplan.case.yaml_text import parse_yaml
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 200))
 AXES = Axes(np.array(inputs.YEARS), inputs.SCENARIOS, inputs.PERIODS, inputs.STEPS)

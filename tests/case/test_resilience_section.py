@@ -7,7 +7,7 @@ from case_folder import by_name
 import energyplan
 from energyplan.case import limits
 from energyplan.case.case import Case
-from energyplan.case.recoveries import events_of, with_events
+from energyplan.case.sections.recoveries import events_of, with_events
 
 CITY = """\
 time: {years: [2030, 2032, 2034], periods: {cold: 100, mild: 200, hot: 65}, steps: 4, step_hours: 6}

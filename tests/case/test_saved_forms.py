@@ -3,8 +3,8 @@
 import pytest
 from case_folder import CARRIERS, TOWN, by_name, demands
 
-from energyplan.case.csv_table import read_plain_table
 from energyplan.case.findings import Findings, InputError
+from energyplan.case.io.csv_table import read_plain_table
 
 DATA = TOWN + "data: load.csv\n"
 TABLE = CARRIERS + "sources: plants.csv\n"

@@ -7,8 +7,7 @@ from solving import load_case
 
 from energyplan.methods.solve import control_for
 from energyplan.studies.compare.study import compare
-from energyplan.views.comparison import comparison_summary
-from energyplan.views.comparison_facts import comparison_facts
+from energyplan.views.terminal.comparison import comparison_facts, comparison_summary
 
 # A MW costs 3, and saves 10 if it is needed.
 KIOSK = """

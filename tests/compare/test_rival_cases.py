@@ -7,7 +7,7 @@ from comparing import CLINIC, KIOSK, MARKET, TOWN
 from pytest import approx
 from solving import load_case
 
-from energyplan.case.recoveries import events_of
+from energyplan.case.sections.recoveries import events_of
 from energyplan.methods.solve import control_for
 from energyplan.results.comparison import Proven, Row
 from energyplan.studies.compare.bench import Bench, NotApplicableError

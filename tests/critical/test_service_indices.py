@@ -7,7 +7,7 @@ from solving import solve_case
 
 from energyplan.results.verify.run import verify
 from energyplan.views.result_facts import result_facts
-from energyplan.views.result_summary import result_summary
+from energyplan.views.terminal.result_summary import result_summary
 
 NAMES = ["served_critical", "served_other", "unserved", "index_r", "index_r1"]
 

@@ -10,7 +10,7 @@ from solving import load_case
 
 from energyplan import InputError
 from energyplan.solver.control import Control
-from energyplan.solver.highs import Highs
+from energyplan.solver.lp.highs import Highs
 from energyplan.solver.problem import Problem, SolverError
 
 # The most of x + y with 2x + 2y ≤ 3 is 1.5, or 1 in whole numbers.

@@ -5,7 +5,7 @@ from solving import load_case, optimum, solve_case
 
 from energyplan import InputError
 from energyplan.model.build import build
-from energyplan.model.robust import build_robust
+from energyplan.model.robust.build import build_robust
 from energyplan.studies.reliability.simulate import simulate
 
 TOWN = """\

@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 from energyplan.solver.control import Control
-from energyplan.solver.pieces import solve_in_pieces
+from energyplan.solver.lp.pieces import solve_in_pieces
 from energyplan.solver.problem import Problem
 
 # Whole a and b, any c, and d fixed at 1: 2a + d ≥ 4, 3b - d ≥ 3 and c ≥ 0.5.

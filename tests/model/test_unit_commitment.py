@@ -34,7 +34,7 @@ def cost_of(schedule, costs, wrap):
 @pytest.mark.parametrize("longest_listed", [0, 2, 48])
 def test_no_schedule_is_cheaper(wrap, longest_listed, monkeypatch):
     """With all windows as running sums, with some, and with none."""
-    monkeypatch.setattr("energyplan.model.commitment._LONGEST_LISTED", longest_listed)
+    monkeypatch.setattr("energyplan.model.constraints.commitment._LONGEST_LISTED", longest_listed)
     dice, units = np.random.default_rng(1), {}
     for min_up, min_down, draw in product([0, 3, 6, 99], [0, 4, 5, 99], range(3)):
         times = {"min_up": min_up, "min_down": min_down}

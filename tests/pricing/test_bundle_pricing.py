@@ -13,11 +13,11 @@ from solving import load_case, optimum, solve_case
 import energyplan
 from energyplan.results.difference import difference
 from energyplan.results.verify.run import verify
-from energyplan.views.case_summary import case_summary
-from energyplan.views.difference import difference_facts
 from energyplan.views.export.tables import sheets_of
 from energyplan.views.result_facts import result_facts
 from energyplan.views.sweep_tables import SweptRun, key_figures, sweep_frame
+from energyplan.views.terminal.case_summary import case_summary
+from energyplan.views.terminal.difference import difference_facts
 
 STREET = """
 carriers: {power: {}, heat: {}, hydrogen: {}}

@@ -13,7 +13,7 @@ from energyplan.case.findings import InputError
 from energyplan.results.files import read_result, write_result
 from energyplan.results.verify.run import verify
 from energyplan.views.result_facts import result_facts
-from energyplan.views.result_summary import result_summary
+from energyplan.views.terminal.result_summary import result_summary
 
 CONTRACT = """
 priority_prices: {critical: 3}

@@ -6,8 +6,8 @@ from scipy import sparse
 
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
+from energyplan.solver.nonlinear.ratios import Ratios
 from energyplan.solver.problem import Problem
-from energyplan.solver.ratios import Ratios
 
 
 def drawn(seed):

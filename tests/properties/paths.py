@@ -10,9 +10,10 @@ from solving import solve_case
 import energyplan
 from energyplan.case.case import TABLES
 from energyplan.methods import decomposed, extensive, resilience, robust
-from energyplan.solver import linear
-from energyplan.solver.adversary import verdict
-from energyplan.solver.benders import nested, pools, referee, sampled_start, subproblem
+from energyplan.solver.benders import nested, pools, referee, subproblem
+from energyplan.solver.heuristics import sampled_start
+from energyplan.solver.lp import linear
+from energyplan.solver.robust import oracle as verdict
 
 GAP = 1e-5
 SECONDS = 120  # a stall that runs on would otherwise never end the test

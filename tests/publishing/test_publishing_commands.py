@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from energyplan.cli.app import app
 from energyplan.results.files import write_result
-from energyplan.views.result_summary import result_summary
+from energyplan.views.terminal.result_summary import result_summary
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,7 @@
 import pytest
 
-from energyplan.solver.benders import nested, referee, sampled_start
+from energyplan.solver.benders import nested, referee
+from energyplan.solver.heuristics import sampled_start
 
 
 @pytest.fixture

@@ -6,7 +6,8 @@ from solving import solve_case
 
 import energyplan
 from energyplan.methods import no_recovery
-from energyplan.solver.benders import absorbing, kinds
+from energyplan.solver.benders import absorbing
+from energyplan.solver.heuristics import kinds
 
 # A digger costs 500 a year on average and takes 5/8 of the index; a flood, 300 and 3/8.
 TWO_STREETS = """

@@ -11,9 +11,9 @@ from solving import load_case, optimum, solve_case
 
 from energyplan.methods.extensive import odds_of
 from energyplan.model import decomposition
-from energyplan.model.resilience import build_resilience
-from energyplan.solver.benders.blocks import arrays_of, digest, rules_of
+from energyplan.model.resilience.build import build_resilience
 from energyplan.solver.control import Control
+from energyplan.solver.twostage.problem import arrays_of, digest, rules_of
 
 GAP, NOISE = 1e-4, 1e-6
 

@@ -8,9 +8,9 @@ from solving import solve_case
 
 from energyplan.case.case import Case
 from energyplan.results.files import read_result, write_result
-from energyplan.views.case_summary import case_summary
 from energyplan.views.result_facts import result_facts
-from energyplan.views.result_summary import result_summary
+from energyplan.views.terminal.case_summary import case_summary
+from energyplan.views.terminal.result_summary import result_summary
 
 # Hardening pays from 2031, when an event would lose 6 MWh at 100 each.
 GROWING = """\

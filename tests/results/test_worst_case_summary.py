@@ -7,9 +7,9 @@ from rich.console import Console
 from solving import load_case, solve_case
 
 from energyplan.results.files import read_result, write_result
-from energyplan.views.case_summary import case_summary
 from energyplan.views.result_facts import result_facts
-from energyplan.views.result_summary import result_summary
+from energyplan.views.terminal.case_summary import case_summary
+from energyplan.views.terminal.result_summary import result_summary
 
 VILLAGE = """\
 time: {years: [2030, 2031], periods: {day: 1}, steps: 3, step_hours: 2}

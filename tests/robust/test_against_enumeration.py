@@ -7,7 +7,8 @@ from random_robust import random_robust_case
 from solving import solve_case
 
 import energyplan
-from energyplan.solver.adversary import hunt, proof
+from energyplan.solver.robust import inner_loop as proof
+from energyplan.solver.robust import local_search as hunt
 
 GAP, NOISE = 1e-4, 1e-6
 

@@ -30,7 +30,7 @@ Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="No progress.")]
 
 def with_flags(overrides: list[str] | None, flags: dict[str, str | None]) -> list[str]:
     """Flags are overrides too, so the case's schema checks them."""
-    from energyplan.case.document import FlagOverride
+    from energyplan.case.io.document import FlagOverride
 
     return [
         *(overrides or ()),

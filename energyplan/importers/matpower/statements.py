@@ -8,8 +8,8 @@ from pathlib import Path
 
 from energyplan.case import limits
 from energyplan.case.findings import Finding, Findings, InputError
-from energyplan.case.text_files import read_text
-from energyplan.case.tree import Origin
+from energyplan.case.io.text_files import read_text
+from energyplan.case.io.tree import Origin
 
 _TOKEN = re.compile(
     r"""

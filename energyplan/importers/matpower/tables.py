@@ -6,7 +6,7 @@ from pathlib import Path
 
 from energyplan.case.field_types import LARGEST_NUMBER
 from energyplan.case.findings import Finding, InputError
-from energyplan.case.tree import Origin
+from energyplan.case.io.tree import Origin
 from energyplan.importers.matpower.statements import Field
 
 # A dash is a column that a DC optimal power flow does not use. Those after | may be missing.

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 
 from energyplan.case.findings import Finding, Findings, InputError, listed
-from energyplan.case.tree import Origin
+from energyplan.case.io.tree import Origin
 from energyplan.importers.cost_steps import affordable_steps
 from energyplan.importers.draft import Draft, Entry, Value, unless
 from energyplan.importers.grid import BASE_MVA, Branch, add_branches

@@ -10,7 +10,7 @@ from itertools import groupby
 import numpy as np
 
 from energyplan.case.findings import Finding, InputError
-from energyplan.case.tree import Origin
+from energyplan.case.io.tree import Origin
 from energyplan.importers.draft import Entry, Value, is_uniform
 from energyplan.importers.pypsa.network import Component, Network
 

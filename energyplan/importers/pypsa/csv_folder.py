@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from energyplan.case.csv_table import Table, read_plain_table
 from energyplan.case.findings import Finding, Findings, InputError, quote, suggestion
-from energyplan.case.numbers import parse_number
-from energyplan.case.timestamps import hours_of, is_timestamp
-from energyplan.case.tree import Origin
+from energyplan.case.io.csv_table import Table, read_plain_table
+from energyplan.case.io.numbers import parse_number
+from energyplan.case.io.timestamps import hours_of, is_timestamp
+from energyplan.case.io.tree import Origin
 from energyplan.importers.notes import Notes
 from energyplan.importers.pypsa.attributes import DEFAULTS, NOT_OPTIMISED, TIME_LABELS, is_series
 from energyplan.importers.pypsa.network import Network

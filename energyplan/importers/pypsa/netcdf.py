@@ -7,8 +7,8 @@ import xarray as xr
 
 from energyplan.case import limits
 from energyplan.case.findings import Finding, InputError
-from energyplan.case.netcdf_trial import survives_reading
-from energyplan.case.tree import Origin
+from energyplan.case.io.netcdf_trial import survives_reading
+from energyplan.case.io.tree import Origin
 from energyplan.importers.notes import Notes
 from energyplan.importers.pypsa.attributes import DEFAULTS, NOT_OPTIMISED, TIME_LABELS, is_series
 from energyplan.importers.pypsa.network import Network

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from energyplan.case.findings import Finding, InputError, quote
-from energyplan.case.tree import Origin
+from energyplan.case.io.tree import Origin
 from energyplan.importers.draft import is_uniform
 from energyplan.importers.notes import Notes, RefusalError
 from energyplan.importers.pypsa.attributes import Default, default_of

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from energyplan.case.document import ASSET_SECTIONS
 from energyplan.case.findings import listed, quote
+from energyplan.case.io.document import ASSET_SECTIONS
 from energyplan.importers.draft import Entry, Value, is_uniform
 from energyplan.importers.notes import RefusalError
 from energyplan.importers.pypsa.capacities import capital_cost

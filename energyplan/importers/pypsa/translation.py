@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from energyplan.case.findings import Finding, InputError, listed, quote
-from energyplan.case.tree import Origin
+from energyplan.case.io.tree import Origin
 from energyplan.importers.cost_steps import affordable_steps
 from energyplan.importers.draft import Draft
 from energyplan.importers.grid import add_branches, loops_and_islands

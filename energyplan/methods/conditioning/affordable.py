@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.model.flow_bounds import flow_bounds
-from energyplan.model.peak_flows import lowest, over, peak, times
+from energyplan.model.bounds.flow_bounds import flow_bounds
+from energyplan.model.bounds.peak_flows import lowest, over, peak, times
 
 # Costs that are seldom negative. If one is, no bound is derived.
 _OTHER_COSTS = {

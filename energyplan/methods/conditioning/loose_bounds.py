@@ -10,19 +10,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from energyplan.case.capacities import with_ranges
 from energyplan.case.case import Case
+from energyplan.case.sections.capacities import with_ranges
 from energyplan.methods.conditioning.affordable import affordable_builds
 from energyplan.methods.conditioning.usual_sizes import UsualSizes
-from energyplan.model.big_m import (
+from energyplan.model.bounds.big_m import (
     FLOW_LIMITS,
     capacities_switched,
     flows_switched,
     proven_flow_limit,
     with_flow_limits,
 )
-from energyplan.model.peak_flows import peak
-from energyplan.model.pressure_bounds import useful_pressures
+from energyplan.model.bounds.peak_flows import peak
+from energyplan.model.bounds.pressure_bounds import useful_pressures
 
 LOOSE = 100  # a bound is loose if it is this many times what would be assumed in its place
 

@@ -10,8 +10,8 @@ import xarray as xr
 
 from energyplan.case.case import Case
 from energyplan.methods.conditioning.loose_bounds import LOOSE
-from energyplan.model.peak_flows import peak
-from energyplan.model.policies import measure_units
+from energyplan.model.bounds.peak_flows import peak
+from energyplan.model.constraints.policies import measure_units
 
 _PROHIBITIVE = 1e6  # no cost below this is taken for a stand-in, whatever the currency
 # The table, its cost, and the flag that allows what the cost is paid for.

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.model.peak_flows import Peaks, peak, times
+from energyplan.model.bounds.peak_flows import Peaks, peak, times
 
 
 @dataclass(frozen=True)

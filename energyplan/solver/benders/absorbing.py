@@ -7,10 +7,10 @@ from bisect import bisect
 
 import numpy as np
 
-from energyplan.solver.benders.messages import Copy
 from energyplan.solver.benders.referee import Referee
 from energyplan.solver.benders.search import progressed
 from energyplan.solver.problem import relative_gap
+from energyplan.solver.twostage.tasks import Copy
 
 _PATIENCE = 4  # rounds that may pass without a new copy or progress
 # Beside cuts, the master begins with this many columns of copies, and at most doubles in a round.

@@ -17,13 +17,13 @@ from contextlib import suppress
 import numpy as np
 
 from energyplan.solver.benders.absorbing import absorb, fits_in_master
-from energyplan.solver.benders.evaluation import Evaluation
 from energyplan.solver.benders.large_search import LargeSearch
 from energyplan.solver.benders.phase_one import StartWorkers, refute_allowances
 from energyplan.solver.benders.referee import Ended, Referee
 from energyplan.solver.benders.search import PATIENCE, Search
-from energyplan.solver.benders.slivers import Slivers
+from energyplan.solver.heuristics.slivers import Slivers
 from energyplan.solver.problem import FalseBoundError, SolverError, Status, relative_gap
+from energyplan.solver.twostage.evaluation import Evaluation
 
 _ROUNDS_BETWEEN_PLANS = 12
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from energyplan.solver.benders.blocks import Block
-from energyplan.solver.benders.lean import Bounds, LeanBlock
 from energyplan.solver.conflicts import Slack, elastic
 from energyplan.solver.control import Control
-from energyplan.solver.highs import AT_LOWER, AT_UPPER, BASIC, Highs, statuses_of
+from energyplan.solver.lp.highs import AT_LOWER, AT_UPPER, BASIC, Highs, statuses_of
+from energyplan.solver.lp.lean import Bounds, LeanBlock
+from energyplan.solver.lp.scaling import scale_of_rows
 from energyplan.solver.problem import Answer, Problem
-from energyplan.solver.scaling import scale_of_rows
+from energyplan.solver.twostage.problem import Block
 
 _PENALTY = 4  # for breaking a row, in the largest cost of any column
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1}

@@ -8,12 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from energyplan.solver.benders.evaluation import Evaluation
-from energyplan.solver.benders.plan_making import PlanMaker
 from energyplan.solver.benders.referee import Referee
-from energyplan.solver.benders.sampled_start import sampled_start
 from energyplan.solver.benders.search import PATIENCE, Search
+from energyplan.solver.heuristics.fix_and_optimise import PlanMaker
+from energyplan.solver.heuristics.sampled_start import sampled_start
 from energyplan.solver.problem import relative_gap
+from energyplan.solver.twostage.evaluation import Evaluation
 
 _MASTERS_OWN_PLANS = 3  # tried as they are, before any step only part of the way
 _PLAN_GUESS = 3  # making a plan is at first taken to last this many times all that came before

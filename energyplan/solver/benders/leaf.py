@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from energyplan.solver.adversary.boxes import Boxes
-from energyplan.solver.adversary.hunt import Hunt
-from energyplan.solver.adversary.recourse import Recourse, Trial
-from energyplan.solver.adversary.survey import Survey, Verdict
-from energyplan.solver.adversary.verdict import judge
-from energyplan.solver.benders.blocks import Block
-from energyplan.solver.benders.leaves import with_prices
-from energyplan.solver.choices import Picks
 from energyplan.solver.control import Control
-from energyplan.solver.curve_repair import Route
+from energyplan.solver.nonlinear.curve_repair import Route
+from energyplan.solver.robust.branch_and_bound import Boxes
+from energyplan.solver.robust.enumeration import Survey, Verdict
+from energyplan.solver.robust.local_search import Hunt
+from energyplan.solver.robust.oracle import judge
+from energyplan.solver.robust.recourse import Recourse, Trial
+from energyplan.solver.twostage.nesting import with_prices
+from energyplan.solver.twostage.problem import Block
+from energyplan.solver.twostage.uncertainty import Picks
 
 _REMEMBERED = {True: 12, False: 2}  # cases, by whether it is thorough
 _VISITS_BETWEEN_SEARCHES = {True: 61, False: 29}  # to leaves of one trail, by whether it is relaxed

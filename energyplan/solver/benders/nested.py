@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from energyplan.solver.adversary.recourse import Recourse, Trial, UnsettledError
-from energyplan.solver.benders.blocks import Block
 from energyplan.solver.benders.leaf import Finding, Hints, Leaf, LeafCut, Visit
-from energyplan.solver.benders.leaves import flattened, joined_case, with_prices
-from energyplan.solver.benders.messages import FEASIBILITY, Cut, Dispatch, Loss, Outcome, Task
-from energyplan.solver.choices import Picks
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
+from energyplan.solver.robust.recourse import Recourse, Trial, UnsettledError
+from energyplan.solver.twostage.nesting import flattened, joined_case, with_prices
+from energyplan.solver.twostage.problem import Block
+from energyplan.solver.twostage.tasks import FEASIBILITY, Cut, Dispatch, Loss, Outcome, Task
+from energyplan.solver.twostage.uncertainty import Picks
 
 SMALL_COLUMNS = 4_000  # with its leaves; a larger block is only thorough when told to prove
 LEAVES_SHARE = 0.25  # of the tolerance

@@ -10,14 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from energyplan.solver.benders.blocks import Block, Decomposition
-from energyplan.solver.benders.evaluation import Evaluator, Terms
 from energyplan.solver.benders.referee import Ended, Referee
 from energyplan.solver.benders.search import PATIENCE, Search
-from energyplan.solver.benders.state import State
-from energyplan.solver.benders.workers import Workers
+from energyplan.solver.checkpoint import State
+from energyplan.solver.parallel.workers import Workers
 from energyplan.solver.problem import Problem
-from energyplan.solver.risk import Odds
+from energyplan.solver.twostage.evaluation import Evaluator, Terms
+from energyplan.solver.twostage.problem import Block, Decomposition
+from energyplan.solver.twostage.risk import Odds
 
 StartWorkers = Callable[[Sequence[Block]], Workers]
 _PRICE = 1e5  # of a unit of excess, which lifts it well clear of the solver's tolerances

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from energyplan.solver.benders.blocks import Decomposition
-from energyplan.solver.benders.master import Master
-from energyplan.solver.benders.messages import FEASIBILITY
-from energyplan.solver.benders.state import State
+from energyplan.solver.checkpoint import State
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
-from energyplan.solver.highs import Highs
+from energyplan.solver.lp.highs import Highs
 from energyplan.solver.problem import Answer, Problem, entries
-from energyplan.solver.risk import Odds
+from energyplan.solver.twostage.master import Master
+from energyplan.solver.twostage.problem import Decomposition
+from energyplan.solver.twostage.risk import Odds
+from energyplan.solver.twostage.tasks import FEASIBILITY
 
 _WIDEST_BOX = 1e6  # times the largest right-hand side; HiGHS fails on much more
 _NOTHING = 1e-9

@@ -5,7 +5,7 @@ A pooled cut loses more the further the members' costs are from the mean at whic
 
 import numpy as np
 
-from energyplan.solver.benders.blocks import Block
+from energyplan.solver.twostage.problem import Block
 
 _MOST_MEMBERS = 16
 _COSTS_COMPARED = 2000

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from energyplan.solver.benders.allowances import Allowances
-from energyplan.solver.benders.evaluation import Evaluation, Evaluator, Manner, Question, Terms
-from energyplan.solver.benders.messages import FEASIBILITY, Copy, Loss, Member
 from energyplan.solver.benders.nested import LEAVES_SHARE, SMALL_COLUMNS
 from energyplan.solver.benders.planner import Planner
-from energyplan.solver.benders.state import State
+from energyplan.solver.checkpoint import State
 from energyplan.solver.control import Control
 from energyplan.solver.problem import Answer, Status, check_bound, relative_gap
+from energyplan.solver.twostage.budgets import Allowances
+from energyplan.solver.twostage.evaluation import Evaluation, Evaluator, Manner, Question, Terms
+from energyplan.solver.twostage.tasks import FEASIBILITY, Copy, Loss, Member
 
 _PHASES = {  # by whether it is a relaxation, and whether there is an adversary
     (True, False): "making cuts",

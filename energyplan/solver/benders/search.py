@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from energyplan.solver.benders.evaluation import Evaluation
 from energyplan.solver.benders.planner import Planner
 from energyplan.solver.problem import Answer, relative_gap
+from energyplan.solver.twostage.evaluation import Evaluation
 
 PATIENCE = 10  # rounds that may pass without progress
 _STEP = 0.3  # of the way from the centre to the master's plan

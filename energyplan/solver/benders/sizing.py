@@ -12,8 +12,8 @@ from scipy import sparse
 from energyplan.solver.benders.held_sizes import HeldSizes, Trial
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
-from energyplan.solver.highs import Highs
-from energyplan.solver.linear import has_long_columns, solve_linear
+from energyplan.solver.lp.highs import Highs
+from energyplan.solver.lp.linear import has_long_columns, solve_linear
 from energyplan.solver.problem import Answer, Problem, SolverError, entries, relative_gap
 
 _MOST_SIZES = 16  # cutting planes need ever more rounds with each

@@ -7,11 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from energyplan.solver.benders.blocks import Block
-from energyplan.solver.benders.dive import dive
-from energyplan.solver.benders.feasibility import NEARLY_FEASIBLE, least_violation
-from energyplan.solver.benders.lean import Bounds, LeanBlock
-from energyplan.solver.benders.messages import (
+from energyplan.solver.benders.pools import pools
+from energyplan.solver.control import Control
+from energyplan.solver.direct import solve_direct
+from energyplan.solver.lp.diving import dive
+from energyplan.solver.lp.feasibility import NEARLY_FEASIBLE, least_violation
+from energyplan.solver.lp.highs import Highs
+from energyplan.solver.lp.lean import Bounds, LeanBlock
+from energyplan.solver.nonlinear.curve_repair import Route, on_curves
+from energyplan.solver.problem import Answer, relative_gap
+from energyplan.solver.twostage.problem import Block
+from energyplan.solver.twostage.tasks import (
     ALL_MEMBERS,
     FEASIBILITY,
     GUIDE,
@@ -20,12 +26,6 @@ from energyplan.solver.benders.messages import (
     Outcome,
     Task,
 )
-from energyplan.solver.benders.pools import pools
-from energyplan.solver.control import Control
-from energyplan.solver.curve_repair import Route, on_curves
-from energyplan.solver.direct import solve_direct
-from energyplan.solver.highs import Highs
-from energyplan.solver.problem import Answer, relative_gap
 
 _MEAN = -1  # stands for a member: the one with the mean costs
 _DUAL, _PRIMAL = 1, 4

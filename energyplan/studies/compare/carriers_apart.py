@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import shortest_path
 from energyplan.case.case import Case
 from energyplan.case.columns import texts
 from energyplan.methods.no_plan import NoPlanError
-from energyplan.model.algebra import pick, total_by_label
+from energyplan.model.core.algebra import pick, total_by_label
 from energyplan.studies.compare.bench import Bench
 from energyplan.studies.compare.variants import keeping
 

@@ -15,8 +15,8 @@ from energyplan.studies.compare.bench import Bench, cost_of
 from energyplan.studies.compare.missed_target import why_out_of_reach
 from energyplan.studies.compare.variants import by_method, limits_of, without_limits
 from energyplan.studies.reliability.simulate import simulate
-from energyplan.views.reliability import reliability_facts
 from energyplan.views.result_facts import plan_facts, result_facts
+from energyplan.views.terminal.reliability import reliability_facts
 from energyplan.views.yearly_totals import scenario_costs
 
 _DECISIONS = ("built", "retired", "energy_built", "energy_retired", "hardening")

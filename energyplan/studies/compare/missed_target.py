@@ -9,7 +9,7 @@ from dataclasses import replace
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.case.recoveries import ATTACK, events_of, with_events
+from energyplan.case.sections.recoveries import ATTACK, events_of, with_events
 from energyplan.methods.as_planned import as_planned
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.solve import solve_under

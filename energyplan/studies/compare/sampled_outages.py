@@ -8,8 +8,8 @@ from scipy.stats import qmc
 
 from energyplan.case.case import Case
 from energyplan.case.columns import texts
-from energyplan.case.recoveries import Event, with_events
-from energyplan.case.vulnerability import YEAR_HOURS
+from energyplan.case.sections.recoveries import Event, with_events
+from energyplan.case.sections.vulnerability import YEAR_HOURS
 from energyplan.studies.compare.bench import NotApplicableError
 from energyplan.studies.compare.variants import by_method
 

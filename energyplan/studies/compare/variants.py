@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.case.recoveries import events_of, with_events
+from energyplan.case.sections.recoveries import events_of, with_events
 
 _NO_LIMITS = {"min_index": 0, "target_index": 0, "max_shed": np.inf, "max_imbalance": np.inf}
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from energyplan.case.axes import AXES
-from energyplan.model.algebra import pick, total_by_label
-from energyplan.model.matrices import Model
-from energyplan.model.policies import STAGES
+from energyplan.case.time.axes import AXES
+from energyplan.model.constraints.policies import STAGES
+from energyplan.model.core.algebra import pick, total_by_label
+from energyplan.model.core.matrices import Model
 from energyplan.results.critical import Limit
 from energyplan.solver.problem import Problem
 

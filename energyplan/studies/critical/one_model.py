@@ -9,7 +9,7 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.methods.extensive import odds_of, without_plan
 from energyplan.model.build import build
-from energyplan.model.conflicts import explain_infeasible
+from energyplan.model.diagnosis.conflicts import explain_infeasible
 from energyplan.results.critical import Point, Share
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct

@@ -11,7 +11,7 @@ import xarray as xr
 from energyplan.case import limits
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError, quote
-from energyplan.case.vulnerability import YEAR_HOURS
+from energyplan.case.sections.vulnerability import YEAR_HOURS
 from energyplan.studies.reliability.calendar import MOST_INTERVALS, Calendar
 
 

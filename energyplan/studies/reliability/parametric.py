@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from energyplan.solver.control import Control
-from energyplan.solver.highs import Highs
+from energyplan.solver.lp.highs import Highs
 from energyplan.solver.problem import Problem, SolverError
 
 _TOLERANCE = 1e-7  # HiGHS's own

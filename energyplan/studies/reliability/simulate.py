@@ -13,7 +13,7 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.case.columns import texts
 from energyplan.case.findings import InputError, listed
-from energyplan.case.vulnerability import YEAR_HOURS
+from energyplan.case.sections.vulnerability import YEAR_HOURS
 from energyplan.methods.as_planned import as_planned
 from energyplan.methods.solve import control_for
 from energyplan.solver.control import Control

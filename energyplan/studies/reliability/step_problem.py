@@ -9,7 +9,7 @@ from scipy import sparse
 
 from energyplan.case.case import Case
 from energyplan.model.build import build_emergency
-from energyplan.model.outages import component_table
+from energyplan.model.robust.outages import component_table
 from energyplan.solver.problem import Problem, entries
 from energyplan.studies.reliability.history import Fleet
 from energyplan.studies.reliability.moments import by_moment, kinds_of_moment, loaded_carriers

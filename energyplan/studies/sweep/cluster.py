@@ -11,8 +11,8 @@ from weakref import WeakValueDictionary
 
 from distributed import Client, Future
 
-from energyplan.solver.benders import dask_client
-from energyplan.solver.benders.workers import ClusterError
+from energyplan.solver.parallel import dask_client
+from energyplan.solver.parallel.workers import ClusterError
 from energyplan.studies.sweep.orders import Order, Reply, carry_out
 
 Key = TypeVar("Key")

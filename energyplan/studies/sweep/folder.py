@@ -14,8 +14,8 @@ import xarray as xr
 import energyplan
 from energyplan.case.case import TABLES, Case
 from energyplan.case.findings import InputError
-from energyplan.case.netcdf_trial import survives_reading
-from energyplan.case.write_errors import unwritable
+from energyplan.case.io.netcdf_trial import survives_reading
+from energyplan.case.io.new_files import unwritable
 from energyplan.results.checksum import checksum_state
 from energyplan.results.files import FileKind, check_writable, read_result, write_atomically
 from energyplan.results.rescue import write_or_rescue

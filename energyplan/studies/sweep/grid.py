@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import yaml
 
 from energyplan.case.findings import Finding, InputError, quote
-from energyplan.case.numbers import parse_number
-from energyplan.case.tree import Origin
+from energyplan.case.io.numbers import parse_number
+from energyplan.case.io.tree import Origin
 
 FLAG = "--vary"
 MOST_RUNS = 10_000

@@ -8,8 +8,8 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from energyplan.case.document import OVERRIDE
 from energyplan.case.findings import InputError
+from energyplan.case.io.document import OVERRIDE
 from energyplan.case.reader import load
 from energyplan.methods.cluster import connected
 from energyplan.solver.control import available_cores, usable_workers

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from energyplan.case.findings import Finding, InputError, listed
-from energyplan.case.tree import Origin
-from energyplan.case.write_errors import WriteError, unwritable
+from energyplan.case.io.new_files import WriteError, unwritable
+from energyplan.case.io.tree import Origin
 from energyplan.results.claims import claiming
 from energyplan.results.files import FileKind, check_writable
 from energyplan.views.export.sheets import Column, Sheet, small_sheet

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from energyplan.views.pricing import pricing_tables
 from energyplan.views.report.charts import BLUE, GREEN, Chart, Row, View
 from energyplan.views.report.dispatch import HOURS
 from energyplan.views.report.markup import Html, cards
 from energyplan.views.report.subject import Subject
+from energyplan.views.terminal.pricing import pricing_tables
 
 
 def bundle_parts(subject: Subject) -> Iterator[Chart | Html]:

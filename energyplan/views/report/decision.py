@@ -8,13 +8,13 @@ import xarray as xr
 from rich.console import RenderableType
 
 from energyplan.views.figures import amount, counted, percent
-from energyplan.views.priority import priority_table
 from energyplan.views.published_warnings import published_warnings
 from energyplan.views.report.charts import Chart
 from energyplan.views.report.markup import Html, card, folded_away, tag
 from energyplan.views.report.subject import Subject
-from energyplan.views.resilience_tables import hardening_table, index_figure
-from energyplan.views.result_summary import cost_kinds, cost_table, plan_table, verdict
+from energyplan.views.terminal.priority import priority_table
+from energyplan.views.terminal.resilience_tables import hardening_table, index_figure
+from energyplan.views.terminal.result_summary import cost_kinds, cost_table, plan_table, verdict
 
 _MOST_CHANGES = 14  # that the plan lists asset by asset
 

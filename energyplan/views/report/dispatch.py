@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 
 import xarray as xr
 
-from energyplan.views.operation_tables import limit_tables
 from energyplan.views.report.balance import SUPPLIES, Flow
 from energyplan.views.report.charts import INK, RED, Chart, Row, View, folded, without_noise
 from energyplan.views.report.markup import Html, cards, tag
 from energyplan.views.report.subject import Subject, summed_by
+from energyplan.views.terminal.operation_tables import limit_tables
 from energyplan.views.yearly_totals import yearly
 
 HOURS = "Hour of the period"

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from energyplan.views.event_tables import event_tables
 from energyplan.views.recoveries import by_event, steps_elapsed
 from energyplan.views.report.balance import flows_of
 from energyplan.views.report.charts import BLUE, INK, RED, Chart, Row, View
 from energyplan.views.report.dispatch import HOW_TO_READ, step_views
 from energyplan.views.report.markup import Html, cards, folded_away
 from energyplan.views.report.subject import Subject
-from energyplan.views.resilience_tables import resilience_tables
+from energyplan.views.terminal.event_tables import event_tables
+from energyplan.views.terminal.resilience_tables import resilience_tables
 
 
 def event_parts(subject: Subject) -> Iterator[Chart | Html]:

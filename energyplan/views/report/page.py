@@ -25,7 +25,7 @@ from energyplan.views.report.scenarios import scenario_parts
 from energyplan.views.report.storage import storage_parts
 from energyplan.views.report.subject import Subject, subject_of
 from energyplan.views.report.worst_case import worst_case_parts
-from energyplan.views.result_summary import describe_run
+from energyplan.views.terminal.result_summary import describe_run
 
 _SCRIPTS = ("common.js", "series.js", "flows.js", "network.js", "page.js")
 

@@ -10,8 +10,7 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.views.report.groups import asset_groups
 from energyplan.views.result_facts import result_facts
-from energyplan.views.shown_case import shown_case
-from energyplan.views.yearly_totals import scenario_costs
+from energyplan.views.yearly_totals import scenario_costs, shown_case
 
 MOST_STEPS = 30_000  # over all years, scenarios and periods that the page holds step by step
 

@@ -9,7 +9,7 @@ from energyplan.views.report.charts import AMBER, MOST_ROWS, RED, Chart, Row
 from energyplan.views.report.dispatch import HOURS, HOW_TO_READ, step_views
 from energyplan.views.report.markup import Html, card
 from energyplan.views.report.subject import Subject
-from energyplan.views.robust_tables import uncertainty_table, worst_case_table
+from energyplan.views.terminal.robust_tables import uncertainty_table, worst_case_table
 
 
 def worst_case_parts(subject: Subject, normal: list[Flow]) -> Iterator[Chart | Html]:

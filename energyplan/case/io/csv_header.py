@@ -1,0 +1,83 @@
+"""Finds the header of a CSV file among its titles, and refuses what only seems to be one."""
+
+import re
+from pathlib import Path
+
+from energyplan.case.findings import Finding, InputError
+from energyplan.case.io.numbers import is_number
+from energyplan.case.io.timestamps import is_timestamp
+from energyplan.case.io.tree import Origin
+
+HEAD_ROWS = 100  # the header is among these
+
+Row = tuple[int, list[str]]  # its line in the file, and its cells
+Rank = tuple[int, ...]
+
+
+def find_header(rows: list[Row], expected: set[str]) -> tuple[Rank, int]:
+    """How well these rows fit, and the position of the header among them."""
+    best: tuple[Rank, int] = ((-1,), 0)
+    rows_of_numbers = 0
+    for position, (_, cells) in enumerate(rows):
+        names = [cell for cell in cells if cell and not is_number(cell, ".")]
+        known = len({name.lower() for name in names} & expected)
+        fits = all(not any(row[len(cells) :]) for _, row in rows[position + 1 :])
+        below = [cell for _, row in rows[position + 1 : position + 2] for cell in row]
+        heads_numbers = known > 0 and any(is_number(cell, ".") for cell in below)
+        if (rank := (known, fits, heads_numbers, len(names))) > best[0]:
+            best = rank, position
+        rows_of_numbers += not names
+        if rows_of_numbers > 1 and best[0][0] > 0:  # one alone may be a year in the title
+            break
+    return best
+
+
+def checked_header(path: Path, rows: list[Row], position: int, expected: set[str]) -> Row:
+    line, names = rows[position]
+    where = Origin(str(path), line)
+    if all(is_number(name, ".") for name in names if name):
+        raise InputError(Finding("has no header: the first row must name the columns", where))
+    uncommented = names[0].lstrip("# ")  # as numpy writes a header
+    if uncommented.lower() in expected:
+        names = [uncommented, *names[1:]]
+    if len(names) == 1 and names[0].lower() not in expected:
+        _check_separator(names[0], expected, where)
+    below = [cells for _, cells in rows[position + 1 : position + 1 + HEAD_ROWS]]
+    for above, cells in rows[:position]:
+        if _is_like(cells, below, names):
+            message = (
+                f"looks like a row of the table, but is above its header on line {line};"
+                " move the header up, or remove this row"
+            )
+            raise InputError(Finding(message, Origin(str(path), above)))
+    return line, names
+
+
+def _check_separator(name: str, expected: set[str], where: Origin) -> None:
+    if len(expected.intersection(re.split(r"[\s|,;]+", name.lower()))) > 1:
+        message = (
+            "is one cell; part the columns by commas, semicolons or tabs,"
+            " with no quotation marks round a whole row"
+        )
+        raise InputError(Finding(message, where, value=name))
+
+
+def _is_like(cells: list[str], below: list[list[str]], header: list[str]) -> bool:
+    """Sorting a sheet with its header leaves rows above it, which must not pass for titles."""
+    filled = {column: cell for column, cell in enumerate(cells) if cell}
+    named = [column for column, name in enumerate(header) if name]
+    if len(filled) < 2 or named[0] not in filled or max(filled) > named[-1]:
+        return False
+    if not below:
+        return True
+    columns = {at: {each for row in below for each in row[at : at + 1] if each} for at in filled}
+    kinds = {at: _kind(cell) for at, cell in filled.items()}
+    if any(found and kinds[at] not in map(_kind, found) for at, found in columns.items()):
+        return False
+    texts = [at for at, kind in kinds.items() if kind == "text"]
+    has_numbers = len(texts) < len(filled) > 2
+    return not texts or has_numbers or any(filled[at] in columns[at] for at in texts)
+
+
+def _kind(cell: str) -> str:
+    return "number" if is_number(cell, ".") else "time" if is_timestamp(cell) else "text"

@@ -1,0 +1,1 @@
+"""Each section of a case file: its keys, and the table that is made from them."""

@@ -1,0 +1,172 @@
+"""The tables of policies and reserves, with their selections resolved to masks."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.columns import Columns, check_name, stacked
+from energyplan.case.findings import listed, quote
+from energyplan.case.io.document import ASSET_SECTIONS
+from energyplan.case.selection import Selector
+from energyplan.case.validation import Document, Entry
+from energyplan.case.values import Values
+
+SIDES = ["measure", "per"]
+OPERATING_MEASURES = ("output", "emissions", "demand", "shed")
+_PROCESSES = ("sources", "sinks", "converters")
+
+
+@dataclass(frozen=True)
+class Measurable:
+    """The tables that a measure reads."""
+
+    selector: Selector
+    nodes: xr.Dataset
+    assets: xr.Dataset
+    energy: xr.Dataset
+    processes: xr.Dataset
+    storages: xr.Dataset
+
+    def applies(self, measure: str, carrier: str | None) -> tuple[np.ndarray, str]:
+        selector = self.selector
+        if carrier:
+            nodes = self.nodes.node.values[self.nodes.carrier.values == carrier]
+            ports = np.isin(self.processes.port_node, nodes) & (self.processes.port_sign.values > 0)
+            stores = self.storages.storage.values[np.isin(self.storages.node, nodes)]
+            names = np.concatenate([self.processes.port_process.values[ports], stores])
+            return np.isin(selector.names, names), f"asset that delivers {quote(carrier)}"
+        if measure in ("demand", "shed", "peak_demand"):
+            return selector.in_sections("loads"), "load"
+        if measure in ("output", "emissions"):
+            return selector.in_sections(*_PROCESSES), "source, sink or converter"
+        if measure == "energy_capacity":
+            return selector.in_sections("storages"), "storage"
+        if measure == "units":
+            return selector.of_assets(self.assets.unit_size.values > 0), "asset with a unit_size"
+        if measure in ("hardened", "hardening_spend"):
+            return selector.of_assets(self.assets.can_harden.values), "asset with harden"
+        return selector.in_sections(*ASSET_SECTIONS), "asset"
+
+    def unlimited(self, measure: str) -> np.ndarray:
+        """Assets that would make the measure infinite."""
+        power = np.isinf(self.assets.existing.values).any(axis=1)
+        if measure == "energy_capacity":
+            names, energy = self.assets.asset.values, self.energy
+            endless = energy.reservoir.values[np.isinf(energy.existing.values).any(axis=1)]
+            power = np.where(np.isin(names, energy.reservoir), np.isin(names, endless), power)
+        return self.selector.of_assets(power & measure.endswith("capacity"))
+
+
+def policy_table(document: Document, values: Values, tables: Measurable) -> xr.Dataset:
+    entries, selector, years = document.entries("policies"), tables.selector, values.axes.years
+    columns = Columns("policy", entries, values)
+    members = np.zeros((len(entries), 2, len(selector.names)), bool)
+    bounds: dict[str, list[np.ndarray]] = {"min": [], "max": []}
+    operating = []
+    for row, entry in enumerate(entries):
+        members[row, 0] = _members(entry, document, tables)
+        if entry.spec.per:
+            per = replace(entry, spec=entry.spec.per, place=entry.place["per"])
+            members[row, 1] = _members(per, document, tables)
+        measures = {entry.spec.measure, entry.get("per.measure")}
+        operating.append(bool(measures & set(OPERATING_MEASURES)))
+        varies = ["year", "scenario"] if operating[-1] else ["year"]
+        for key, found in bounds.items():
+            found += Columns("policy", [entry], values).each(key, varies=varies)
+        _check_bounds(entry, bounds["min"][-1], bounds["max"][-1], years)
+    first, last = columns.plain("from_year", -np.inf), columns.plain("to_year", np.inf)
+    active = (years >= first.values[:, None]) & (years <= last.values[:, None])
+    for row in np.flatnonzero(~active.any(axis=1)).tolist():
+        entries[row].place.warn("holds in no modelled year")
+
+    def by_side(key: str, absent: Any, dtype: type) -> tuple[tuple[str, str], np.ndarray]:
+        sides = [columns.plain(prefix + key, absent, dtype).values for prefix in ("", "per.")]
+        return ("policy", "side"), np.stack(sides, axis=1)
+
+    return columns.table(
+        measure=by_side("measure", "", str),
+        carrier=by_side("carrier", "", str),
+        lag=by_side("lag", 0, int),
+        assets=(("policy", "side", "asset"), members[..., : selector.assets]),
+        loads=(("policy", "side", "load"), members[..., selector.assets :]),
+        operating=columns.of(operating, bool),
+        active=(("policy", "year"), active),
+        has_min=columns.has("min"),
+        has_max=columns.has("max"),
+        lower=stacked("policy", bounds["min"]),
+        upper=stacked("policy", bounds["max"]),
+        has_penalty=columns.has("penalty"),
+        penalty=columns.plain("penalty"),
+    ).assign_coords(
+        side=SIDES, asset=selector.names[: selector.assets], load=selector.names[selector.assets :]
+    )
+
+
+def reserve_table(document: Document, values: Values, tables: Measurable) -> xr.Dataset:
+    entries, selector = document.entries("reserves"), tables.selector
+    columns = Columns("reserve", entries, values)
+    applies = selector.in_sections(*_PROCESSES, "storages")
+    endless = tables.unlimited("capacity") & selector.in_sections(*_PROCESSES)
+    members = np.zeros((len(entries), selector.assets), bool)
+    for row, entry in enumerate(entries):
+        what = "source, sink, converter or storage"
+        chosen = selector.select(entry.spec.of, entry.place["of"], applies, what)
+        if not entry.spec.of:
+            selector.require_any(chosen, entry.place, f"selects no {what}")
+        if entry.spec.direction == "up" and (chosen & endless).any():
+            names = listed(selector.names[chosen & endless])
+            entry.place["of"].warn(f"includes {names}, whose headroom is unlimited")
+        members[row] = chosen[: selector.assets]
+    return columns.table(
+        assets=(("reserve", "asset"), members),
+        direction=columns.text("direction"),
+        requirement=columns.value("requirement", 0),
+        can_fall_short=columns.has("shortfall_cost"),
+        shortfall_cost=columns.value("shortfall_cost", 0),
+    ).assign_coords(asset=selector.names[: selector.assets])
+
+
+def _check_bounds(entry: Entry[Any], low: np.ndarray, high: np.ndarray, years: np.ndarray) -> None:
+    spec = entry.spec
+    if spec.min is None and spec.max is None:
+        entry.refuse("", "needs min or max")
+    if spec.min is not None and spec.max is not None and not spec.per and spec.penalty is None:
+        active = (years >= (spec.from_year or 0)) & (years <= (spec.to_year or np.inf))
+        if ((low > high) & active.reshape(-1, 1, 1, 1)).any():
+            entry.refuse("min", "is above max")
+    if spec.from_year is not None and spec.to_year is not None and spec.from_year > spec.to_year:
+        entry.refuse("from_year", "is after to_year")
+
+
+def _members(entry: Entry[Any], document: Document, tables: Measurable) -> np.ndarray:
+    spec, place, selector = entry.spec, entry.place, tables.selector
+    nothing, errors_before = np.zeros(len(selector.names), bool), len(place.findings.errors)
+    if spec.carrier and spec.measure not in ("capacity", "firm_capacity", "output"):
+        hint = f"; select loads by `of: {spec.carrier}`" * (
+            spec.measure in ("demand", "shed", "peak_demand")
+        )
+        entry.refuse("carrier", f"applies only to capacity, firm_capacity and output{hint}")
+        return nothing
+    if spec.carrier and not check_name(
+        spec.carrier, place["carrier"], "carrier", document.names("carriers")
+    ):
+        return nothing
+    applies, what = tables.applies(spec.measure, spec.carrier)
+    # A word may well match only assets of other carriers, as long as another word matches.
+    broad, broad_what = tables.applies("capacity", None) if spec.carrier else (applies, what)
+    chosen = selector.select(spec.of, place["of"], broad, broad_what) & applies
+    zones = {*selector.zones, *tables.nodes.zone.values} - {""}
+    if spec.zone and check_name(spec.zone, place["zone"], "zone", sorted(zones)):
+        chosen &= selector.zones == spec.zone
+        what += f" in the zone {quote(spec.zone)}"
+    endless = chosen & tables.unlimited(spec.measure)
+    if (chosen & ~endless).any() and endless.any():
+        names = listed(selector.names[endless])
+        place["of"].warn(f"leaves out {names}, since an unlimited capacity cannot be counted")
+    if endless.any():
+        what += " of limited capacity"
+    if len(place.findings.errors) == errors_before and entry.intact:
+        selector.require_any(chosen & ~endless, place["of"], f"selects no {what}")
+    return chosen & ~endless

@@ -1,0 +1,132 @@
+"""Sources, sinks and converters as one table of processes, their modes, and the ports of those."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.columns import Columns, stacked, texts
+from energyplan.case.findings import Place, quote
+from energyplan.case.sections.asset_keys import Converter, Source
+from energyplan.case.sections.capacities import is_unlimited, refuse_if_unlimited
+from energyplan.case.sections.nodes import Nodes
+from energyplan.case.time.timeline import check_size
+from energyplan.case.validation import Document, Entry
+from energyplan.case.values import Values, constant
+
+
+class _Port(NamedTuple):
+    process: str
+    mode: str
+    node: str
+    sign: int  # 1 delivers to the node, -1 takes from it
+    coefficient: Place | None  # None for 1
+
+    @property
+    def label(self) -> str:
+        return f"{self.mode} {'->' if self.sign > 0 else '<-'} {self.node}"
+
+
+def process_table(document: Document, nodes: Nodes, values: Values) -> xr.Dataset:
+    sections = ("sources", "sinks", "converters")
+    entries = [entry for section in sections for entry in document.entries(section)]
+    columns = Columns("process", entries, values)
+    ports = [port for entry in entries for port in _ports(entry, nodes)]
+    draws = [draw for entry in entries for draw in _online_inputs(entry, nodes)]
+    check_size(document, values.axes, len(ports) + len(draws))
+    modes = {port.mode: port.process for port in ports}
+    _check_labels(ports, modes, document)
+    availability, min_output = columns.each("availability", 0), columns.each("min_output", 0)
+    for entry, most, least in zip(entries, availability, min_output, strict=True):
+        _check_limits(entry, most, least)
+
+    def coefficients(dim: str, found: list[_Port]) -> xr.Variable:
+        places = [port.coefficient for port in found]
+        return stacked(dim, [values.evaluate(at, 0) if at else constant(1) for at in places])
+
+    return columns.table(
+        availability=stacked("process", availability),
+        min_output=stacked("process", min_output),
+        cost=columns.value("cost"),
+        price=columns.value("price"),
+        emissions=columns.value("emissions"),
+        curtailment_cost=columns.value("curtailment_cost"),
+        ramp_up=columns.plain("ramp_up", np.inf),
+        ramp_down=columns.plain("ramp_down", np.inf),
+        committed=columns.has("commitment"),
+        min_load=columns.plain("commitment.min_load"),
+        min_up=columns.plain("commitment.min_up"),
+        min_down=columns.plain("commitment.min_down"),
+        start_cost=columns.plain("commitment.start_cost"),
+        stop_cost=columns.plain("commitment.stop_cost"),
+        online_cost=columns.value("commitment.online_cost"),
+        fast_start=columns.plain("commitment.fast_start", False, bool),
+        mode_process=("mode", texts(modes.values())),
+        port_mode=("port", texts(port.mode for port in ports)),
+        port_process=("port", texts(port.process for port in ports)),
+        port_node=("port", texts(port.node for port in ports)),
+        port_sign=("port", np.array([port.sign for port in ports], dtype=float)),
+        port_coefficient=coefficients("port", ports),
+        draw_process=("draw", texts(draw.process for draw in draws)),
+        draw_node=("draw", texts(draw.node for draw in draws)),
+        draw_coefficient=coefficients("draw", draws),
+    ).assign_coords(
+        mode=texts(modes),
+        port=texts(port.label for port in ports),
+        draw=texts(draw.label for draw in draws),
+    )
+
+
+def _ports(entry: Entry[Any], nodes: Nodes) -> Iterator[_Port]:
+    name, spec = entry.name, entry.spec
+    if not isinstance(spec, Converter):
+        nodes.check(spec.node, entry.place["node"])
+        yield _Port(name, name, spec.node, 1 if isinstance(spec, Source) else -1, None)
+        return
+    modes: list[tuple[str, Any, Place]] = [
+        (f"{name}/{label}", mode, entry.place["modes"][label]) for label, mode in spec.modes.items()
+    ]
+    for key in ("inputs", "outputs"):
+        if modes and entry.gives(key):
+            entry.refuse(key, "cannot be given together with modes")
+    for label, mode, place in modes or [(name, spec, entry.place)]:
+        if not mode.inputs and not mode.outputs and entry.intact:
+            place.error("needs inputs or outputs" + ("" if modes else ", or modes"))
+        for key, sign in (("inputs", -1), ("outputs", 1)):
+            for node in getattr(mode, key):
+                nodes.check(node, place[key][node])
+                yield _Port(name, label, node, sign, place[key][node])
+
+
+def _online_inputs(entry: Entry[Any], nodes: Nodes) -> Iterator[_Port]:
+    for node in entry.get("commitment.online_inputs") or ():
+        place = entry.place.at("commitment.online_inputs")[node]
+        nodes.check(node, place)
+        yield _Port(entry.name, entry.name, node, -1, place)
+
+
+def _check_labels(ports: list[_Port], modes: dict[str, str], document: Document) -> None:
+    counts = Counter(port.label for port in ports)
+    for port in ports:
+        if counts[port.label] > 1 or modes[port.mode] != port.process:
+            document.root["converters"].error(f"two modes are both labelled {quote(port.mode)}")
+            document.root.findings.raise_errors()
+
+
+def _check_limits(entry: Entry[Any], availability: np.ndarray, min_output: np.ndarray) -> None:
+    refuse_if_unlimited(entry, "min_output", "curtailment_cost", "ramp_up", "ramp_down")
+    if entry.spec.commitment and not entry.spec.unit_size:
+        entry.refuse("commitment", "needs unit_size")
+    if is_unlimited(entry) and not np.isin(availability, (0, 1)).all():
+        entry.place["availability"].warn(
+            "the capacity is unlimited, so this limits nothing unless it is 0;"
+            " give capacity or invest"
+        )
+    elif availability.max() > 1 + 1e-9:
+        entry.place["availability"].warn(
+            f"reaches {availability.max():g}, which lets it run above its capacity"
+        )
+    if (min_output > availability + 1e-12).any():
+        entry.place["min_output"].warn("is above availability, so no capacity can be in service")

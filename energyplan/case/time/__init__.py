@@ -1,0 +1,1 @@
+"""The years, scenarios, periods and steps of a case."""

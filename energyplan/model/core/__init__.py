@@ -1,0 +1,1 @@
+"""The builder, its algebra, and the matrices and labels of a finished model."""

@@ -1,0 +1,189 @@
+"""Says in the case's own words why a model is infeasible or unbounded."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from energyplan.case.case import Case
+from energyplan.case.findings import listed
+from energyplan.case.time.axes import AXES
+from energyplan.model.constraints.policies import STAGES, measure_units
+from energyplan.model.core.matrices import Model
+from energyplan.model.readout import Reading, read_out
+from energyplan.solver.conflicts import Slack, least_violation, runaway_columns
+from energyplan.solver.control import Control
+from energyplan.solver.lp.linear import solve_linear
+
+_POLICY_RULES = [f"{stage}_{key}" for stage in STAGES for key in ("min", "max")]
+_PLAN_RULES = {
+    "min_capacity": "cannot reach its min_capacity",
+    "max_capacity": "cannot be brought down to its max_capacity",
+    "plan_built": "cannot be built as in the given plan",
+    "plan_retired": "cannot be retired as in the given plan",
+    "plan_hardening": "cannot be hardened as in the given plan",
+    "in_service": "cannot keep within its capacity bounds",
+}
+_PLAN_RULES |= {f"energy_{name}": f"(energy) {text}" for name, text in _PLAN_RULES.items()}
+_ASSET_RULES = {
+    "min_output": "cannot keep to its min_output",
+    "storage_level": "cannot keep its level within its bounds and its cycle",
+    "offset": "cannot keep its level within its bounds through the year",
+    "calendar": "cannot keep its level within its bounds through the year",
+    "pressure": "cannot keep to the pressure bounds of its ends",
+    "least_boost": "cannot keep to the pressure bounds of its ends",
+    "most_boost": "cannot keep to the pressure bounds of its ends",
+}
+_MOST_LINES = 12
+
+
+def explain_infeasible(model: Model, control: Control) -> list[str]:
+    """Lets one kind of rule give way at a time, and reports the least that it must."""
+    problem = model.problem
+    operating = (abs(problem.matrix) @ (model.block >= 0).astype(float)) > 0
+    operating[_rows(model, ["balance", "reserve"])] = True  # even if nothing enters them
+    plan_alone = replace(
+        problem,
+        row_lower=np.where(operating, -np.inf, problem.row_lower),
+        row_upper=np.where(operating, np.inf, problem.row_upper),
+        cost=np.zeros(problem.columns),
+        curves=problem.curves.none(),
+    )
+    kinds = [_policies(model), *_operating_kinds(model)]
+    if solve_linear(plan_alone, control.silent()).status == "infeasible":
+        bounds = [name for name in _PLAN_RULES if "in_service" not in name]
+        problem, kinds = plan_alone, [kinds[0], Slack(_rows(model, bounds))]
+        everything = Slack(_rows(model, [*_POLICY_RULES, *_PLAN_RULES]))
+    else:
+        everything = Slack(_rows(model, [*_POLICY_RULES, "reserve", "balance", *_ASSET_RULES]))
+    for slack in (*kinds, everything):
+        if slack.rows.size and (found := least_violation(problem, slack, control)):
+            lines = list(_described(model, *found))
+            more = [f"and {len(lines) - _MOST_LINES} more"] * (len(lines) > _MOST_LINES)
+            if lines:
+                return lines[:_MOST_LINES] + more
+    return []
+
+
+def explain_unbounded(model: Model, control: Control) -> list[str]:
+    moves, names = np.append(runaway_columns(model.problem, control), False), []
+    for variable, columns in model.labels.columns.items():
+        dim = str(columns.dims[0]) if columns.dims else ""
+        if dim in ("asset", "reservoir", "process", "storage", "line") or variable == "surplus":
+            moving = columns[dim].values[
+                moves[columns.values].reshape(len(columns), -1).any(axis=1)
+            ]
+            names += [f"the surplus at {name}" if dim == "node" else name for name in moving]
+    if not names:
+        return []
+    return [
+        f"{listed(dict.fromkeys(names), 20)} can earn without limit;"
+        " give one of them a capacity or max_capacity, or check costs and prices"
+    ]
+
+
+def _rows(model: Model, names: list[str]) -> np.ndarray:
+    found = [model.labels.rows[name].values.ravel() for name in names if name in model.labels.rows]
+    rows = np.concatenate([np.zeros(0, int), *found])
+    return rows[rows >= 0]
+
+
+def _policies(model: Model) -> Slack:
+    """Each violation counts in its measure's own usual unit."""
+    weight = np.ones(model.problem.rows + 1)
+    for name in set(_POLICY_RULES) & set(model.labels.rows):
+        rows = model.labels.rows[name]
+        unit = measure_units(model.labels.case).sel(side="measure", policy=rows.policy, drop=True)
+        unit = unit * model.labels.row_scales.get(name, 1)
+        weight[rows.values] = (1 / unit).broadcast_like(rows).transpose(*rows.dims).values
+    chosen = _rows(model, _POLICY_RULES)
+    return Slack(chosen, weight[chosen])
+
+
+def _operating_kinds(model: Model) -> Iterator[Slack]:
+    yield Slack(_rows(model, ["reserve"]))
+    if (balance := model.labels.rows.get("balance")) is not None:
+        case = model.labels.case
+        at_node = case.loads.node.rename(None) == case.nodes.node
+        demand = xr.dot(at_node, case.loads.demand.clip(min=0), dim="load")
+        most = demand.broadcast_like(balance).transpose(*balance.dims).values[balance.values >= 0]
+        yield Slack(_rows(model, ["balance"]), most_short=most, most_over=0)
+    yield Slack(_rows(model, list(_ASSET_RULES)[1:]))
+    yield Slack(_rows(model, ["balance"]))
+
+
+def _described(model: Model, x: np.ndarray, violation: np.ndarray) -> Iterator[str]:
+    case = model.labels.case
+    threshold = max(1e-7, 1e-9 * np.abs(violation).max())
+    violation = np.append(np.where(np.abs(violation) > threshold, violation, 0), 0)
+    solved = read_out(Reading(model.labels, x, None))
+    for rule, rows in model.labels.rows.items():
+        amounts = rows.copy(data=violation[rows.values]) / model.labels.row_scales.get(rule, 1)
+        if not amounts.values.any():
+            continue
+        dim = next(str(each) for each in amounts.dims if each not in (*AXES, "mark"))
+        for name in amounts[dim].values[
+            amounts.any([each for each in amounts.dims if each != dim])
+        ]:
+            own = amounts.sel({dim: name}, drop=True)
+            worst = own.isel(abs(own).argmax(...))
+            yield _sentence(rule, str(name), own, worst, case, solved)
+
+
+def _sentence(
+    rule: str, name: str, amounts: xr.DataArray, worst: xr.DataArray, case: Case, solved: xr.Dataset
+) -> str:
+    at = {axis: worst[axis].item() for axis in AXES if axis in worst.coords}
+    when = ", ".join(f"{axis} {label}" for axis, label in at.items() if case.time.sizes[axis] > 1)
+    when = f" in {when}" if when else ""
+    count, kind = int((amounts != 0).sum()), "steps" if "step" in at else "years"
+    if "step" not in at and amounts.sizes.get("scenario", 1) > 1:
+        kind = "years and scenarios"
+    often = f", the worst of {count:,} {kind}" if count > 1 and "mark" not in amounts.dims else ""
+    size, unit = abs(float(worst)), case.settings.power_unit
+    if rule in _POLICY_RULES:
+        value = float(solved.policy_value.sel(policy=name, **at).mean())
+        limit, word = (
+            (value + size, "at least") if rule.endswith("min") else (value - size, "at most")
+        )
+        # What is far smaller than the miss is the solver's rounding.
+        value, limit = (0 if abs(each) < 1e-9 * size else each for each in (value, limit))
+        measure = case.policies.measure.sel(policy=name, side="measure").item()
+        per = float(solved.policy_per.sel(policy=name, **at).mean())
+        ratio = (
+            f" ({value / per:.4g} per unit, against {limit / per:.4g})" if per not in (0, 1) else ""
+        )
+        return (
+            f"policy {name} cannot be met{when}{often}: {measure} must be {word} {_figure(limit)},"
+            f" and the nearest attainable value is {_figure(value)}{ratio}"
+        )
+    if rule == "reserve":
+        return f"reserve {name} falls {_figure(size)} {unit} short{when}{often}"
+    if rule == "balance":
+        return _imbalance(name, float(worst), f"{when}{often}", case, solved.sel(at))
+    by = "" if "pressure" in _ASSET_RULES.get(rule, "") else f", by {_figure(size)}"
+    return f"{name} {(_PLAN_RULES | _ASSET_RULES)[rule]}{by}{when}{often}"
+
+
+def _imbalance(node: str, short: float, when: str, case: Case, step: xr.Dataset) -> str:
+    loads = case.loads["load"].values[case.loads.node.values == node]
+    amount = f"{_figure(abs(short))} {case.settings.power_unit}"
+    if short > 0 and loads.size:
+        return (
+            f"the load{'s' * (loads.size > 1)} {listed(loads)} cannot be served:"
+            f" node {node} is {amount} short{when}"
+        )
+    flows = step.port_flow.values * (case.processes.port_node.values == node)
+    culprits = listed(dict.fromkeys(case.processes.port_process.values[flows * short < -1e-12]))
+    if short > 0:
+        return f"node {node} is {amount} short{when}" + (culprits and f", for {culprits}")
+    return (
+        f"node {node} gets {amount} too much{when}"
+        + (culprits and f", from {culprits}")
+        + "; a surplus_cost on its carrier would let it be dumped"
+    )
+
+
+def _figure(number: float) -> str:
+    return f"{number:,.0f}" if abs(number) >= 1e5 else f"{number + 0.0:,.6g}"

@@ -1,0 +1,1 @@
+"""The physics of lines: parallel circuits, DC power flow and gas flow."""

@@ -1,0 +1,1 @@
+"""The resilience model: events, attacks and the recoveries from them."""

@@ -1,0 +1,73 @@
+"""The resilience model: a plan, its normal schedules, and the recoveries that hang from those."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+from scipy import sparse
+
+from energyplan.case.case import Case
+from energyplan.model.build import add_operation, add_plan, building
+from energyplan.model.core.matrices import Model, to_matrices
+from energyplan.model.resilience.attack_penalty import attack_penalty
+from energyplan.model.resilience.moments import Moments
+from energyplan.model.resilience.readout import RecoveryReader
+from energyplan.model.resilience.recovery import RECOVERY, add_recoveries
+from energyplan.model.resilience.restoration import ALLOWANCE
+from energyplan.solver.problem import entries
+from energyplan.solver.twostage.uncertainty import Choices
+
+
+def build_resilience(
+    case: Case, plan: xr.Dataset | None = None, scenarios: Sequence[int] | None = None
+) -> Model:
+    part = case if scenarios is None else case.with_scenarios(scenarios)
+    moments = Moments(part)
+    with building(part, case) as builder:
+        parts = add_plan(builder, plan)
+        add_operation(builder, parts)
+        add_recoveries(builder, parts, moments)
+        model = to_matrices(builder)
+    labels, columns = model.labels, model.problem.columns
+    block, leaf = np.append(model.block, np.int32(-1)), np.full(columns + 1, -1, np.int32)
+    periods, count = part.time.sizes["period"] + 1, moments.recoveries.size
+    for name, placed in labels.columns.items():
+        if name.startswith(f"{RECOVERY}/") and "scenario" in placed.dims:
+            own = moments.recovery_of if "step" in placed.dims else moments.recoveries
+            recovery = own.variable.set_dims(dict(placed.sizes)).transpose(*placed.dims).values
+            year_and_scenario = block[placed.values] // periods
+            leaf[placed.values] = year_and_scenario * count + recovery
+            block[placed.values] = year_and_scenario * periods + moments.period[recovery]
+    allowances = labels.columns.get(f"{RECOVERY}/{ALLOWANCE}", xr.DataArray([-1])).values
+    return replace(
+        model,
+        block=block[:-1],
+        labels=replace(labels, reader=RecoveryReader(moments)),
+        choices=_attacks(labels.switches["attacked"], part),
+        stage=np.zeros(columns, np.int8),
+        leaf=leaf[:-1],
+        allowances=allowances[allowances >= 0],
+    )
+
+
+def _attacks(attacked: xr.DataArray, case: Case) -> Choices:
+    """Each pick is one switch, and each year, scenario and period has the whole budget."""
+    numbers = attacked.values.reshape(len(attacked), -1)
+    assets, occasions = np.nonzero(numbers >= 0)
+    count, each = len(assets), numbers[assets, occasions]
+    rules = entries(
+        (numbers.shape[1], count), (occasions, each, case.assets.attack_cost.values[assets])
+    )
+    return Choices(
+        sparse.eye_array(count, format="csc"),
+        sparse.csr_array((0, count)),
+        np.zeros(0),
+        rules,
+        np.full(rules.shape[0], float(case.resilience.budget)),
+        np.zeros(count, int),
+        assets,
+        np.zeros(count, int),
+        is_budget=True,
+        penalty=attack_penalty(case) if count else np.inf,
+    )

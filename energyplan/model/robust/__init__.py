@@ -1,0 +1,1 @@
+"""The robust model and its uncertainty set."""

@@ -1,0 +1,205 @@
+"""The uncertainty set of the robust method, as an adversary's choices."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+from scipy import sparse
+
+from energyplan.case import limits
+from energyplan.case.case import Case
+from energyplan.case.findings import InputError, quote
+from energyplan.model.core.matrices import Labels
+from energyplan.solver.problem import entries
+from energyplan.solver.twostage.uncertainty import Choices
+
+Terms = list[tuple[np.ndarray, np.ndarray, float]]
+
+
+@dataclass
+class _Rules:
+    terms: Terms = field(default_factory=list)
+    limits: list[np.ndarray] = field(default_factory=list)
+
+    def add(self, members: np.ndarray, limit: np.ndarray | float) -> None:
+        """A rule for each line of the last axis: at most `limit` of its members; -1 is none."""
+        shape, first = members.shape[:-1], sum(map(len, self.limits))
+        rows = first + np.arange(int(np.prod(shape))).reshape(*shape, 1)
+        self.terms.append(
+            (np.broadcast_to(rows, members.shape)[members >= 0], members[members >= 0], 1.0)
+        )
+        self.limits.append(np.broadcast_to(limit, shape).ravel().astype(float))
+
+    def matrix(self, width: int) -> tuple[sparse.csr_array, np.ndarray]:
+        limits = np.concatenate([np.zeros(0), *self.limits])
+        return entries((len(limits), width), _NO_TERMS, *self.terms), limits
+
+
+_NO_TERMS = (np.zeros(0, int), np.zeros(0, int), 1.0)
+
+
+class UncertaintySet:
+    """`picks` has the number of each pick, on the axes of the switches that it begins with."""
+
+    def __init__(
+        self,
+        case: Case,
+        switches: dict[str, xr.DataArray],
+        components: xr.Dataset,
+        swings: dict[str, xr.Dataset],
+    ) -> None:
+        self._case, self._steps = case, case.time.sizes["step"]
+        self.picks: dict[str, xr.DataArray] = {}
+        self._turns_on: Terms = [_NO_TERMS]
+        self._pick_rules, self._switch_rules = _Rules(), _Rules()
+        if "out" in switches:
+            self._add_outages(switches["out"], components)
+        for dim, table in swings.items():
+            self._add_deviations(dim, table)
+        self._add_group_limits(swings)
+        stage, moment = _stages(switches), _stages(self.picks)
+        families = [
+            np.broadcast_to(
+                1_000_000 * kind + np.arange(len(each))[:, None], (len(each), each[0].size)
+            )[each.values.reshape(len(each), -1) >= 0]
+            for kind, each in enumerate(self.picks.values())
+        ]
+        self.choices = Choices(
+            entries((len(stage), len(moment)), *self._turns_on).tocsc(),
+            *self._pick_rules.matrix(len(moment)),
+            *self._switch_rules.matrix(len(stage)),
+            stage,
+            np.concatenate([np.zeros(0, int), *families]),
+            moment,
+        )
+
+    def _numbered(self, name: str, like: xr.DataArray, exists: np.ndarray) -> np.ndarray:
+        first = sum(int((each >= 0).sum()) for each in self.picks.values())
+        numbers = np.where(exists, first + np.cumsum(exists).reshape(exists.shape) - 1, -1)
+        self.picks[name] = like.copy(data=numbers)
+        return numbers
+
+    def _add_outages(self, out: xr.DataArray, components: xr.Dataset) -> None:
+        robust, steps, wrap = self._case.robust, self._steps, bool(self._case.time.wrap)
+        own = robust.sel(asset=components.owner.values)
+        durations, spacings, step = (
+            own.outage_steps.values,
+            own.outage_spacing.values,
+            np.arange(steps),
+        )
+        distinct = ~(begins_once(self._case, components)[:, None] & (step > 0))
+        starts = self._numbered("out", out, (out.values >= 0) & distinct[:, None, None, None, :])
+
+        def windows(numbers: np.ndarray, firsts: np.ndarray, length: int) -> np.ndarray:
+            """With one more axis: each of these steps and those after it."""
+            later = firsts[:, None] + np.arange(length)
+            return np.where((later < steps) | wrap, numbers[..., later % steps], -1)
+
+        for switches, picks, begins, duration, spacing in zip(
+            out.values, starts, distinct, durations, spacings, strict=True
+        ):
+            covered = windows(switches, step[begins], duration)
+            covering = np.broadcast_to(picks[..., begins, None], covered.shape)
+            used = (covered >= 0) & (covering >= 0)
+            self._turns_on.append((covered[used], covering[used], 1.0))
+            self._pick_rules.add(picks if spacing == steps else windows(picks, step, spacing), 1)
+        self._switch_rules.add(np.moveaxis(out.values, 0, -1), float(robust.simultaneous))
+
+    def _add_deviations(self, dim: str, table: xr.Dataset) -> None:
+        for direction in ("up", "down"):
+            switches = table[direction].values
+            picks = self._numbered(f"{dim}_{direction}", table[direction], switches >= 0)
+            self._turns_on.append((switches[switches >= 0], picks[switches >= 0], 1.0))
+        both = np.stack([table.up.values, table.down.values], axis=-1)
+        self._switch_rules.add(both, 1)
+        self._switch_rules.add(
+            both.reshape(*both.shape[:-2], -1), table.steps.values[:, None, None, None]
+        )
+
+    def _add_group_limits(self, swings: dict[str, xr.Dataset]) -> None:
+        for group, most in enumerate(self._case.robust.group_simultaneous.values):
+            members = [
+                table[direction].values[table.group.values == group]
+                for table in swings.values()
+                for direction in ("up", "down")
+            ]
+            if sum(map(len, members)):
+                self._switch_rules.add(np.moveaxis(np.concatenate(members), 0, -1), float(most))
+
+
+def begins_once(case: Case, components: xr.Dataset) -> np.ndarray:
+    """The components whose outages need only begin in the first step, since they last a period.
+
+    With `wrap`, it makes no difference where such an outage begins. Without, a later one is only
+    shorter, which is never worse, unless it is of a line that ties angles or pressures.
+    """
+    owners, lines = components.owner.values, case.lines
+    whole_period = case.robust.outage_steps.sel(asset=owners).values == case.time.sizes["step"]
+    ties = np.isin(owners, lines.line.values[((lines.reactance > 0) | (lines.weymouth > 0)).values])
+    return whole_period & (bool(case.time.wrap) | ~ties)
+
+
+def column_stages(labels: Labels, columns: int) -> np.ndarray:
+    stage = np.full(columns + 1, -1, np.int32)
+    for placed in labels.columns.values():
+        stage[placed.values] = _stage_of(placed)
+    return stage[:-1]
+
+
+def _stage_of(array: xr.DataArray) -> np.ndarray:
+    """For each cell, a number for its period and step; -1 if it has no step."""
+    if "step" not in array.dims or "period" not in array.dims:
+        return np.full(array.shape, -1)
+    shape = (array.sizes["period"], array.sizes["step"])
+    numbers = xr.Variable(("period", "step"), np.arange(np.prod(shape)).reshape(shape))
+    return numbers.set_dims(dict(array.sizes)).transpose(*array.dims).values
+
+
+def _stages(numbered: dict[str, xr.DataArray]) -> np.ndarray:
+    parts = [_stage_of(each)[each.values >= 0] for each in numbered.values()]
+    return np.concatenate([np.zeros(0, int), *parts])
+
+
+def check_components(case: Case, counts: np.ndarray) -> None:
+    """`counts` has the number of components of each asset."""
+    units = counts[counts > 1].sum()  # the others count among the entry-steps
+    block_steps = case.time.sizes["period"] * case.time.sizes["step"]
+    if counts.max(initial=0) > limits.FAILING_UNITS:
+        fault = f"over the limit of {limits.FAILING_UNITS:,}"
+    elif units * block_steps > limits.BLOCK_UNIT_STEPS:
+        fault = (
+            f"which makes {units * block_steps:,.0f} unit-steps in each year and scenario, over"
+            f" the limit of {limits.BLOCK_UNIT_STEPS:,}"
+        )
+    elif units * _all_steps(case) > limits.MODEL_UNIT_STEPS:
+        fault = (
+            f"which makes {units * _all_steps(case):,.0f} unit-steps in one model, over the limit"
+            f" of {limits.MODEL_UNIT_STEPS:,}"
+        )
+    else:
+        return
+    name = case.assets.asset.values[counts.argmax()]
+    raise InputError(
+        f"{counts.max():,.0f} units of {quote(name)} could fail one by one, {fault}; give it a"
+        " larger unit_size or a smaller capacity or max_capacity, or let fewer units fail"
+    )
+
+
+def check_windows(case: Case, components: xr.Dataset) -> None:
+    """Each step in which an outage could begin lists the steps of its duration and its interval."""
+    own, steps = case.robust.sel(asset=components.owner.values), case.time.sizes["step"]
+    duration, spacing = own.outage_steps.values, own.outage_spacing.values
+    listed = np.where(begins_once(case, components), 1, duration)
+    listed += np.where(spacing == steps, 1, spacing)
+    if (size := int(listed.sum()) * _all_steps(case)) > limits.OUTAGE_WINDOW_STEPS:
+        name = components.owner.values[listed.argmax()]
+        raise InputError(
+            f"robust.outages: the outages that could begin in each of {steps:,} steps span {size:,}"
+            f" steps in all, over the limit of {limits.OUTAGE_WINDOW_STEPS:,}; shorten the duration"
+            f" or the interval of {quote(name)}, or use shorter periods, as time.cluster gives"
+        )
+
+
+def _all_steps(case: Case) -> int:
+    return math.prod(case.time.sizes[axis] for axis in ("year", "scenario", "period", "step"))

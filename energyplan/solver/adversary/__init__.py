@@ -1,1 +1,0 @@
-"""The worst case of a block whose rows depend on switches: cheap searches, then a proof."""

@@ -1,0 +1,1 @@
+"""Searches that offer plans. None of them can move the lower bound."""

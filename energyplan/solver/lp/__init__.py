@@ -1,0 +1,1 @@
+"""Linear and mixed-integer problems on HiGHS: scaling, warm starts, elastic problems and diving."""

@@ -1,0 +1,1 @@
+"""Curves and ratios, by relaxations that are refined until the gap is proven."""

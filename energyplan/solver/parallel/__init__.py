@@ -1,0 +1,1 @@
+"""Runs the subproblems in threads, or on a Dask cluster."""

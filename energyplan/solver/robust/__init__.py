@@ -1,0 +1,1 @@
+"""Column-and-constraint generation, and the oracles that find a block's worst case."""

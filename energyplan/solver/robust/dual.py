@@ -1,0 +1,120 @@
+"""The adversary's own problem, made from the dual of the recourse's inequalities.
+
+A case costs more than a target if and only if the recourse, with its cost held to that target, is
+infeasible. By Farkas' lemma, multipliers then exist that add the inequalities up to 0 ≥ a positive
+number. Those can be scaled at will, so bounding them by 1 loses no case: no bound on prices has to
+be guessed, and a maximum of 0 is a proof.
+
+Alone, that problem has a hopeless relaxation. With the copies of copies.py, the relaxation is the
+worst cost of a rule that reacts to each stage's own switches, which is itself an upper bound.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from energyplan.solver.problem import Problem
+from energyplan.solver.robust.assembly import Assembly
+from energyplan.solver.robust.copies import Multipliers, add_copies
+from energyplan.solver.robust.inequalities import Inequalities
+from energyplan.solver.twostage.uncertainty import Choices, Picks
+
+_USUAL_SIDE = 10.0  # after scaling, so that tolerances mean the same in any unit
+
+
+class Dual:
+    """A case must beat each of several recourses: one for each pattern of the integers."""
+
+    def __init__(self, recourses: Sequence[Inequalities], choices: Choices) -> None:
+        self.recourses = recourses
+        acting = np.unique(np.concatenate([each.switch for each in recourses]))
+        self._acting = acting[acting >= 0]
+        self.picks = choices.picks_of(self._acting)
+        self._switches = np.flatnonzero(choices.switched(self.picks))
+        self.choices = choices.only(self._switches, self.picks)
+        sides = np.abs(np.concatenate([each.side for each in recourses]))
+        flow = recourses[0].flow  # sides far from it are rounding, or stand for no limit
+        sides = sides[(sides > 1e-6 * flow) & (sides < 100 * flow)]
+        self._size = (float(np.median(sides)) if sides.size else flow) / _USUAL_SIDE
+        self._price = max(np.abs(each.cost).max(initial=0) for each in recourses) or 1.0
+
+    @property
+    def money(self) -> float:
+        """What one unit of the objective stands for."""
+        return self._size * self._price
+
+    @property
+    def size(self) -> int:
+        """About its number of columns."""
+        at_once = len(self._acting) / max(1, len(np.unique(self.choices.stage)))
+        return int(sum(len(each.side) for each in self.recourses) * (1 + at_once))
+
+    def problem(
+        self, target: float | None, excluded: Sequence[Picks] = (), penalty: float = 0
+    ) -> Problem:
+        """Its first columns are the picks. Without a target its value is the worst cost: relaxed,
+        or exact if a `penalty` is known to bound the multipliers."""
+        assembly, choices = Assembly(), self.choices
+        picks = assembly.columns(choices.picks, 0, 1)
+        value = assembly.columns(1, -np.inf, np.inf)
+        assembly.rows(-np.inf, choices.limits, (choices.rules, picks))
+        for case in excluded:
+            inside = np.isin(self.picks, case)
+            assembly.rows(-np.inf, inside.sum() - 1, (np.where(inside, 1.0, -1.0)[None], picks))
+        for recourse in self.recourses:
+            self._add_recourse(assembly, recourse, picks, value, target, penalty)
+        return assembly.maximising(
+            int(value[0]), picks[: 0 if target is None and not penalty else None]
+        )
+
+    def _add_recourse(
+        self,
+        assembly: Assembly,
+        recourse: Inequalities,
+        picks: np.ndarray,
+        value: np.ndarray,
+        target: float | None,
+        penalty: float,
+    ) -> None:
+        """The last inequality holds the cost to the target; its multiplier is the `scale`."""
+        matrix = sparse.vstack([recourse.matrix, -recourse.cost[None] / self._price], format="csr")
+        side = np.append(recourse.side / self._size, (recourse.offset - (target or 0)) / self.money)
+        signed, switch = np.append(recourse.signed, True), np.append(recourse.switch, -1)
+        switch = np.where(switch >= 0, np.searchsorted(self._switches, switch), -1)
+        holds_if_on = np.append(recourse.value, False)
+        lower, upper = np.where(signed, 0, -np.inf), np.full(len(side), np.inf)
+        lower[-1], upper[-1] = target is None, 1
+        multipliers = assembly.columns(len(side), lower, upper)
+        assembly.rows(0, 0, (matrix.T, multipliers))
+        assembly.rows(0, np.inf, (side[None], multipliers), (-np.ones((1, 1)), value))
+        turns_on, scaled_picks = sparse.csr_array(self.choices.turns_on), picks
+        if target is not None:
+            scaled_picks = self._add_scaled_picks(assembly, picks, multipliers[-1:])
+        if target is not None or penalty:
+            conditional = np.flatnonzero(switch >= 0)
+            sign = np.where(holds_if_on[conditional], -1.0, 1.0)
+            assembly.rows(
+                -np.inf,
+                sign > 0,
+                (sparse.eye_array(len(conditional)) / (penalty or 1), multipliers[conditional]),
+                (sparse.diags_array(sign) @ turns_on[switch[conditional]], picks),
+            )
+
+        if not penalty:
+            dual = Multipliers(
+                multipliers, matrix.tocsc(), signed, switch, holds_if_on, recourse.stage
+            )
+            add_copies(assembly, dual, self.choices, scaled_picks)
+
+    def _add_scaled_picks(
+        self, assembly: Assembly, picks: np.ndarray, scale: np.ndarray
+    ) -> np.ndarray:
+        choices = self.choices
+        scaled, same = assembly.columns(len(picks), 0, 1), sparse.eye_array(len(picks))
+        ones = np.ones((len(picks), 1))
+        assembly.rows(-np.inf, 0, (choices.rules, scaled), (-choices.limits[:, None], scale))
+        assembly.rows(-np.inf, 0, (same, scaled), (-same, picks))
+        assembly.rows(-np.inf, 0, (same, scaled), (-ones, scale))
+        assembly.rows(-np.inf, 1, (ones, scale), (-same, scaled), (same, picks))
+        return scaled

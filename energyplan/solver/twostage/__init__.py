@@ -1,0 +1,1 @@
+"""A two-stage problem, its master problem, its cuts and its bounds."""

@@ -1,0 +1,265 @@
+"""Cuts labelled problems into a master, its blocks and their leaves."""
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from energyplan.solver.problem import Problem
+from energyplan.solver.twostage.problem import (
+    Block,
+    Decomposition,
+    Labelled,
+    Seat,
+    arrays_of,
+    digest,
+    rules_of,
+)
+
+
+def decompose(
+    parts: Iterable[Labelled], probability: np.ndarray, threads: int = 1
+) -> Decomposition:
+    """Takes the parts one at a time, so that only one need be in memory."""
+    master: Problem | None = None
+    blocks: list[Block] = []
+    known: dict[str, int] = {}
+    shared: dict[str, np.ndarray] = {}  # index arrays repeat from part to part
+    first_stages: list[np.ndarray] = []
+    seats: list[list[Seat]] = []
+    for part in parts:
+        problem = part.problem
+        (first_stage, *columns), (master_rows, *rows), place = _split(part)
+        own = replace(problem.part(master_rows, first_stage), offset=problem.offset)
+        if master is None:
+            master = own
+        elif digest(*rules_of(own)) not in known:
+            master = master.with_rows(own.matrix, own.row_lower, own.row_upper)
+        known[digest(*rules_of(own))] = -1
+        first_stages.append(first_stage)
+        allowances = np.flatnonzero(
+            np.isin(first_stage, [] if part.allowances is None else part.allowances)
+        )
+        seats.append([])
+        for block, own_rows, own_columns, picks in _blocks(
+            part, rows, columns, first_stage, place, shared, threads
+        ):
+            key = "block" + digest(*rules_of(block.problem), *arrays_of(block.link), block.links)
+            if block.choices or block.leaves:  # such a block is never shared
+                key += str(len(blocks))
+            if key not in known:
+                known[key] = len(blocks)
+                blocks.append(block)
+            family, cost = blocks[known[key]], block.problem.cost
+            changed = np.flatnonzero(cost != family.problem.cost).astype(np.int32)
+            places = (own_columns, own_rows[block.priced_rows], changed)
+            own_columns, priced, changed = (
+                shared.setdefault(digest(each), each) for each in places
+            )
+            seats[-1].append(
+                Seat(
+                    known[key],
+                    family.members,
+                    int(part.label[own_columns[0]]),
+                    own_columns,
+                    priced,
+                    picks,
+                )
+            )
+            family.scenarios.append(int(part.scenario[own_columns[0]]))
+            family.probabilities.append(float(probability[family.scenarios[-1]]))
+            family.cost_changes.append((changed, cost[changed]))
+        del part, problem, columns, rows, place  # or they are held while the next part is built
+    assert master is not None
+    return Decomposition(master, blocks, first_stages, seats, allowances)
+
+
+def _blocks(
+    part: Labelled,
+    rows: list[np.ndarray],
+    columns: list[np.ndarray],
+    first_stage: np.ndarray,
+    place: np.ndarray,
+    shared: dict[str, np.ndarray],
+    threads: int,
+) -> Iterator[tuple[Block, np.ndarray, np.ndarray, np.ndarray]]:
+    """Each with its rows, columns and picks in the part."""
+    if part.leaf is not None:  # only these take long enough to be worth threads
+        with ThreadPoolExecutor(threads) as pool:
+            yield from pool.map(
+                lambda own: _with_leaves(part, own[0], own[1], first_stage, place, shared),
+                zip(rows, columns, strict=True),
+            )
+        return
+    for own_rows, own_columns in zip(rows, columns, strict=True):
+        block = _cut_out(part, own_rows, own_columns, first_stage, place)
+        block, picks = _with_adversary(block, part, own_columns)
+        yield block, own_rows, own_columns, picks
+
+
+def _with_adversary(block: Block, part: Labelled, columns: np.ndarray) -> tuple[Block, np.ndarray]:
+    """With the choices that act on it, and the numbers that its picks have in the part."""
+    conditions = block.problem.conditions
+    if part.choices is None or part.stage is None or not len(conditions):
+        return block, np.zeros(0, int)
+    picks = part.choices.picks_of(conditions.switch)
+    switches = np.union1d(np.flatnonzero(part.choices.switched(picks)), conditions.switch)
+    conditions = replace(conditions, switch=np.searchsorted(switches, conditions.switch))
+    problem, choices = (
+        replace(block.problem, conditions=conditions),
+        part.choices.only(switches, picks),
+    )
+    return replace(block, problem=problem, choices=choices, stage=part.stage[columns]), picks
+
+
+def _with_leaves(
+    part: Labelled,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    first_stage: np.ndarray,
+    place: np.ndarray,
+    shared: dict[str, np.ndarray],
+) -> tuple[Block, np.ndarray, np.ndarray, np.ndarray]:
+    """Also the block's own rows, and its columns and picks followed by those of its leaves."""
+    assert part.leaf is not None and part.stage is not None
+    whole = _cut_out(part, rows, columns, first_stage, place)
+    own, links = whole.problem, len(whole.links)
+    # As a problem whose first stage is the links and the block's own columns.
+    problem = Problem(
+        sparse.hstack([whole.link, own.matrix], format="csr"),
+        own.row_lower,
+        own.row_upper,
+        np.append(np.zeros(links), own.cost),
+        np.append(whole.link_lower, own.lower),
+        np.append(whole.link_upper, own.upper),
+        np.append(np.zeros(links, bool), own.integer),
+        curves=own.curves.shifted(links),
+        conditions=own.conditions,
+    )
+    leaf = part.leaf[columns]
+    leaf = np.append(
+        np.full(links, -1), np.where(leaf >= 0, leaf - leaf[leaf >= 0].min(initial=2**30), -1)
+    )
+    unmarked, stage = np.zeros(own.rows, bool), np.append(np.full(links, -1), part.stage[columns])
+    inner = Labelled(problem, leaf, leaf, unmarked, unmarked, part.choices, stage)
+    (trunk, *by_leaf), (trunk_rows, *rows_by_leaf), inner_place = _split(inner)
+    leaves, picks = [], [np.zeros(0, int)]
+    for own_columns, own_rows in zip(by_leaf, rows_by_leaf, strict=True):
+        cut, own_picks = _with_adversary(
+            _cut_out(inner, own_rows, own_columns, trunk, inner_place), inner, own_columns
+        )
+        leaves.append(_sharing_arrays(cut, shared))
+        picks.append(own_picks)
+    kept = trunk[links:] - links
+    block = replace(
+        whole,
+        problem=own.part(trunk_rows, kept),
+        link=whole.link[trunk_rows],
+        priced_rows=np.flatnonzero(part.priced_rows[rows[trunk_rows]]),
+        screen_rows=np.zeros(0, int),
+        leaves=leaves,
+        allowances=np.flatnonzero(np.isin(first_stage[whole.links], part.allowances)),  # type: ignore[arg-type]
+    )
+    order = np.concatenate([kept, *(each - links for each in by_leaf)])
+    return block, rows[trunk_rows], columns[order], np.concatenate(picks)
+
+
+def _sharing_arrays(block: Block, shared: dict[str, np.ndarray]) -> Block:
+    """Leaves are many, and most of their arrays are the same as some other's."""
+
+    def once(array: np.ndarray) -> np.ndarray:
+        return shared.setdefault(digest(array) + array.dtype.str, array)
+
+    problem = block.problem
+    for matrix in (problem.matrix, block.link):
+        matrix.sort_indices()
+        matrix.data, matrix.indices, matrix.indptr = map(
+            once, (matrix.data, matrix.indices, matrix.indptr)
+        )
+    keys = ("row_lower", "row_upper", "cost", "lower", "upper", "integer")
+    arrays: dict = {key: once(getattr(problem, key)) for key in keys}
+    return replace(block, problem=replace(problem, **arrays))
+
+
+def _split(part: Labelled) -> tuple[list[np.ndarray], list[np.ndarray], np.ndarray]:
+    """The columns and rows of the master and then of each block, and each column's place there."""
+    column_group, row_group = _groups(part)
+    columns, rows = (
+        _indices_by_group(each, column_group.max(initial=-1)) for each in (column_group, row_group)
+    )
+    place = np.empty(part.problem.columns, np.int32)
+    for own in columns:
+        place[own] = np.arange(len(own))
+    return columns, rows, place
+
+
+def _groups(part: Labelled) -> tuple[np.ndarray, np.ndarray]:
+    """The block of each column and row; -1 for the master."""
+    matrix, label = part.problem.matrix, part.label
+    entry_label, lengths = label[matrix.indices], np.diff(matrix.indptr)
+    row_label = np.full(len(lengths), -1, label.dtype)
+    if matrix.nnz:
+        row_label[lengths > 0] = np.maximum.reduceat(entry_label, matrix.indptr[:-1][lengths > 0])
+    own_row_label = np.repeat(row_label, lengths)
+    joins = (entry_label >= 0) & (entry_label != own_row_label)
+    size = label.max(initial=-1) + 1
+    ties = (np.ones(joins.sum(), bool), (entry_label[joins], own_row_label[joins]))
+    joined = csgraph.connected_components(sparse.coo_array(ties, (size, size)), directed=False)[1]
+    used = np.bincount(label + 1, minlength=size + 1)[1:] > 0
+    group = np.full(size + 1, -1, np.int32)
+    group[:-1][used] = np.unique(joined[used], return_inverse=True)[1]
+    return group[label], group[row_label]
+
+
+def _indices_by_group(group: np.ndarray, last: int) -> list[np.ndarray]:
+    order = np.argsort(group, kind="stable").astype(np.int32)
+    return np.split(order, np.cumsum(np.bincount(group + 1, minlength=last + 2))[:-1])
+
+
+def _cut_out(
+    part: Labelled,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    first_stage: np.ndarray,
+    place: np.ndarray,
+) -> Block:
+    problem = part.problem
+    band = problem.matrix[rows]
+    # Unlike slicing by column, this takes no time in proportion to the whole part.
+    places, on_plan = place.take(band.indices), part.label.take(band.indices) < 0
+    plan_entries, own_entries = np.flatnonzero(on_plan), ~on_plan
+    plan_starts = np.searchsorted(plan_entries, band.indptr).astype(np.int32)
+    is_linked = np.zeros(len(first_stage), bool)
+    is_linked[places[plan_entries]] = True
+    links = np.flatnonzero(is_linked)
+    linked, link_places = first_stage[links], np.cumsum(is_linked, dtype=np.int32) - 1
+    link = sparse.csr_array(
+        (band.data[plan_entries], link_places[places[plan_entries]], plan_starts),
+        (len(rows), len(links)),
+    )
+    own_starts = band.indptr.astype(np.int32) - plan_starts
+    own = Problem(
+        sparse.csr_array(
+            (band.data[own_entries], places[own_entries], own_starts), (len(rows), len(columns))
+        ),
+        problem.row_lower[rows],
+        problem.row_upper[rows],
+        problem.cost[columns],
+        problem.lower[columns],
+        problem.upper[columns],
+        problem.integer[columns],
+        curves=problem.curves.within(columns, problem.columns),
+        conditions=problem.conditions.within(rows),
+    )
+    return Block(
+        own,
+        link,
+        links,
+        problem.lower[linked],
+        problem.upper[linked],
+        np.flatnonzero(part.priced_rows[rows]),
+        np.flatnonzero(part.screen_rows[rows]),
+    )

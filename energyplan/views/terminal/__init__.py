@@ -1,0 +1,1 @@
+"""Cases, results and studies as tables in a terminal, each beside its JSON."""

@@ -1,0 +1,158 @@
+"""A result at a glance, in 80 columns."""
+
+import json
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from rich.console import Group, RenderableType
+from rich.text import Text
+
+from energyplan.case.case import Case
+from energyplan.results.layout import ASSUMES
+from energyplan.views.figures import amount, counted, figure, percent, scale_for
+from energyplan.views.terminal.case_summary import describe_time
+from energyplan.views.terminal.operation_tables import operation_tables
+from energyplan.views.terminal.pricing import pricing_tables
+from energyplan.views.terminal.priority import priority_table
+from energyplan.views.terminal.resilience_tables import hardening_table, resilience_tables
+from energyplan.views.terminal.robust_tables import worst_case_table
+from energyplan.views.text import plain, section
+from energyplan.views.yearly_totals import shown_case
+
+_MOST_PLAN_ROWS = 40
+_STOPS = {
+    "time_limit": "Stopped at the time limit",
+    "interrupt": "Interrupted",
+    "stall": "Stopped, since the bounds no longer move",
+}
+
+
+def result_summary(result: xr.Dataset) -> RenderableType:
+    case = shown_case(result)
+    is_robust = case.settings.method == "robust"
+    has_events = case.settings.method == "resilience"
+    hardens = has_events and bool(case.assets.can_harden.any())
+    return Group(
+        plain(case.settings.name, "bold"),
+        plain(describe_run(result, case), "dim"),
+        plain(verdict(result, case), "bold green" if result.status == "optimal" else "bold yellow"),
+        plan_table(result, case),
+        *([hardening_table(result, case)] if hardens else []),
+        cost_table(result, case),
+        *([priority_table(result, case)] if case.priority else []),
+        *([worst_case_table(result, case)] if is_robust else []),
+        *(resilience_tables(result, case) if has_events else []),
+        *(pricing_tables(result, case) if case.pricing else []),
+        *operation_tables(result, case),
+    )
+
+
+def describe_run(result: xr.Dataset, case: Case) -> str:
+    in_rounds = result.decomposed or result.method == "robust"
+    how = result.method + (f" in {counted(int(result.iterations), 'round')}" if in_rounds else "")
+    if result.scenario.values.tolist() == ["mean"]:
+        how += " on the mean of the scenarios"
+    return f"{how}; {describe_time(case)}; {figure(float(result.seconds), 2)} s"
+
+
+def verdict(result: xr.Dataset, case: Case) -> str:
+    currency, gap = case.settings.currency, float(result.gap)
+    best = "the best dispatch of the given plan" if result.plan_fixed else "the best possible"
+    if any(each.startswith(ASSUMES) for each in json.loads(result.warnings)):
+        best += " within the assumed bounds"
+    cost = amount(float(result.objective), currency)
+    outcome = f"costs {cost}"
+    if case.pricing:
+        kind = "loss" if result.objective > 0 else "profit"
+        cost = f"a {kind} of {amount(abs(float(result.objective)), currency)}"
+        outcome = f"makes {cost}"
+    if result.status == "optimal":
+        proof = f"proven within {percent(gap)} of {best}" if gap > 1e-9 else f"proven to be {best}"
+        return f"Optimal: {cost}, {proof}."
+    proof = "No bound on the best is proven yet."
+    if np.isfinite(gap):
+        asked = percent(json.loads(result.solver)["gap"])
+        reached = percent(gap) if percent(gap) != asked else f"{100 * gap:.4g}%"
+        proof = f"It is proven within {reached} of {best}, not the {asked} asked for."
+    return f"{_STOPS[result.stopped_by]}: this plan {outcome}. {proof}"
+
+
+def plan_table(result: xr.Dataset, case: Case, most: int = _MOST_PLAN_ROWS) -> RenderableType:
+    rows = sorted(_plan_rows(result, case), key=lambda row: row[0] != "build")
+    if not rows:
+        return Group(Text(), plain("Plan", "bold"), plain("  Nothing is built or retired."))
+    dated = int(case.time.end_year) > 1
+    header = ["", "asset", "in all", "", "when"][: 4 + dated]
+    shown = [row[: len(header)] for row in rows[:most]]
+    table = section("Plan", header, shown, "llrll"[: len(header)])
+    hidden = len(rows) - len(shown)
+    return (
+        Group(table, plain(f"  and {hidden} more: see --json or the result file", "dim"))
+        if hidden
+        else table
+    )
+
+
+def _plan_rows(result: xr.Dataset, case: Case) -> Iterator[list[str]]:
+    settings, years = case.settings, result.year.values
+    sizes = case.assets.unit_size.to_series()
+    for verb, key in (("build", "built"), ("retire", "retired")):
+        stored = result[f"energy_{key}"].to_pandas()
+        noise = 1e-7 * float(result[key].values.max(initial=1e-2))
+        for name, power in zip(result.asset.values, result[key].values, strict=True):
+            energy = stored.loc[name].to_numpy() if name in stored.index else np.zeros(len(years))
+            has_power, has_energy = power.sum() > noise, energy.sum() > noise
+            if not has_power and not has_energy:
+                continue
+            main, unit = (
+                (power, settings.power_unit) if has_power else (energy, settings.energy_unit)
+            )
+            notes = [amount(energy.sum(), settings.energy_unit)] * bool(has_power and has_energy)
+            notes += (
+                [counted(round(power.sum() / sizes[name]), "unit")]
+                if sizes[name] and has_power
+                else []
+            )
+            yield [
+                verb,
+                name,
+                amount(main.sum(), unit),
+                ", ".join(notes),
+                _when(years, main, unit, noise),
+            ]
+    if settings.method == "resilience":  # which has a table of its own for hardening
+        return
+    for name, bought in zip(result.asset.values, result.hardening.values, strict=True):
+        if bought.any():
+            yield ["harden", name, "", "", ", ".join(map(str, years[bought > 0.5]))]
+
+
+def _when(years: np.ndarray, amounts: np.ndarray, unit: str, noise: float) -> str:
+    used = np.flatnonzero(amounts > noise)
+    if len(used) > 3:
+        return f"{years[used[0]]} to {years[used[-1]]}, most in {years[amounts.argmax()]}"
+    if len(used) < 2:
+        return str(years[amounts.argmax()])
+    divisor = scale_for([amounts.sum()], unit).divisor
+    return ", ".join(f"{years[each]} ({figure(amounts[each] / divisor)})" for each in used)
+
+
+def cost_table(result: xr.Dataset, case: Case) -> RenderableType:
+    costs, objective = result.total_cost.to_series(), float(result.objective)
+    costs = costs[costs.abs() > 1e-9 * costs.abs().max()]
+    scale, paid = scale_for([*costs, objective], case.settings.currency), costs[costs > 0].sum()
+    rows = [
+        [str(part).replace("_", " "), scale(cost), f"{cost / paid:.0%}" if cost > 0 else ""]
+        for part, cost in costs.items()
+    ]
+    title = f"Cost ({', '.join([*cost_kinds(result, case), scale.unit])})"
+    return section(title, [], [*rows, ["total", scale(objective), ""]], "lrr", last_bold=True)
+
+
+def cost_kinds(result: xr.Dataset, case: Case) -> list[str]:
+    """The words that say what kind of total the objective is."""
+    several = int(case.time.end_year) > case.time.year.values[0]
+    expected = ["expected"] * (case.time.sizes["scenario"] > 1 or result.method == "resilience")
+    kinds = ["worst case"] if result.method == "robust" else expected
+    return kinds + ["discounted"] * bool(several and case.time.discount_rate)
