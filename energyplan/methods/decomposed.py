@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from energyplan.methods.extensive import UNEXPLAINED, odds_of, without_plan
+from energyplan.methods.extensive import UNEXPLAINED, risk_measure_of, without_plan
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.rounds import Job, Rounds, run_rounds
 from energyplan.model.build import build
@@ -15,7 +15,7 @@ _MOST_SUSPECTS = 4
 
 
 def solve_decomposed(job: Job) -> tuple[xr.Dataset, Run]:
-    rounds = run_rounds(job, build, odds_of(job.case))
+    rounds = run_rounds(job, build, risk_measure_of(job.case))
     best = rounds.best(lambda: _without_plan(job, rounds))
     run = rounds.run(best)
     return rounds.decomposed.read_out(best), run

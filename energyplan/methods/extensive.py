@@ -17,22 +17,24 @@ from energyplan.solver.benders.sizing import solve_sizes_first
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.problem import Answer
-from energyplan.solver.twostage.risk import Odds
+from energyplan.solver.twostage.risk import RiskMeasure
 
 UNEXPLAINED = "the cause was not found"
 
 
-def odds_of(case: Case) -> Odds:
-    return Odds(case.time.probability.values, case.settings.risk_level, case.settings.risk_weight)
+def risk_measure_of(case: Case) -> RiskMeasure:
+    return RiskMeasure(
+        case.time.probability.values, case.settings.risk_level, case.settings.risk_weight
+    )
 
 
 def solve_extensive(
     case: Case, plan: xr.Dataset | None, control: Control
 ) -> tuple[xr.Dataset, Run]:
-    model, odds = build(case, plan), odds_of(case)
+    model, risk = build(case, plan), risk_measure_of(case)
     control.report("solving")
-    problem = odds.weigh(model.problem, model.scenario)
-    if odds.is_mean:
+    problem = risk.weigh(model.problem, model.scenario)
+    if risk.is_mean:
         answer = solve_sizes_first(problem, model.scenario < 0, control)
     else:
         answer = solve_direct(problem, control)
@@ -41,19 +43,19 @@ def solve_extensive(
         raise without_plan(answer, model, control)
     x, duals = answer.x[: model.problem.columns], answer.duals
     # A scenario that counts for nothing has been run anyhow, and CVaR distorts the duals.
-    unweighted = bool(odds.risk_weight or not odds.probability.all())
+    unweighted = bool(risk.risk_weight or not risk.probability.all())
     if unweighted:
         x, duals = _redispatched(model, x, control)
     elif duals is not None:
-        duals = duals / _row_weights(model, odds)
-    costs = np.bincount(model.scenario + 1, model.problem.cost * x, len(odds.probability) + 1)
-    objective = model.problem.offset + costs[0] + odds.blend(costs[1:])
+        duals = duals / _row_weights(model, risk)
+    costs = np.bincount(model.scenario + 1, model.problem.cost * x, len(risk.probability) + 1)
+    objective = model.problem.offset + costs[0] + risk.blend(costs[1:])
     answer = replace(answer, objective=objective).judged(control.gap)
     run = Run(
         answer.status,
         objective,
         answer.bound,
-        risk_premium=odds.premium(costs[1:]),
+        risk_premium=risk.premium(costs[1:]),
         price_plan="fixed" if unweighted else "free",
     )
     return read_out(Reading(model.labels, x, duals)), run
@@ -87,9 +89,9 @@ def _redispatched(
     return np.where(dearer[model.scenario + 1], x, answer.x), duals
 
 
-def _row_weights(model: Model, odds: Odds) -> np.ndarray:
+def _row_weights(model: Model, risk: RiskMeasure) -> np.ndarray:
     weights = np.ones(model.problem.rows + 1)
     for rows in model.labels.rows.values():
         if "scenario" in rows.dims:
-            weights[rows.transpose(..., "scenario").values] = odds.probability
+            weights[rows.transpose(..., "scenario").values] = risk.probability
     return weights[:-1]

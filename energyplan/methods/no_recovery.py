@@ -22,7 +22,7 @@ from energyplan.solver.conflicts import Slack, least_violation
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.problem import Answer
 from energyplan.solver.twostage.tasks import Member
-from energyplan.solver.twostage.uncertainty import Picks
+from energyplan.solver.twostage.uncertainty import Realisation
 
 _LIMITS = ("target_index", "min_index", "max_shed", "max_imbalance")
 _DIAGNOSED_WHOLE = 150_000  # entry-steps
@@ -47,8 +47,8 @@ def without_recovery(job: Job, rounds: Rounds) -> NoPlanError:
     attacks = [each for each in suspects if each[1]][:_MOST_SUSPECTS]
     # If some plan survives each attack, show how the last plan tried falls short.
     for tried in (None, referee.last_failure.plan) if referee.last_failure else (None,):
-        for member, picks in [(suspects[0][0] if suspects else (0, 0), ()), *attacks]:
-            if reasons := _explained(*_rebuilt(job, decomposed, member, picks), tried, job):
+        for member, contingencies in [(suspects[0][0] if suspects else (0, 0), ()), *attacks]:
+            if reasons := _explained(*_rebuilt(job, decomposed, member, contingencies), tried, job):
                 lead = ["no one plan survives all attacks; with the last one tried:"]
                 return NoPlanError("infeasible", lead * (tried is not None) + reasons[:_MOST_LINES])
     if small and solve_direct(normal.problem, control.silent()).status == "infeasible":
@@ -70,7 +70,7 @@ def _out_of_reach(case: Case, rule: int, excess: float) -> str:
 def nearest_misses(case: Case, rounds: Rounds) -> list[str]:
     """For a run that has ended with no plan, and no proof that there is none."""
     targets = case.resilience.target_index
-    targets, least = targets[targets > 0], rounds.referee.allowances.least_excess
+    targets, least = targets[targets > 0], rounds.referee.budgets.least_excess
     return [
         f"no plan tried has reached target_index {target:.4g}"
         + f" in {year}" * (int(case.time.end_year) > 1)
@@ -81,11 +81,11 @@ def nearest_misses(case: Case, rounds: Rounds) -> list[str]:
 
 
 def _rebuilt(
-    job: Job, decomposed: Decomposed, member: Member, picks: Picks
+    job: Job, decomposed: Decomposed, member: Member, contingencies: Realisation
 ) -> tuple[Model, np.ndarray]:
     """A model that holds the member, and the numbers that its picks have there."""
-    (part, seat), case = decomposed.seat_of(member), job.case
-    numbers = seat.picks[list(picks)]
+    (part, placement), case = decomposed.placement_of(member), job.case
+    numbers = placement.contingencies[list(contingencies)]
     if case.entry_steps <= _REBUILT_WHOLE:
         return build_resilience(case, job.plan, part.scenarios.tolist()), numbers
     model = build_resilience(case, job.plan, [decomposed.year_and_scenario(member)[1]])
@@ -94,13 +94,15 @@ def _rebuilt(
     return model, own.values[np.isin(before.values, numbers)]
 
 
-def _explained(model: Model, picks: np.ndarray, plan: np.ndarray | None, job: Job) -> list[str]:
+def _explained(
+    model: Model, contingencies: np.ndarray, plan: np.ndarray | None, job: Job
+) -> list[str]:
     """Lets one kind of limit give way at a time, and then all of them with the balances."""
-    assert model.choices and model.allowances is not None
-    problem = model.problem.under(model.choices.switched(picks))
+    assert model.uncertainty and model.budgets is not None
+    problem = model.problem.under(model.uncertainty.switched(contingencies))
     if plan is not None:
         first = np.flatnonzero(model.block < 0)
-        kept = ~np.isin(first, model.allowances)
+        kept = ~np.isin(first, model.budgets)
         problem = problem.with_bounds(first[kept], plan[kept], plan[kept])
     rules = {
         name: model.labels.rows[f"{RECOVERY}/{name}"]
@@ -117,7 +119,7 @@ def _explained(model: Model, picks: np.ndarray, plan: np.ndarray | None, job: Jo
     for wider, names in [*attempts, (problem.without_rows(rows(limits)), ["balance"])]:
         if found := least_violation(wider, Slack(rows(names)), job.control):
             violation = np.append(found[1], 0)
-            attacked = np.isin(model.labels.switches["attacked"].values, picks)
+            attacked = np.isin(model.labels.switches["attacked"].values, contingencies)
             hit = model.labels.switches["attacked"].copy(data=attacked)
             return [
                 line

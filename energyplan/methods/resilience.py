@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from energyplan.methods.extensive import odds_of
+from energyplan.methods.extensive import risk_measure_of
 from energyplan.methods.no_recovery import nearest_misses, without_recovery
 from energyplan.methods.rounds import Job, run_rounds
 from energyplan.model.resilience.build import build_resilience
@@ -12,7 +12,7 @@ from energyplan.results.assembly import Run
 
 
 def solve_resilience(job: Job, cutting: bool) -> tuple[xr.Dataset, Run]:
-    rounds = run_rounds(job, build_resilience, odds_of(job.case), cutting)
+    rounds = run_rounds(job, build_resilience, risk_measure_of(job.case), cutting)
     best = rounds.best(lambda: without_recovery(job, rounds), nearest_misses(job.case, rounds))
     run, solved = rounds.run(best), rounds.read_out(best)
     moments = Moments(job.case)

@@ -12,14 +12,14 @@ from energyplan.model.diagnosis.survival import explain_case
 from energyplan.model.robust.build import build_robust
 from energyplan.results.assembly import Run
 from energyplan.solver.problem import Answer
-from energyplan.solver.twostage.risk import Worst
+from energyplan.solver.twostage.risk import WorstCase
 
 _MOST_SUSPECTS = 4
 
 
 def solve_robust(job: Job, cutting: bool) -> tuple[xr.Dataset, Run]:
     years, scenarios = (job.case.time.sizes[axis] for axis in ("year", "scenario"))
-    worst = Worst(np.ones(years * scenarios), rivals=scenarios)
+    worst = WorstCase(np.ones(years * scenarios), rivals=scenarios)
     rounds = run_rounds(job, build_robust, worst, cutting)
     best = rounds.best(lambda: _without_plan(job, rounds))
     run, solved = rounds.run(best), rounds.read_out(best)
@@ -37,19 +37,23 @@ def _without_plan(job: Job, rounds: Rounds) -> NoPlanError:
         last = rounds.referee.last_failure
         # If each case can be survived by some plan, show how the last plan tried falls short.
         for tried in (None, last.plan) if last else ():
-            for member, picks in failures:
-                part, seat = decomposed.seat_of(member)
+            for member, contingencies in failures:
+                part, placement = decomposed.placement_of(member)
                 model = build_robust(job.case, job.plan, part.scenarios.tolist())
                 if reasons := explain_case(
-                    model, seat.label, seat.picks[list(picks)], tried, control
+                    model,
+                    placement.label,
+                    placement.contingencies[list(contingencies)],
+                    tried,
+                    control,
                 ):
                     return NoPlanError("infeasible", reasons)
     for scenario in range(job.case.time.sizes["scenario"]):
         model = build_robust(job.case, job.plan, [scenario])
-        assert model.choices
+        assert model.uncertainty
         if reasons := explain_case(model, None, np.zeros(0, int), None, control):
             return NoPlanError("infeasible", reasons)
-        nominal = replace(model, problem=model.problem.under(model.choices.switched(())))
+        nominal = replace(model, problem=model.problem.under(model.uncertainty.switched(())))
         failure = without_plan(Answer(rounds.status), nominal, control)
         if not failure.reasons[0].startswith(UNEXPLAINED) or control.stopped:
             break

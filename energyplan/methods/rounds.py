@@ -21,7 +21,7 @@ from energyplan.solver.parallel.workers import ThreadWorkers, Workers
 from energyplan.solver.problem import Status
 from energyplan.solver.twostage.evaluation import Evaluation, Evaluator
 from energyplan.solver.twostage.problem import Block, digest
-from energyplan.solver.twostage.risk import Odds
+from energyplan.solver.twostage.risk import RiskMeasure
 
 DECOMPOSITION_FAILED = "the case was solved as one problem, since its decomposition failed"
 
@@ -78,7 +78,7 @@ class Rounds:
             self.status,
             best.cost,
             state.bound,
-            risk_premium=evaluator.odds.premium(costs),
+            risk_premium=evaluator.risk.premium(costs),
             decomposed=self.decomposes,
             price_plan="fixed",
             history=state.history,
@@ -86,16 +86,16 @@ class Rounds:
         )
 
 
-def run_rounds(job: Job, build: Build, odds: Odds, cutting: bool = True) -> Rounds:
+def run_rounds(job: Job, build: Build, risk: RiskMeasure, cutting: bool = True) -> Rounds:
     control, checkpoint, warnings = job.control, job.checkpoint, []
     with _workers(job.scheduler, control) as start_workers:
         try:
-            decomposed = Decomposed.build(build, job.case, job.plan, control, odds)
+            decomposed = Decomposed.build(build, job.case, job.plan, control, risk)
         except TimeoutError:
             raise NoPlanError("limit") from None
         decomposition = decomposed.decomposition
-        settings = np.array([odds.risk_level, odds.risk_weight, odds.is_mean, cutting])
-        fingerprint = decomposition.fingerprint() + digest(odds.probability, settings)
+        settings = np.array([risk.risk_level, risk.risk_weight, risk.is_mean, cutting])
+        fingerprint = decomposition.fingerprint() + digest(risk.probability, settings)
 
         def save(state: State) -> None:
             try:
@@ -107,7 +107,7 @@ def run_rounds(job: Job, build: Build, odds: Odds, cutting: bool = True) -> Roun
         state = checkpoint.load(fingerprint) if checkpoint else State()
         with closing(start_workers(decomposition.blocks)) as workers:
             referee = Referee(
-                Evaluator(decomposition, odds, workers), control, state, save, cutting
+                Evaluator(decomposition, risk, workers), control, state, save, cutting
             )
             engine = Benders(referee, start_workers)
             status = engine.run()

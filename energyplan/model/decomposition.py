@@ -15,9 +15,9 @@ from energyplan.model.readout import Reading, read_out
 from energyplan.model.resilience.build import build_resilience
 from energyplan.solver.control import Control
 from energyplan.solver.twostage.evaluation import Evaluation
-from energyplan.solver.twostage.partition import decompose
-from energyplan.solver.twostage.problem import Decomposition, Labelled, Seat, digest
-from energyplan.solver.twostage.risk import Odds
+from energyplan.solver.twostage.partition import partition
+from energyplan.solver.twostage.problem import LabelledProblem, Placement, TwoStageProblem, digest
+from energyplan.solver.twostage.risk import RiskMeasure
 from energyplan.solver.twostage.tasks import Member
 
 _ENTRY_STEPS_AT_A_TIME = 2_000_000  # about 1 GB while it is built
@@ -35,23 +35,23 @@ class _Part:
     labels: Labels
     columns: int
     rows: int
-    picks: int
+    contingencies: int
     scenarios: np.ndarray
     block_of: np.ndarray  # by the label that it is cut by
 
 
 @dataclass
 class Decomposed:
-    decomposition: Decomposition
+    decomposition: TwoStageProblem
     parts: list[_Part] = field(default_factory=list)
 
     @classmethod
     def build(
-        cls, build: Build, case: Case, plan: xr.Dataset | None, control: Control, odds: Odds
+        cls, build: Build, case: Case, plan: xr.Dataset | None, control: Control, risk: RiskMeasure
     ) -> "Decomposed":
         """Odds that have an entry for each year and scenario treat each pair as a scenario."""
         count, parts = case.time.sizes["scenario"], []
-        by_year = len(odds.probability) > count
+        by_year = len(risk.probability) > count
         room = _ENTRY_STEPS_WITH_RECOVERIES if build is build_resilience else _ENTRY_STEPS_AT_A_TIME
         builds = -(-count // max(1, room * count // max(1, case.entry_steps)))
         shared: dict[str, np.ndarray] = {}  # the positions are mostly the same in every part
@@ -64,7 +64,7 @@ class Decomposed:
                 for name, each in arrays.items()
             }
 
-        def labelled(scenarios: np.ndarray) -> Labelled:
+        def labelled(scenarios: np.ndarray) -> LabelledProblem:
             if control.stopped:
                 raise TimeoutError
             _release_memory(case)
@@ -77,54 +77,62 @@ class Decomposed:
             label = model.block if model.group is None else model.group
             block_of = np.zeros(label.max() + 2, int)
             block_of[label] = model.block
-            picks = model.choices.picks if model.choices else 0
-            parts.append(_Part(kept, problem.columns, problem.rows, picks, scenarios, block_of))
+            contingencies = model.uncertainty.contingencies if model.uncertainty else 0
+            parts.append(
+                _Part(kept, problem.columns, problem.rows, contingencies, scenarios, block_of)
+            )
             scenario = np.append(scenarios, -1)[model.scenario]
             if by_year:
                 scenario += count * year_and_scenario(model.block.clip(min=0), labels.case)[0]
             marks = [_marked(each, problem.rows) for each in (list(priced.values()), yearly)]
-            return Labelled(
+            return LabelledProblem(
                 problem,
                 label,
                 scenario,
                 marks[0],
                 marks[1],
-                model.choices,
+                model.uncertainty,
                 model.stage,
-                model.leaf,
-                model.allowances,
+                model.child,
+                model.budgets,
             )
 
         batches = np.array_split(np.arange(count), builds)
-        decomposition = decompose(map(labelled, batches), odds.probability, control.workers)
+        decomposition = partition(map(labelled, batches), risk.probability, control.workers)
         _release_memory(case)
         return cls(decomposition, parts)
 
     def year_and_scenario(self, member: Member) -> tuple[int, int]:
         """Their positions in the case."""
-        part, seat = self.seat_of(member)
-        year, scenario = year_and_scenario(part.block_of[seat.label], part.labels.case)
+        part, placement = self.placement_of(member)
+        year, scenario = year_and_scenario(part.block_of[placement.label], part.labels.case)
         return int(year), int(part.scenarios[scenario])
 
-    def seat_of(self, member: Member) -> tuple[_Part, Seat]:
-        for part, seats in zip(self.parts, self.decomposition.seats, strict=True):
-            for seat in seats:
-                if (seat.block, seat.member) == member:
-                    return part, seat
+    def placement_of(self, member: Member) -> tuple[_Part, Placement]:
+        for part, placements in zip(self.parts, self.decomposition.placements, strict=True):
+            for placement in placements:
+                if (placement.block, placement.member) == member:
+                    return part, placement
         raise KeyError(member)
 
     def read_out(self, best: Evaluation) -> xr.Dataset:
         """The plan and every member's dispatch, as the arrays of a result."""
         found = []
         for number, part in enumerate(self.parts):
-            x, duals, picks = np.zeros(part.columns), np.zeros(part.rows), np.zeros(part.picks)
+            x, duals, contingencies = (
+                np.zeros(part.columns),
+                np.zeros(part.rows),
+                np.zeros(part.contingencies),
+            )
             x[self.decomposition.first_stage[number]] = best.plan
-            for seat in self.decomposition.seats[number]:
-                dispatch = best.dispatches[seat.block, seat.member]
-                x[seat.columns] = dispatch.x
-                picks[seat.picks[list(dispatch.case)]] = 1
-                duals[seat.priced_rows] = np.nan if dispatch.duals is None else dispatch.duals
-            found.append((part.labels.reader or read_out)(Reading(part.labels, x, duals, picks)))
+            for placement in self.decomposition.placements[number]:
+                dispatch = best.dispatches[placement.block, placement.member]
+                x[placement.columns] = dispatch.x
+                contingencies[placement.contingencies[list(dispatch.case)]] = 1
+                duals[placement.priced_rows] = np.nan if dispatch.duals is None else dispatch.duals
+            found.append(
+                (part.labels.reader or read_out)(Reading(part.labels, x, duals, contingencies))
+            )
         solved = found[0].drop_dims("scenario")
         for name in [name for name in found[0] if name not in solved]:
             # One array at a time, so that the whole is never in memory twice.

@@ -23,7 +23,9 @@ class Reading:
     labels: Labels
     x: np.ndarray
     duals: np.ndarray | None  # as if every scenario had the weight 1
-    picks: np.ndarray = field(default_factory=lambda: np.zeros(0))  # 1 for an adversary's picks
+    contingencies: np.ndarray = field(
+        default_factory=lambda: np.zeros(0)
+    )  # 1 for an adversary's picks
 
     def value(self, name: str, *axes: xr.DataArray) -> xr.DataArray:
         """A variable on all these axes; 0 wherever it does not exist."""

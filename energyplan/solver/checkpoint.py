@@ -43,7 +43,9 @@ class State:
             constants=np.array([cut.constant for cut in self.cuts], float),
             slopes=np.concatenate([nothing, *(cut.slope for cut in self.cuts)]),
             absorbed=np.array([(*member, len(case)) for member, case in self.absorbed], int),
-            picks=np.array([pick for _, case in self.absorbed for pick in case], int),
+            contingencies=np.array(
+                [contingency for _, case in self.absorbed for contingency in case], int
+            ),
             bound=self.bound,
             centre=nothing if self.centre is None else self.centre,
             plan=nothing if self.plan is None else self.plan,

@@ -9,7 +9,7 @@ from swept_village import write_village
 
 distributed = pytest.importorskip("distributed")
 
-from energyplan.solver.benders import dask_client  # noqa: E402
+from energyplan.solver.parallel import dask_client  # noqa: E402
 
 
 @pytest.fixture

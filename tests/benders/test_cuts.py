@@ -8,8 +8,8 @@ from energyplan.solver.benders.subproblem import Subproblem
 from energyplan.solver.control import Control
 from energyplan.solver.lp.highs import Highs
 from energyplan.solver.problem import Problem
-from energyplan.solver.twostage.partition import decompose
-from energyplan.solver.twostage.problem import Labelled
+from energyplan.solver.twostage.partition import partition
+from energyplan.solver.twostage.problem import LabelledProblem
 from energyplan.solver.twostage.tasks import ALL_MEMBERS, FEASIBILITY, Task
 
 ODDS = np.array([0.2, 0.3, 0.5])
@@ -37,7 +37,7 @@ def transport(seed):
         np.zeros(len(label), bool),
     )
     nowhere = np.zeros(problem.rows, bool)
-    (block,) = decompose([Labelled(problem, label, label, nowhere, nowhere)], ODDS).blocks
+    (block,) = partition([LabelledProblem(problem, label, label, nowhere, nowhere)], ODDS).blocks
     return block, dice
 
 

@@ -18,7 +18,7 @@ from energyplan.methods.solve import control_for, solve_under
 
 distributed = pytest.importorskip("distributed")
 
-from energyplan.solver.benders import dask_client, dask_workers  # noqa: E402
+from energyplan.solver.parallel import dask_client, dask_workers  # noqa: E402
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

@@ -24,8 +24,10 @@ def test_minimum_times_grow_with_the_steps_alone():
 
 @pytest.mark.parametrize("wrap", ["true", "false"])
 def test_an_outage_of_a_whole_year_is_one_choice_for_each_unit(wrap):
-    choices = build_robust(load_case(TOWN, "robust.outages={}", f"time.wrap={wrap}")).choices
-    assert (choices.picks, choices.turns_on.nnz) == (2, 2 * 8760)
+    uncertainty = build_robust(
+        load_case(TOWN, "robust.outages={}", f"time.wrap={wrap}")
+    ).uncertainty
+    assert (uncertainty.contingencies, uncertainty.turns_on.nnz) == (2, 2 * 8760)
 
 
 def test_a_loose_bound_on_units_that_fail_is_ordinary():

@@ -9,7 +9,7 @@ from plain_resilience import attacks, plain_resilience_optimum
 from random_resilience import random_mesh, random_resilience_case
 from solving import load_case, optimum, solve_case
 
-from energyplan.methods.extensive import odds_of
+from energyplan.methods.extensive import risk_measure_of
 from energyplan.model import decomposition
 from energyplan.model.resilience.build import build_resilience
 from energyplan.solver.control import Control
@@ -64,11 +64,13 @@ def test_the_blocks_are_the_same_however_many_builds_and_threads_make_them(monke
 
     def contents(block):
         arrays = (*rules_of(block.problem), block.problem.cost, *arrays_of(block.link), block.links)
-        return digest(*arrays), block.scenarios, [contents(leaf) for leaf in block.leaves]
+        return digest(*arrays), block.scenarios, [contents(child) for child in block.children]
 
     def built(workers):
         control = Control(workers=workers)
-        found = decomposition.Decomposed.build(build_resilience, case, None, control, odds_of(case))
+        found = decomposition.Decomposed.build(
+            build_resilience, case, None, control, risk_measure_of(case)
+        )
         return len(found.parts), sorted(map(contents, found.decomposition.blocks))
 
     parts, blocks = built(workers=3)

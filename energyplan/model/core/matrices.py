@@ -14,7 +14,7 @@ from energyplan.results.layout import COST_PARTS
 from energyplan.solver.nonlinear.curves import Curves
 from energyplan.solver.nonlinear.ratios import Ratios
 from energyplan.solver.problem import Conditions, Problem
-from energyplan.solver.twostage.uncertainty import Choices
+from energyplan.solver.twostage.uncertainty import UncertaintySet
 
 
 @dataclass(frozen=True)
@@ -54,10 +54,10 @@ class Model:
     block: np.ndarray  # one number for each year, scenario and period; -1 for the plan
     labels: Labels
     group: np.ndarray | None = None  # to be cut by, where that is finer than `block`
-    choices: Choices | None = None  # of an adversary
+    uncertainty: UncertaintySet | None = None  # of an adversary
     stage: np.ndarray | None = None  # of each column, with an adversary
-    leaf: np.ndarray | None = None  # of each column that hangs from its block; else -1
-    allowances: np.ndarray | None = None  # columns of the plan that only ration what leaves use
+    child: np.ndarray | None = None  # of each column that hangs from its block; else -1
+    budgets: np.ndarray | None = None  # columns of the plan that only ration what leaves use
 
 
 def year_and_scenario(block: np.ndarray, case: Case) -> tuple[np.ndarray, np.ndarray]:

@@ -23,11 +23,15 @@ _CHANGES = {
 
 
 def explain_case(
-    model: Model, group: int | None, picks: np.ndarray, plan: np.ndarray | None, control: Control
+    model: Model,
+    group: int | None,
+    contingencies: np.ndarray,
+    plan: np.ndarray | None,
+    control: Control,
 ) -> list[str]:
     """Nothing if the group's year and scenario can be run in that case. No group means all."""
-    uncertain, choices = model.labels.reader, model.choices
-    assert isinstance(uncertain, Uncertain) and choices and model.group is not None
+    uncertain, uncertainty = model.labels.reader, model.uncertainty
+    assert isinstance(uncertain, Uncertain) and uncertainty and model.group is not None
     periods = model.labels.case.time.sizes["period"] + 1
     base = replace(model.problem, cost=np.zeros(model.problem.columns))
     if group is not None:
@@ -38,24 +42,30 @@ def explain_case(
 
     def fails(some: np.ndarray) -> bool:
         return (
-            solve_direct(base.under(choices.switched(some)), control.silent()).status
+            solve_direct(base.under(uncertainty.switched(some)), control.silent()).status
             == "infeasible"
         )
 
-    if not fails(picks):
+    if not fails(contingencies):
         return []
-    for pick in picks[:_MOST_SHRINKING_SOLVES]:
-        picks = picks[picks != pick] if fails(picks[picks != pick]) else picks
-    problem = base.under(choices.switched(picks))
+    for pick in contingencies[:_MOST_SHRINKING_SOLVES]:
+        contingencies = (
+            contingencies[contingencies != pick]
+            if fails(contingencies[contingencies != pick])
+            else contingencies
+        )
+    problem = base.under(uncertainty.switched(contingencies))
     in_emergency = uncertain.in_emergency(model.labels, problem.columns)
     normal, during = replace(model, problem=without_columns(problem, in_emergency)), []
     if uncertain.emergency and solve_direct(normal.problem, control.silent()).x is not None:
         labels = uncertain.emergency_labels(model.labels)
         others = (model.block >= 0) & ~in_emergency
         normal = replace(model, problem=without_columns(problem, others), labels=labels)
-        during = ["this is in the emergency dispatch, even with nothing out"] * (not picks.size)
+        during = ["this is in the emergency dispatch, even with nothing out"] * (
+            not contingencies.size
+        )
     reasons = [*explain_infeasible(normal, control), *during]
-    counts = Counter([*_in_words(uncertain, picks, model), *_certain(uncertain)])
+    counts = Counter([*_in_words(uncertain, contingencies, model), *_certain(uncertain)])
     case = [text + f" (as are {count - 1} more)" * (count > 1) for text, count in counts.items()]
     if not case or not reasons:
         return reasons
@@ -72,11 +82,11 @@ def _certain(uncertain: Uncertain) -> Iterator[str]:
             yield _CHANGES[change].format(listed(table[dim].values[table.certain.values]))
 
 
-def _in_words(uncertain: Uncertain, picks: np.ndarray, model: Model) -> Iterator[str]:
+def _in_words(uncertain: Uncertain, contingencies: np.ndarray, model: Model) -> Iterator[str]:
     case = model.labels.case
     time = case.time
-    for kind, numbers in uncertain.picks.items():
-        cells = np.argwhere(np.isin(numbers.values, picks))
+    for kind, numbers in uncertain.contingencies.items():
+        cells = np.argwhere(np.isin(numbers.values, contingencies))
         for entry, period in np.unique(cells[:, [0, 3]], axis=0):
             steps = cells[(cells[:, 0] == entry) & (cells[:, 3] == period), 4] + 1
             when = f"step{'s' * (len(steps) > 1)} {listed(steps)}"

@@ -14,9 +14,9 @@ from energyplan.model.resilience.attack_penalty import attack_penalty
 from energyplan.model.resilience.moments import Moments
 from energyplan.model.resilience.readout import RecoveryReader
 from energyplan.model.resilience.recovery import RECOVERY, add_recoveries
-from energyplan.model.resilience.restoration import ALLOWANCE
+from energyplan.model.resilience.restoration import BUDGET
 from energyplan.solver.problem import entries
-from energyplan.solver.twostage.uncertainty import Choices
+from energyplan.solver.twostage.uncertainty import UncertaintySet
 
 
 def build_resilience(
@@ -30,28 +30,28 @@ def build_resilience(
         add_recoveries(builder, parts, moments)
         model = to_matrices(builder)
     labels, columns = model.labels, model.problem.columns
-    block, leaf = np.append(model.block, np.int32(-1)), np.full(columns + 1, -1, np.int32)
+    block, child = np.append(model.block, np.int32(-1)), np.full(columns + 1, -1, np.int32)
     periods, count = part.time.sizes["period"] + 1, moments.recoveries.size
     for name, placed in labels.columns.items():
         if name.startswith(f"{RECOVERY}/") and "scenario" in placed.dims:
             own = moments.recovery_of if "step" in placed.dims else moments.recoveries
             recovery = own.variable.set_dims(dict(placed.sizes)).transpose(*placed.dims).values
             year_and_scenario = block[placed.values] // periods
-            leaf[placed.values] = year_and_scenario * count + recovery
+            child[placed.values] = year_and_scenario * count + recovery
             block[placed.values] = year_and_scenario * periods + moments.period[recovery]
-    allowances = labels.columns.get(f"{RECOVERY}/{ALLOWANCE}", xr.DataArray([-1])).values
+    budgets = labels.columns.get(f"{RECOVERY}/{BUDGET}", xr.DataArray([-1])).values
     return replace(
         model,
         block=block[:-1],
         labels=replace(labels, reader=RecoveryReader(moments)),
-        choices=_attacks(labels.switches["attacked"], part),
+        uncertainty=_attacks(labels.switches["attacked"], part),
         stage=np.zeros(columns, np.int8),
-        leaf=leaf[:-1],
-        allowances=allowances[allowances >= 0],
+        child=child[:-1],
+        budgets=budgets[budgets >= 0],
     )
 
 
-def _attacks(attacked: xr.DataArray, case: Case) -> Choices:
+def _attacks(attacked: xr.DataArray, case: Case) -> UncertaintySet:
     """Each pick is one switch, and each year, scenario and period has the whole budget."""
     numbers = attacked.values.reshape(len(attacked), -1)
     assets, occasions = np.nonzero(numbers >= 0)
@@ -59,7 +59,7 @@ def _attacks(attacked: xr.DataArray, case: Case) -> Choices:
     rules = entries(
         (numbers.shape[1], count), (occasions, each, case.assets.attack_cost.values[assets])
     )
-    return Choices(
+    return UncertaintySet(
         sparse.eye_array(count, format="csc"),
         sparse.csr_array((0, count)),
         np.zeros(0),
@@ -68,6 +68,6 @@ def _attacks(attacked: xr.DataArray, case: Case) -> Choices:
         np.zeros(count, int),
         assets,
         np.zeros(count, int),
-        is_budget=True,
+        is_interdiction=True,
         penalty=attack_penalty(case) if count else np.inf,
     )

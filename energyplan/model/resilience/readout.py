@@ -23,7 +23,7 @@ class RecoveryReader:
         reading = replace(normal, labels=normal.labels.of_dispatch(RECOVERY, case))
         axes = (*reading.steps[:2], moments.recoveries)
         switches = normal.labels.switches["attacked"]
-        attacked = switches.copy(data=np.append(normal.picks, 0)[switches.values])
+        attacked = switches.copy(data=np.append(normal.contingencies, 0)[switches.values])
         switched = reading.value("switched", case.lines.line, *axes)
         untied = moments.spread(self._untied(normal, solved, attacked, switched))
         arrays = read_emergency(reading, solved.capacity, untied * xr.ones_like(case.time.weight))

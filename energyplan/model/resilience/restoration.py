@@ -16,7 +16,7 @@ from energyplan.model.core.algebra import (
 from energyplan.model.core.builder import Builder
 from energyplan.model.resilience.moments import Moments
 
-ALLOWANCE = "index_allowance"
+BUDGET = "index_allowance"
 
 
 def by_recovery(values: xr.DataArray, moments: Moments) -> xr.DataArray:
@@ -68,10 +68,10 @@ def _add_target(builder: Builder, lost: LinearExpression, moments: Moments) -> N
     frequency = moments.frequency * ~moments.event.is_attack
     counted, chance = (target > 0) & (frequency > 0), probability.rename(scenario="outlook")
     axes = [*builder.years, chance.outlook, moments.recoveries]
-    allowance = builder.variable(ALLOWANCE, axes, where=counted)
-    mean = (allowance * (chance * frequency / frequency.sum())).sum(["outlook", "recovery"])
+    budget = builder.variable(BUDGET, axes, where=counted)
+    mean = (budget * (chance * frequency / frequency.sum())).sum(["outlook", "recovery"])
     builder.require("target_index", mean - (1 - target), "<=", target > 0)
-    own = pick(allowance, "outlook", builder.case.time.scenario)
+    own = pick(budget, "outlook", builder.case.time.scenario)
     builder.require("allowed_loss", lost - own, "<=", counted)
 
 

@@ -20,8 +20,8 @@ from energyplan.model.robust.deviations import (
     with_certain_deviations,
 )
 from energyplan.model.robust.outages import Outages, component_table
-from energyplan.model.robust.uncertainty import UncertaintySet, check_windows, column_stages
-from energyplan.solver.twostage.uncertainty import Choices
+from energyplan.model.robust.uncertainty import Contingencies, check_windows, column_stages
+from energyplan.solver.twostage.uncertainty import UncertaintySet
 
 EMERGENCY = "emergency"
 
@@ -33,8 +33,8 @@ class Uncertain:
     emergency: Case | None
     components: xr.Dataset
     deviations: dict[str, xr.Dataset]
-    picks: dict[str, xr.DataArray]
-    choices: Choices
+    contingencies: dict[str, xr.DataArray]
+    uncertainty: UncertaintySet
 
     def emergency_labels(self, labels: Labels) -> Labels:
         assert self.emergency
@@ -51,14 +51,14 @@ class Uncertain:
 
     def __call__(self, reading: Reading) -> xr.Dataset:
         case, solved = reading.labels.case, read_out(reading)
-        made = np.append(reading.picks, 0)
+        made = np.append(reading.contingencies, 0)
         ones = xr.ones_like(solved.shed.sum("load"))
         for dim, (_, field) in FIELDS.items():
             table = self.deviations[dim]
             factor = certain_factor(table, dim) * ones
             for direction, sign in (("up", 1), ("down", -1)):
-                if (picks := self.picks.get(f"{dim}_{direction}")) is not None:
-                    chosen = picks.copy(data=made[picks.values])
+                if (contingencies := self.contingencies.get(f"{dim}_{direction}")) is not None:
+                    chosen = contingencies.copy(data=made[contingencies.values])
                     factor += sign * table.share * chosen.reindex({dim: table[dim]}, fill_value=0)
             solved[f"{field}_factor"] = factor
         if self.emergency is None:
@@ -69,11 +69,11 @@ class Uncertain:
         exists = xr.where(
             table.single, capacity > 0, np.round(capacity / table["size"]) >= table.number
         )
-        switches = np.append(self.choices.switched(np.flatnonzero(made)), 0)
+        switches = np.append(self.uncertainty.switched(np.flatnonzero(made)), 0)
         out = reading.labels.switches["out"]
-        solved["outage_starts"] = (out.copy(data=made[self.picks["out"].values]) * exists).astype(
-            np.int8
-        )
+        solved["outage_starts"] = (
+            out.copy(data=made[self.contingencies["out"].values]) * exists
+        ).astype(np.int8)
         solved["component_asset"] = table.owner
         out = total_by_label(
             out.copy(data=switches[out.values]) * exists, table.owner, case.assets.asset
@@ -107,8 +107,10 @@ def build_robust(
                 builder.switch("out", [components.component, *builder.steps], components.single)
             add_emergency_dispatch(second, parts)
         model = to_matrices(builder)
-    uncertainty = UncertaintySet(part, builder.switches, components, builder.swings)
-    uncertain = Uncertain(emergency, components, deviations, uncertainty.picks, uncertainty.choices)
+    contingencies = Contingencies(part, builder.switches, components, builder.swings)
+    uncertain = Uncertain(
+        emergency, components, deviations, contingencies.numbers, contingencies.uncertainty
+    )
     in_emergency = uncertain.in_emergency(model.labels, model.problem.columns)
     # The dispatches share the deviations. Without any to choose, each is a block of its own.
     apart = in_emergency & (not builder.swings)
@@ -117,7 +119,7 @@ def build_robust(
         model,
         labels=replace(model.labels, reader=uncertain),
         group=np.where(operating, 2 * model.block + apart, -1),
-        choices=uncertainty.choices,
+        uncertainty=contingencies.uncertainty,
         stage=column_stages(model.labels, model.problem.columns),
     )
 

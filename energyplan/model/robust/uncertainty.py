@@ -1,4 +1,4 @@
-"""The uncertainty set of the robust method, as an adversary's choices."""
+"""The uncertainty set of the robust method, as contingencies and the budgets that limit them."""
 
 import math
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from energyplan.case.case import Case
 from energyplan.case.findings import InputError, quote
 from energyplan.model.core.matrices import Labels
 from energyplan.solver.problem import entries
-from energyplan.solver.twostage.uncertainty import Choices
+from energyplan.solver.twostage.uncertainty import UncertaintySet
 
 Terms = list[tuple[np.ndarray, np.ndarray, float]]
 
@@ -39,8 +39,8 @@ class _Rules:
 _NO_TERMS = (np.zeros(0, int), np.zeros(0, int), 1.0)
 
 
-class UncertaintySet:
-    """`picks` has the number of each pick, on the axes of the switches that it begins with."""
+class Contingencies:
+    """`numbers` has the number of each outage and deviation, on the axes of its first switches."""
 
     def __init__(
         self,
@@ -50,24 +50,24 @@ class UncertaintySet:
         swings: dict[str, xr.Dataset],
     ) -> None:
         self._case, self._steps = case, case.time.sizes["step"]
-        self.picks: dict[str, xr.DataArray] = {}
+        self.numbers: dict[str, xr.DataArray] = {}
         self._turns_on: Terms = [_NO_TERMS]
-        self._pick_rules, self._switch_rules = _Rules(), _Rules()
+        self._contingency_rules, self._switch_rules = _Rules(), _Rules()
         if "out" in switches:
             self._add_outages(switches["out"], components)
         for dim, table in swings.items():
             self._add_deviations(dim, table)
         self._add_group_limits(swings)
-        stage, moment = _stages(switches), _stages(self.picks)
+        stage, moment = _stages(switches), _stages(self.numbers)
         families = [
             np.broadcast_to(
                 1_000_000 * kind + np.arange(len(each))[:, None], (len(each), each[0].size)
             )[each.values.reshape(len(each), -1) >= 0]
-            for kind, each in enumerate(self.picks.values())
+            for kind, each in enumerate(self.numbers.values())
         ]
-        self.choices = Choices(
+        self.uncertainty = UncertaintySet(
             entries((len(stage), len(moment)), *self._turns_on).tocsc(),
-            *self._pick_rules.matrix(len(moment)),
+            *self._contingency_rules.matrix(len(moment)),
             *self._switch_rules.matrix(len(stage)),
             stage,
             np.concatenate([np.zeros(0, int), *families]),
@@ -75,9 +75,9 @@ class UncertaintySet:
         )
 
     def _numbered(self, name: str, like: xr.DataArray, exists: np.ndarray) -> np.ndarray:
-        first = sum(int((each >= 0).sum()) for each in self.picks.values())
+        first = sum(int((each >= 0).sum()) for each in self.numbers.values())
         numbers = np.where(exists, first + np.cumsum(exists).reshape(exists.shape) - 1, -1)
-        self.picks[name] = like.copy(data=numbers)
+        self.numbers[name] = like.copy(data=numbers)
         return numbers
 
     def _add_outages(self, out: xr.DataArray, components: xr.Dataset) -> None:
@@ -96,21 +96,23 @@ class UncertaintySet:
             later = firsts[:, None] + np.arange(length)
             return np.where((later < steps) | wrap, numbers[..., later % steps], -1)
 
-        for switches, picks, begins, duration, spacing in zip(
+        for switches, contingencies, begins, duration, spacing in zip(
             out.values, starts, distinct, durations, spacings, strict=True
         ):
             covered = windows(switches, step[begins], duration)
-            covering = np.broadcast_to(picks[..., begins, None], covered.shape)
+            covering = np.broadcast_to(contingencies[..., begins, None], covered.shape)
             used = (covered >= 0) & (covering >= 0)
             self._turns_on.append((covered[used], covering[used], 1.0))
-            self._pick_rules.add(picks if spacing == steps else windows(picks, step, spacing), 1)
+            self._contingency_rules.add(
+                contingencies if spacing == steps else windows(contingencies, step, spacing), 1
+            )
         self._switch_rules.add(np.moveaxis(out.values, 0, -1), float(robust.simultaneous))
 
     def _add_deviations(self, dim: str, table: xr.Dataset) -> None:
         for direction in ("up", "down"):
             switches = table[direction].values
-            picks = self._numbered(f"{dim}_{direction}", table[direction], switches >= 0)
-            self._turns_on.append((switches[switches >= 0], picks[switches >= 0], 1.0))
+            contingencies = self._numbered(f"{dim}_{direction}", table[direction], switches >= 0)
+            self._turns_on.append((switches[switches >= 0], contingencies[switches >= 0], 1.0))
         both = np.stack([table.up.values, table.down.values], axis=-1)
         self._switch_rules.add(both, 1)
         self._switch_rules.add(

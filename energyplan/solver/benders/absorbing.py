@@ -54,7 +54,7 @@ def _needed(referee: Referee) -> list[Copy]:
         ((number, member), ())
         for number, block in enumerate(referee.blocks)
         for member in range(block.members)
-        if (not referee.cutting or block.allowances.size) and (number, member) not in absorbed
+        if (not referee.cutting or block.budgets.size) and (number, member) not in absorbed
     ]
 
 
@@ -69,7 +69,7 @@ def _fitting(referee: Referee, wanted: list[Copy]) -> list[Copy]:
 
 def _columns(referee: Referee, copies: list[Copy]) -> int:
     blocks = [(referee.blocks[member[0]], member, case) for member, case in copies]
-    distinct = {(member, () if block.leaves else case): block for block, member, case in blocks}
+    distinct = {(member, () if block.children else case): block for block, member, case in blocks}
     return sum(block.columns for block in distinct.values())
 
 

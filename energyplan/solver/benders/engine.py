@@ -77,8 +77,8 @@ class Benders:
         large = LargeSearch(referee, self._refute_allowances) if is_large else None
         can_pool = (
             any(each.members > 1 for each in referee.blocks)
-            and not any(each.leaves for each in referee.blocks)
-            and referee.evaluator.odds.is_mean
+            and not any(each.children for each in referee.blocks)
+            and referee.evaluator.risk.is_mean
         )
         stages = [
             (pooled, whole)
@@ -124,7 +124,7 @@ class Benders:
             found = referee.evaluate("relax", plan)
             if referee.priced:
                 for each in filter(None, (search.centre, search.leader)):
-                    referee.allowances.judge(each)  # at the new prices
+                    referee.budgets.judge(each)  # at the new prices
             search.record(found)
             self._round_seconds = max(self.control.seconds - started, self._round_seconds / 2)
             plan, state.centre = None, search.centre.plan if search.centre else state.centre

@@ -36,10 +36,10 @@ class LargeSearch:
         while idle < PATIENCE:
             before = (state.bound, referee.objective)
             # Margins keep the master from the plans whose cuts raise the bound.
-            referee.allowances.keep_margins(whole and self.maker.has_failed)
+            referee.budgets.keep_margins(whole and self.maker.has_failed)
             if (leader := self._shallow_leader(whole, tolerance, found)) is None:
                 return
-            referee.allowances.open_prices(leader.unpriced_cost)
+            referee.budgets.open_prices(leader.unpriced_cost)
             is_first, plan = not self.maker.has_tried and not referee.best, leader.plan
             if is_first:
                 plan = state.centre = self.maker.make(leader)

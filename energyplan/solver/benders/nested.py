@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from energyplan.solver.benders.leaf import Finding, Hints, Leaf, LeafCut, Visit
+from energyplan.solver.benders.child import Finding, Hints, Leaf, LeafCut, Visit
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.robust.recourse import Recourse, Trial, UnsettledError
 from energyplan.solver.twostage.nesting import flattened, joined_case, with_prices
 from energyplan.solver.twostage.problem import Block
 from energyplan.solver.twostage.tasks import FEASIBILITY, Cut, Dispatch, Loss, Outcome, Task
-from energyplan.solver.twostage.uncertainty import Picks
+from energyplan.solver.twostage.uncertainty import Realisation
 
 SMALL_COLUMNS = 4_000  # with its leaves; a larger block is only thorough when told to prove
 LEAVES_SHARE = 0.25  # of the tolerance
@@ -41,13 +41,13 @@ class Nested:
     def __init__(self, block: Block, hints: dict[Any, Hints]) -> None:
         """`hints` are shared with other blocks, as a start for problems of the same shape."""
         self.block, self._shared = block, hints
-        self._leaves = [Leaf(leaf, block.allowances) for leaf in block.leaves]
+        self._leaves = [Leaf(child, block.budgets) for child in block.children]
         self._cuts: list[tuple[int, LeafCut]] = []
         self._units = np.array(
-            [np.abs(each.problem.cost).max(initial=0) or 1 for each in block.leaves]
+            [np.abs(each.problem.cost).max(initial=0) or 1 for each in block.children]
         )
         self._basis: Any = None
-        self._cases: list[Picks] = []
+        self._cases: list[Realisation] = []
         self._schedules: dict[int, _Schedule] = {}
 
     def release(self) -> None:
@@ -91,12 +91,12 @@ class Nested:
             relaxation = self._outcome(parent, trial, [])
             if answer.x is None:
                 return replace(relaxation, status="infeasible")
-            schedule = _Schedule(task.x[self.block.felt], answer.x, answer.duals, relaxation)
+            schedule = _Schedule(task.x[self.block.own_linking], answer.x, answer.duals, relaxation)
             kept = {key: each for key, each in self._schedules.items() if key == task.best_schedule}
             self._schedules, cuts = kept | {task.schedule: schedule}, relaxation.cuts
         z = np.append(task.x, schedule.x)
-        if task.leaves is not None:
-            some = {number: self._solve_leaf(number, z, None) for number in task.leaves}
+        if task.children is not None:
+            some = {number: self._solve_leaf(number, z, None) for number in task.children}
             return Outcome("optimal", losses=list(self._losses(some, z)))
         findings = self._solve_leaves(schedule.x, None)
         self._add_cuts(findings, schedule.x)
@@ -115,15 +115,17 @@ class Nested:
         links = len(self.block.links)
         for number, finding in findings.items():
             cut, slope = finding.cuts[0], np.zeros(len(z))
-            slope[self.block.leaves[number].links] = cut.slope
-            slope[self.block.allowances] *= self._task.prices is None
+            slope[self.block.children[number].links] = cut.slope
+            slope[self.block.budgets] *= self._task.prices is None
             if (height := cut.constant + slope @ z) > 1e-7 * self._units[number] * cut.feasible:
                 cost = finding.cost if cut.feasible else height
                 yield Loss(number, cost, finding.used, slope[:links] / height, cut.feasible)
 
     def _kept_schedule(self) -> _Schedule | None:
         task, kept = self._task, self._schedules.get(self._task.schedule)
-        return kept if kept and np.array_equal(kept.made_for, task.x[self.block.felt]) else None
+        return (
+            kept if kept and np.array_equal(kept.made_for, task.x[self.block.own_linking]) else None
+        )
 
     def _dispatch_as_scheduled(self) -> Outcome | None:
         """None if there is no schedule for this plan, or some leaf cannot live with it."""
@@ -180,28 +182,28 @@ class Nested:
         assert x is not None
         return replace(outcome, dispatches=[self._collected(x, duals, findings, case)])
 
-    def _worst(self, findings: list[Finding], which: int = 0) -> Picks:
+    def _worst(self, findings: list[Finding], which: int = 0) -> Realisation:
         return joined_case(self.block, [each.cases[which] for each in findings])
 
     def _searched(self) -> tuple[np.ndarray | None, np.ndarray | None]:
         task, block = self._task, self.block
         whole = flattened(block, self._cases)
         if task.prices is not None:
-            whole = with_prices(whole, block.allowances, task.prices[block.allowances])
+            whole = with_prices(whole, block.budgets, task.prices[block.budgets])
         answer = solve_direct(whole.at(task.x), self._control.silent(gap=self._control.gap / 4))
         if answer.x is None and self._control.stopped:
             raise UnsettledError("limit")
         return answer.x, answer.duals
 
     def _collected(
-        self, x: np.ndarray, duals: np.ndarray | None, findings: list[Finding], case: Picks
+        self, x: np.ndarray, duals: np.ndarray | None, findings: list[Finding], case: Realisation
     ) -> Dispatch:
         block, own = self.block, x[: self.block.problem.columns]
         parts, found = [own], 0.0
-        for leaf, finding in zip(block.leaves, findings, strict=True):
+        for child, finding in zip(block.children, findings, strict=True):
             assert finding.verdict and finding.verdict.answer.x is not None
-            parts.append(finding.verdict.answer.x[: leaf.problem.columns])
-            found += float(leaf.problem.cost @ parts[-1])
+            parts.append(finding.verdict.answer.x[: child.problem.columns])
+            found += float(child.problem.cost @ parts[-1])
         proven = max(found, sum(each.cost for each in findings))
         priced = None if duals is None else duals[block.priced_rows]
         cost = float(block.problem.cost @ own) + proven
@@ -215,14 +217,14 @@ class Nested:
             return Outcome("infeasible", cuts=cuts, cases=cases)
         cost, used = trial.value, np.zeros(len(task.x))
         if task.prices is not None and trial.answer.x is not None:  # by the cuts, if not measured
-            used[block.allowances] = trial.answer.x[len(trial.answer.x) - len(block.allowances) :]
+            used[block.budgets] = trial.answer.x[len(trial.answer.x) - len(block.budgets) :]
         used = self._used(findings, used)
         if task.prices is not None and task.prices.any():
             cost -= float(task.prices @ used)
         is_full = task.kind == "relax" and not task.shallow
         if task.prices is not None and task.prices.any() and (self._small or is_full):
             free = parent.block.problem.cost.copy()
-            free[len(free) - len(block.allowances) :] = 0
+            free[len(free) - len(block.budgets) :] = 0
             parent.set_costs(free)
             unpriced = parent.relaxed(None)
             cuts.append(self._cut(unpriced, 0 * task.prices))
@@ -231,8 +233,8 @@ class Nested:
 
     def _used(self, findings: list[Finding], otherwise: np.ndarray) -> np.ndarray:
         used = otherwise.copy()
-        for leaf, finding in zip(self._leaves, findings, strict=False):
-            used[leaf.block.links[leaf.allowance]] = finding.used
+        for child, finding in zip(self._leaves, findings, strict=False):
+            used[child.block.links[child.budget]] = finding.used
         return used
 
     def _cut(self, trial: Trial, prices: np.ndarray | None) -> Cut:
@@ -244,7 +246,7 @@ class Nested:
     def _solve_parent(self) -> tuple[Recourse, Trial]:
         task, block = self._task, self._with_cuts()
         if task.prices is not None:
-            block = with_prices(block, block.allowances, task.prices[block.allowances])
+            block = with_prices(block, block.budgets, task.prices[block.budgets])
         shape = (block.problem.columns, self.block.problem.rows)
         hints = self._shared.setdefault(shape, Hints())
         parent = Recourse(block, self._control, self._basis or hints.basis)
@@ -259,12 +261,12 @@ class Nested:
         block, links = self.block, len(self.block.links)
         problem = block.problem.with_columns(self._units)
         if not self._cuts:
-            return replace(block, problem=problem, leaves=[])
+            return replace(block, problem=problem, children=[])
         columns, values, lower = [], [], []
         for number, cut in self._cuts:
             size = self._units[number] if cut.feasible else np.abs(cut.slope).max(initial=0) or 1
             estimate = links + block.problem.columns + number
-            columns.append(np.append(block.leaves[number].links, estimate))
+            columns.append(np.append(block.children[number].links, estimate))
             values.append(np.append(-cut.slope / size, 1.0 * cut.feasible))
             lower.append(cut.constant / size)
         ends = np.cumsum([0, *map(len, columns)])
@@ -275,24 +277,28 @@ class Nested:
         rows.eliminate_zeros()
         link = sparse.vstack([block.link, rows[:, :links]], format="csr")
         problem = problem.with_rows(rows[:, links:], np.array(lower), np.inf)
-        return replace(block, problem=problem, link=link, leaves=[])
+        return replace(block, problem=problem, link=link, children=[])
 
     def _solve_leaves(self, x: np.ndarray, tolerance: float | None) -> list[Finding]:
         z = np.append(self._task.x, x)
         return [self._solve_leaf(number, z, tolerance) for number in range(len(self._leaves))]
 
     def _solve_leaf(self, number: int, z: np.ndarray, tolerance: float | None) -> Finding:
-        task, leaf = self._task, self._leaves[number]
-        links, problem, choices = leaf.block.links, leaf.block.problem, leaf.block.choices
-        shape = (number, problem.rows, problem.columns, choices and choices.picks)
+        task, child = self._task, self._leaves[number]
+        links, problem, uncertainty = (
+            child.block.links,
+            child.block.problem,
+            child.block.uncertainty,
+        )
+        shape = (number, problem.rows, problem.columns, uncertainty and uncertainty.contingencies)
         prices = None
         if task.prices is not None:
             prices = np.append(task.prices, np.zeros(len(z) - len(task.x)))[links]
-        peers = sum(bool(each.choices) == bool(choices) for each in self.block.leaves)
+        peers = sum(bool(each.uncertainty) == bool(uncertainty) for each in self.block.children)
         share = None if tolerance is None else tolerance / peers
         visit = Visit(z[links], prices, self._small, task.kind in ("recover", "sketch"), share)
         trail = self._shared.setdefault(shape[-1], Hints()).trail
-        return leaf.solve(visit, self._control, self._shared.setdefault(shape, Hints(trail=trail)))
+        return child.solve(visit, self._control, self._shared.setdefault(shape, Hints(trail=trail)))
 
     def _add_cuts(self, findings: list[Finding], x: np.ndarray) -> float:
         """Those that say something new there. Returns by how much the old ones fell short."""
@@ -301,13 +307,13 @@ class Nested:
             dict.fromkeys([*self._cases, self._worst(findings), self._worst(findings, 1)])
         )
         z = np.append(task.x, x)
-        for number, (leaf, finding) in enumerate(zip(self._leaves, findings, strict=True)):
-            at, missed = z[leaf.block.links], 0.0
+        for number, (child, finding) in enumerate(zip(self._leaves, findings, strict=True)):
+            at, missed = z[child.block.links], 0.0
             known = [cut for own, cut in self._cuts if own == number and cut.feasible]
             for cut in finding.cuts:
                 if task.prices is not None:  # a priced cut is tight at the use that it stands for
-                    free = not cut.slope[leaf.allowance].any()
-                    at[leaf.allowance] = 1.0 if free else finding.used * (1 - 1e-3)
+                    free = not cut.slope[child.budget].any()
+                    at[child.budget] = 1.0 if free else finding.used * (1 - 1e-3)
                 height = cut.constant + cut.slope @ at
                 before = max([0, *(each.constant + each.slope @ at for each in known)])
                 if not cut.feasible or height - before > 1e-9 * height + 1e-7 * self._units[number]:

@@ -16,8 +16,8 @@ from energyplan.solver.checkpoint import State
 from energyplan.solver.parallel.workers import Workers
 from energyplan.solver.problem import Problem
 from energyplan.solver.twostage.evaluation import Evaluator, Terms
-from energyplan.solver.twostage.problem import Block, Decomposition
-from energyplan.solver.twostage.risk import Odds
+from energyplan.solver.twostage.problem import Block, TwoStageProblem
+from energyplan.solver.twostage.risk import RiskMeasure
 
 StartWorkers = Callable[[Sequence[Block]], Workers]
 _PRICE = 1e5  # of a unit of excess, which lifts it well clear of the solver's tolerances
@@ -26,15 +26,15 @@ _NOISE = 1e-6
 
 def refute_allowances(referee: Referee, start_workers: StartWorkers) -> None:
     """Ends the run as infeasible if the rule that plans have missed by most is out of reach."""
-    allowances = referee.allowances
-    missed = np.where(np.isfinite(allowances.least_excess), allowances.least_excess, 0)
+    budgets = referee.budgets
+    missed = np.where(np.isfinite(budgets.least_excess), budgets.least_excess, 0)
     if not missed.size or missed.max() <= _NOISE:
         return
     referee.report("checking that the target can be reached")
     prices = _PRICE * (np.arange(len(missed)) == missed.argmax())
-    part = _without_costs(referee.evaluator.decomposition, allowances.spread(prices))
+    part = _without_costs(referee.evaluator.decomposition, budgets.spread(prices))
     with closing(start_workers(part.blocks)) as workers:
-        evaluator = Evaluator(part, Odds(referee.evaluator.odds.probability), workers)
+        evaluator = Evaluator(part, RiskMeasure(referee.evaluator.risk.probability), workers)
         state = State(prices=prices, margins=0 * prices)
         own = Referee(evaluator, referee.control.silent(gap=1e-3), state, lambda _: None, True)
         _search(own, referee.state.centre)
@@ -47,7 +47,7 @@ def _search(referee: Referee, near: np.ndarray | None) -> None:
     """Until some plan keeps within the rule, or the bound on the excess is proven and close."""
     state, integer = referee.state, referee.evaluator.decomposition.master.integer
     search = Search(referee.planner, False, True, integer)
-    terms = Terms(referee.allowances.spread(state.prices))
+    terms = Terms(referee.budgets.spread(state.prices))
     whole = None if near is None else referee.planner.nearest(near, generous=True)
     plan = None if whole is None else referee.planner.fortified(whole)
     least = np.inf
@@ -62,7 +62,7 @@ def _search(referee: Referee, near: np.ndarray | None) -> None:
         pass
 
 
-def _without_costs(decomposition: Decomposition, prices: np.ndarray) -> Decomposition:
+def _without_costs(decomposition: TwoStageProblem, prices: np.ndarray) -> TwoStageProblem:
     """Only the blocks and leaves that use a priced allowance. Leaving out others only relaxes."""
 
     def free(problem: Problem) -> Problem:
@@ -71,11 +71,11 @@ def _without_costs(decomposition: Decomposition, prices: np.ndarray) -> Decompos
     blocks = []
     for block in decomposition.blocks:
         priced = np.flatnonzero(prices[block.links])
-        leaves = [
-            replace(leaf, problem=free(leaf.problem))
-            for leaf in block.leaves
-            if np.isin(leaf.links, priced).any()
+        children = [
+            replace(child, problem=free(child.problem))
+            for child in block.children
+            if np.isin(child.links, priced).any()
         ]
-        if leaves:
-            blocks.append(replace(block, problem=free(block.problem), leaves=leaves))
+        if children:
+            blocks.append(replace(block, problem=free(block.problem), children=children))
     return replace(decomposition, master=free(decomposition.master), blocks=blocks)

@@ -12,8 +12,8 @@ from energyplan.solver.direct import solve_direct
 from energyplan.solver.lp.highs import Highs
 from energyplan.solver.problem import Answer, Problem, entries
 from energyplan.solver.twostage.master import Master
-from energyplan.solver.twostage.problem import Decomposition
-from energyplan.solver.twostage.risk import Odds
+from energyplan.solver.twostage.problem import TwoStageProblem
+from energyplan.solver.twostage.risk import RiskMeasure
 from energyplan.solver.twostage.tasks import FEASIBILITY
 
 _WIDEST_BOX = 1e6  # times the largest right-hand side; HiGHS fails on much more
@@ -28,9 +28,9 @@ MIP_OPTIONS = {
 
 class Planner:
     def __init__(
-        self, decomposition: Decomposition, odds: Odds, control: Control, state: State
+        self, decomposition: TwoStageProblem, risk: RiskMeasure, control: Control, state: State
     ) -> None:
-        self._decomposition, self._odds, self._state = decomposition, odds, state
+        self._decomposition, self._risk, self._state = decomposition, risk, state
         self._first = decomposition.master
         self._control = control.silent(workers=1, options={**MIP_OPTIONS, **control.options})
         self._bases: dict[tuple[int, bool], Any] = {}  # by the number of columns, and `guide`
@@ -103,24 +103,24 @@ class Planner:
     def _nearest_under(
         self, rules: Problem, target: np.ndarray, generous: bool
     ) -> np.ndarray | None:
-        linked = self._decomposition.linked
-        each = np.arange(len(linked))
-        wider = rules.with_columns(np.repeat([1.0, 500.0 if generous else 1.0], len(linked)))
+        linking = self._decomposition.linking
+        each = np.arange(len(linking))
+        wider = rules.with_columns(np.repeat([1.0, 500.0 if generous else 1.0], len(linking)))
         over = rules.columns + each
         moves = entries(
             (len(each), wider.columns),
-            (each, linked, 1),
+            (each, linking, 1),
             (each, over, -1),
             (each, over + len(each), 1),
         )
-        problem = wider.with_rows(moves, target[linked], target[linked])
+        problem = wider.with_rows(moves, target[linking], target[linking])
         x = solve_direct(problem, replace(self._control, gap=0.05)).x
         return None if x is None else self.cheapest_like(x[: rules.columns])
 
     def fortified(self, plan: np.ndarray) -> np.ndarray:
         """With as many as can be of the yes/no choices that only leaves feel: a safe guess."""
-        rules, held = self._rules(), self._decomposition.felt
-        rules.cost[self._decomposition.linked] = -1
+        rules, held = self._rules(), self._decomposition.own_linking
+        rules.cost[self._decomposition.linking] = -1
         rules.cost[: len(plan)] *= self._first.upper <= 1
         problem = rules.with_bounds(held, plan[held], plan[held])
         x = solve_direct(problem, replace(self._control, gap=0.01)).x
@@ -128,9 +128,9 @@ class Planner:
 
     def settled(self, plan: np.ndarray, pooled: bool, reach: np.ndarray) -> np.ndarray:
         """The master's choice within `reach` of a blend, which drops its traces of old plans."""
-        problem, linked = self._problem(pooled, pooled, False)[0], self._decomposition.linked
+        problem, linking = self._problem(pooled, pooled, False)[0], self._decomposition.linking
         reach = np.where(self._first.integer, 0, reach)
-        columns = np.union1d(linked, np.flatnonzero(self._first.integer))
+        columns = np.union1d(linking, np.flatnonzero(self._first.integer))
         lower = np.maximum(plan - reach, self._first.lower)[columns]
         upper = np.minimum(plan + reach, self._first.upper)[columns]
         x = solve_direct(problem.with_bounds(columns, lower, upper), self._control).x
@@ -138,8 +138,8 @@ class Planner:
 
     def cheapest_like(self, plan: np.ndarray) -> np.ndarray:
         """A blend of two plans, or an unfinished search, may pay more than it has to."""
-        linked = np.union1d(self._decomposition.linked, self._decomposition.allowances)
-        fixed = self._first.with_bounds(linked, plan[linked], plan[linked]).with_integers_fixed(
+        linking = np.union1d(self._decomposition.linking, self._decomposition.budgets)
+        fixed = self._first.with_bounds(linking, plan[linking], plan[linking]).with_integers_fixed(
             plan
         )
         x = solve_direct(fixed, self._control).x
@@ -148,18 +148,20 @@ class Planner:
     def _holds_everything(self) -> bool:
         """Whether the master is the whole problem, and no relaxation of it."""
         blocks = self._decomposition.blocks
-        has_adversary = any(each.choices for block in blocks for each in (block, *block.leaves))
+        has_adversary = any(
+            each.uncertainty for block in blocks for each in (block, *block.children)
+        )
         members = {member for member, _ in self._state.absorbed}
         return not has_adversary and len(members) == sum(block.members for block in blocks)
 
     def _rules(self) -> Problem:
         """What a plan must obey, at no cost."""
         cuts = [cut for cut in self._state.cuts if cut.target == FEASIBILITY]
-        rules = Master(self._decomposition, self._odds, True).problem(cuts)[0]
+        rules = Master(self._decomposition, self._risk, True).problem(cuts)[0]
         return replace(rules, cost=np.zeros(rules.columns), offset=0.0)
 
     def _problem(self, pooled: bool, guide: bool, whole: bool) -> tuple[Problem, bool]:
-        master, state = Master(self._decomposition, self._odds, pooled, self.cost), self._state
+        master, state = Master(self._decomposition, self._risk, pooled, self.cost), self._state
         problem, complete = master.problem(state.cuts, guide, state.absorbed)
         return problem if whole else problem.relaxed(), complete
 
@@ -182,9 +184,7 @@ class Planner:
         """The cuts do not yet say where to stop building, so step out, further each time."""
         first, centre = self._first, self._state.centre
         centre = np.clip(0, first.lower, first.upper) if centre is None else centre
-        columns = np.setdiff1d(
-            np.flatnonzero(np.isinf(first.upper)), self._decomposition.allowances
-        )
+        columns = np.setdiff1d(np.flatnonzero(np.isinf(first.upper)), self._decomposition.budgets)
         self._box = self._box or self._largest_right_side() / 2
         # Only a step that has paid off is a reason for a longer one.
         self._box *= 2 if centre.tobytes() != self._boxed_around else 1

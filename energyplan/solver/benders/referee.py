@@ -11,7 +11,7 @@ from energyplan.solver.benders.planner import Planner
 from energyplan.solver.checkpoint import State
 from energyplan.solver.control import Control
 from energyplan.solver.problem import Answer, Status, check_bound, relative_gap
-from energyplan.solver.twostage.budgets import Allowances
+from energyplan.solver.twostage.budgets import DualisedBudgets
 from energyplan.solver.twostage.evaluation import Evaluation, Evaluator, Manner, Question, Terms
 from energyplan.solver.twostage.tasks import FEASIBILITY, Copy, Loss, Member
 
@@ -40,17 +40,17 @@ class Referee:
         on_round: Callable[[State], None],
         cutting: bool,
     ) -> None:
-        decomposition, odds = evaluator.decomposition, evaluator.odds
+        decomposition, risk = evaluator.decomposition, evaluator.risk
         self.evaluator, self.control, self.state = evaluator, control, state
         self.blocks, self.cutting, self._on_round = decomposition.blocks, cutting, on_round
-        self.planner = Planner(decomposition, odds, control, state)
-        self.allowances = Allowances(decomposition, odds.probability, state)
+        self.planner = Planner(decomposition, risk, control, state)
+        self.budgets = DualisedBudgets(decomposition, risk.probability, state)
         self.pooled = self.shallow = False
-        self.priced = cutting and bool(self.allowances.rows.size)
+        self.priced = cutting and bool(self.budgets.rows.size)
         # Whether costing a plan can turn up cases or cuts that its relaxation had missed.
-        self.may_surprise = any(block.choices or block.leaves for block in self.blocks)
+        self.may_surprise = any(block.uncertainty or block.children for block in self.blocks)
         # Whether costing a plan takes as long as many rounds.
-        self.is_large = any(each.leaves and each.columns > SMALL_COLUMNS for each in self.blocks)
+        self.is_large = any(each.children and each.columns > SMALL_COLUMNS for each in self.blocks)
         self.best: Evaluation | None = None
         self.latest: Evaluation | None = None  # of those with a dispatch
         self.last_failure: Evaluation | None = None
@@ -111,7 +111,7 @@ class Referee:
         with ThreadPoolExecutor(min(2, self.control.workers)) as threads:
             while True:
                 wary = self.priced and whole and self.state.margins.any()
-                narrowed = self.allowances.with_margins if wary else None
+                narrowed = self.budgets.with_margins if wary else None
                 proposing = threads.submit(planner.propose, self.pooled, whole, gap, narrowed)
                 proving = None
                 if self.pooled or wary:
@@ -165,7 +165,7 @@ class Referee:
         """At the present prices of the allowances, unless others are given."""
         state, manner = self.state, self._manner(question, terms)
         if question != "screen":
-            phase = _PHASES[question == "relax", any(each.choices for each in self.blocks)]
+            phase = _PHASES[question == "relax", any(each.uncertainty for each in self.blocks)]
             deep = self.is_large and question == "relax" and not self.shallow
             phase = "making cuts in full" if deep else phase
             self.report(_TUNING if question == "recover" else phase)
@@ -177,10 +177,10 @@ class Referee:
         if self.priced and question != "screen" and found.status == "optimal":
             integer = self.evaluator.decomposition.master.integer
             if not manner.shallow:
-                self.allowances.note(found)
+                self.budgets.note(found)
             if not manner.shallow and terms is None:
-                self.allowances.learn(found, state.stage > 0 and not (plan[integer] % 1).any())
-            self.allowances.judge(found)
+                self.budgets.learn(found, state.stage > 0 and not (plan[integer] % 1).any())
+            self.budgets.judge(found)
             found.overdrawn &= not manner.shallow
         state.cuts += found.cuts if self.cutting else []
         self.planner.cost = min(self.planner.cost, found.relaxed_cost)
@@ -194,10 +194,10 @@ class Referee:
         return found
 
     def losses(
-        self, plan: np.ndarray, leaves: Mapping[int, tuple[int, ...]], terms: Terms
+        self, plan: np.ndarray, children: Mapping[int, tuple[int, ...]], terms: Terms
     ) -> dict[int, Sequence[Loss]]:
         self.report(_TUNING)
-        if (found := self.evaluator.losses(plan, self._manner("recover", terms), leaves)) is None:
+        if (found := self.evaluator.losses(plan, self._manner("recover", terms), children)) is None:
             raise Ended("limit")
         return found
 
@@ -216,7 +216,7 @@ class Referee:
             shallow=shallow,
             absorbed={member for member, _ in self.state.absorbed},
             tolerance=self._tolerance(question),
-            terms=terms or Terms(self.allowances.by_column(shallow) if self.priced else None),
+            terms=terms or Terms(self.budgets.by_column(shallow) if self.priced else None),
             exhaustive=self.exhaustive,
             best_schedule=self.best.terms.schedule if self.best else 0,
         )
@@ -225,7 +225,9 @@ class Referee:
         """A plan that is only a fallback needs no tight bound on its worst case."""
         ends = [each for each in (self.state.bound, self.planner.cost) if np.isfinite(each)]
         sizes = np.abs(ends or [1.0])
-        if question == "sketch" and (self.is_large or any(each.choices for each in self.blocks)):
+        if question == "sketch" and (
+            self.is_large or any(each.uncertainty for each in self.blocks)
+        ):
             return float(max(0.05, self.control.gap) * sizes.max())
         return float(0.3 * self.control.gap * max(1, sizes.min()))
 

@@ -36,12 +36,12 @@ class _Tried:
 class PlanMaker:
     def __init__(self, referee: Referee) -> None:
         self.referee, self.control = referee, referee.control
-        self._decomposition, odds = referee.evaluator.decomposition, referee.evaluator.odds
-        self._kinds = Kinds(self._decomposition, odds.probability, referee.allowances)
-        self._tuner = Tuner(self._decomposition, self._kinds, referee.allowances.rows, self.control)
+        self._decomposition, risk = referee.evaluator.decomposition, referee.evaluator.risk
+        self._kinds = Kinds(self._decomposition, risk.probability, referee.budgets)
+        self._tuner = Tuner(self._decomposition, self._kinds, referee.budgets.rows, self.control)
         self.has_tried, self.has_failed, self._scheduling_seconds = False, False, 0.0
         self._spare, self._slack = _SPARE, 0.0
-        self._worth = np.zeros(len(referee.allowances.rows))  # of each limit, to the tuner
+        self._worth = np.zeros(len(referee.budgets.rows))  # of each limit, to the tuner
         self._terms = Terms(None)
 
     @property
@@ -64,7 +64,7 @@ class PlanMaker:
         worth = self._tuner.prices(plan)
         self._worth = 0 * self._worth if worth is None else worth
         if is_first and worth is not None:
-            referee.allowances.adopt(worth)
+            referee.budgets.adopt(worth)
         return tried.plan
 
     def cost(self, plan: np.ndarray) -> None:
@@ -84,7 +84,10 @@ class PlanMaker:
 
     def _without_slivers(self, plan: np.ndarray) -> np.ndarray:
         """A search's plan is a blend, with a trace of all that was ever tried."""
-        master, largest = self._decomposition.master, plan[self._decomposition.felt].max(initial=0)
+        master, largest = (
+            self._decomposition.master,
+            plan[self._decomposition.own_linking].max(initial=0),
+        )
         reach = _SLIVER * np.minimum(master.upper - master.lower, largest) * (plan > master.lower)
         plan = self.referee.planner.settled(plan, False, reach)
         trifle = _TRIFLE * self._slack
@@ -94,7 +97,7 @@ class PlanMaker:
     def _begin_schedules(self) -> None:
         """They should spare the limits as far as that is cheaper than tuning."""
         worth = np.where(self._worth > 0, self._worth, self.referee.state.prices)
-        prices = self.referee.allowances.spread(worth) if self.referee.priced else None
+        prices = self.referee.budgets.spread(worth) if self.referee.priced else None
         self._terms = Terms(prices, self._terms.schedule + 1)
 
     def _made_from(self, plan: np.ndarray, is_first: bool) -> _Tried:
@@ -118,7 +121,7 @@ class PlanMaker:
         return _Tried(plan, rating if found.status == "optimal" else Rating(np.inf, 0), found)
 
     def _try_some(self, plan: np.ndarray, sample: Sample) -> _Tried:
-        sums = self._kinds.sums(self.referee.losses(plan, sample.leaves, self._terms), sample)
+        sums = self._kinds.sums(self.referee.losses(plan, sample.children, self._terms), sample)
         return _Tried(plan, self._tuner.record(plan, sums, is_sample=True))
 
     def _tuned(self, tried: _Tried, trying: Callable[[np.ndarray], _Tried], aim: float) -> _Tried:
@@ -151,7 +154,7 @@ class PlanMaker:
         return best or tried
 
     def _cost_if_due(self, found: Evaluation | None) -> None:
-        referee, allowances, gap = self.referee, self.referee.allowances, self.control.gap
+        referee, budgets, gap = self.referee, self.referee.budgets, self.control.gap
         if found and found.status == "infeasible" and not referee.best:
             # A block's dispatch goes on until it has a schedule that its leaves can live with.
             referee.dispatch(found.plan, "sketch", Terms(self._terms.prices))
@@ -163,7 +166,7 @@ class PlanMaker:
         sketch = referee.latest
         assert sketch
         if sketch.overdrawn:  # whole switches have used more
-            self._spare += allowances.spare(found) - allowances.spare(sketch)
+            self._spare += budgets.spare(found) - budgets.spare(sketch)
         elif sketch is not referee.best and sketch.cost < np.inf:  # perhaps by its margin alone
             least = sketch.cost - referee.evaluator.margin(sketch)
             if relative_gap(referee.prospect, least) > _WORTH_COSTING * gap:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from energyplan.solver.twostage.budgets import Allowances
-from energyplan.solver.twostage.problem import Decomposition
+from energyplan.solver.twostage.budgets import DualisedBudgets
+from energyplan.solver.twostage.problem import TwoStageProblem
 from energyplan.solver.twostage.tasks import Loss
 
 Losses = Mapping[int, Sequence[Loss]]  # by block
@@ -30,10 +30,10 @@ class Sample:
     calibration: np.ndarray  # makes the sums exact at the plan where it was drawn
 
     @property
-    def leaves(self) -> dict[int, tuple[int, ...]]:
+    def children(self) -> dict[int, tuple[int, ...]]:
         found: dict[int, tuple[int, ...]] = defaultdict(tuple)
-        for block, leaf in self.counts:
-            found[block] += (leaf,)
+        for block, child in self.counts:
+            found[block] += (child,)
         return dict(found)
 
 
@@ -44,17 +44,17 @@ class Kinds:
     """
 
     def __init__(
-        self, decomposition: Decomposition, probability: np.ndarray, allowances: Allowances
+        self, decomposition: TwoStageProblem, probability: np.ndarray, budgets: DualisedBudgets
     ) -> None:
         self._blocks, self._columns = decomposition.blocks, decomposition.master.columns
         self._chance = [probability[block.scenarios[0]] for block in self._blocks]
-        self.free = np.setdiff1d(decomposition.linked, decomposition.felt)
+        self.free = np.setdiff1d(decomposition.linking, decomposition.own_linking)
         kinds: dict[tuple[bytes, int], int] = {}
         self._leaves: dict[tuple[int, int], tuple[int, float]] = {}  # kind, and weight in its rule
         for number, block in enumerate(self._blocks):
-            for position, leaf in enumerate(block.leaves):
-                links = block.links[leaf.links[leaf.links < len(block.links)]]
-                rule, weight = allowances.rule_of(links)
+            for position, child in enumerate(block.children):
+                links = block.links[child.links[child.links < len(block.links)]]
+                rule, weight = budgets.rule_of(links)
                 key = np.intersect1d(links, self.free).tobytes(), rule
                 self._leaves[number, position] = kinds.setdefault(key, len(kinds)), weight
         self.rule = np.array([rule for _, rule in kinds], int)  # of each kind, or -1
@@ -72,9 +72,9 @@ class Kinds:
                 if not loss.feasible:
                     breaches.append(growth[self.free])
                     continue
-                kind, weight = self._leaves[number, loss.leaf]
+                kind, weight = self._leaves[number, loss.child]
                 amounts = np.array([self._chance[number] * loss.cost, weight * loss.used])
-                amounts *= sample.counts[number, loss.leaf] if sample else 1
+                amounts *= sample.counts[number, loss.child] if sample else 1
                 values[[kind, len(self) + kind]] += amounts
                 slopes[[kind, len(self) + kind]] += np.outer(amounts, growth[self.free])
         scale = sample.calibration if sample else np.ones(len(values))
@@ -88,7 +88,7 @@ class Kinds:
         by_kind = defaultdict(list)
         for number, loss in every:
             if (cost := self._chance[number] * loss.cost) > 0:
-                by_kind[self._leaves[number, loss.leaf][0]].append((loss.cost, number, loss, cost))
+                by_kind[self._leaves[number, loss.child][0]].append((loss.cost, number, loss, cost))
         counts: dict[tuple[int, int], float] = defaultdict(float)
         for own in by_kind.values():
             own.sort(key=lambda each: each[0])
@@ -97,11 +97,11 @@ class Kinds:
                 reached, (np.arange(_SAMPLED) + 0.5) / _SAMPLED * reached[-1]
             ):
                 _, number, loss, cost = own[at]
-                counts[number, loss.leaf] += reached[-1] / _SAMPLED / cost
+                counts[number, loss.child] += reached[-1] / _SAMPLED / cost
         if 3 * len(counts) >= len(every):
             return None
         drawn = {
-            number: [loss for loss in own if (number, loss.leaf) in counts]
+            number: [loss for loss in own if (number, loss.child) in counts]
             for number, own in losses.items()
         }
         rough = self.sums(drawn, Sample(counts, np.ones(2 * len(self)))).values

@@ -10,7 +10,7 @@ from energyplan.solver.benders.search import PATIENCE, Search
 from energyplan.solver.checkpoint import State
 from energyplan.solver.parallel.workers import Workers
 from energyplan.solver.twostage.evaluation import Evaluator
-from energyplan.solver.twostage.risk import Odds
+from energyplan.solver.twostage.risk import RiskMeasure
 from energyplan.solver.twostage.tasks import Outcome, Task
 
 _FEWEST_SCENARIOS = 4
@@ -36,14 +36,14 @@ class _Renumbered:
 
 def sampled_start(referee: Referee, tolerance: float) -> np.ndarray | None:
     """Without the leaves, and with the integers relaxed. Its cuts are kept."""
-    evaluator, probability = referee.evaluator, referee.evaluator.odds.probability
+    evaluator, probability = referee.evaluator, referee.evaluator.risk.probability
     if len(probability) < _FEWEST_SCENARIOS or any(each.members > 1 for each in referee.blocks):
         return None
     likeliest = [int(probability.argmax())]
     numbers = [number for number, each in enumerate(referee.blocks) if each.scenarios == likeliest]
     blocks = [replace(referee.blocks[each], scenarios=[0], probabilities=[1]) for each in numbers]
     part = replace(evaluator.decomposition, blocks=blocks)
-    alone = Evaluator(part, Odds(np.ones(1)), _Renumbered(evaluator.workers, numbers))
+    alone = Evaluator(part, RiskMeasure(np.ones(1)), _Renumbered(evaluator.workers, numbers))
     own = Referee(alone, referee.control.silent(), State(), lambda _: None, cutting=True)
     own.shallow, search = True, Search(own.planner, False, False, part.master.integer, bold=True)
     referee.report("planning for one scenario")

@@ -11,7 +11,7 @@ _AFFORDED = 0.1  # of the gap: what a plan without slivers may cost more
 
 class Slivers:
     def __init__(self, referee: Referee) -> None:
-        self._referee, self._linked = referee, referee.evaluator.decomposition.linked
+        self._referee, self._linked = referee, referee.evaluator.decomposition.linking
         self._seen: set[bytes] = set()
 
     def removed(self, found: Evaluation) -> Evaluation:

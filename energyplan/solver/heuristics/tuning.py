@@ -15,7 +15,7 @@ from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.heuristics.kinds import Kinds, Sums
 from energyplan.solver.problem import Answer, Problem, SolverError, entries
-from energyplan.solver.twostage.problem import Decomposition
+from energyplan.solver.twostage.problem import TwoStageProblem
 
 _NOTHING = -1  # in place of an estimate, for a plane that bounds 0
 _GAP = 0.01
@@ -31,7 +31,7 @@ class Tuner:
     """Each plane says: constant + slope·(the free columns) ≤ an estimate."""
 
     def __init__(
-        self, decomposition: Decomposition, kinds: Kinds, rules: np.ndarray, control: Control
+        self, decomposition: TwoStageProblem, kinds: Kinds, rules: np.ndarray, control: Control
     ) -> None:
         self._decomposition, self._kinds, self._rules = decomposition, kinds, rules
         self._control = control.silent(
@@ -78,7 +78,7 @@ class Tuner:
         if answer.x is None:
             return answer
         x = np.clip(answer.x[: master.columns], master.lower, master.upper)
-        x[self._decomposition.felt] = plan[self._decomposition.felt]
+        x[self._decomposition.own_linking] = plan[self._decomposition.own_linking]
         return Answer(answer.status, x, answer.objective - shift)
 
     def prices(self, plan: np.ndarray) -> np.ndarray | None:
@@ -93,7 +93,11 @@ class Tuner:
             return Answer("limit")
 
     def _problem(self, plan: np.ndarray, margin: float) -> Problem:
-        master, held, kinds = self._decomposition.master, self._decomposition.felt, self._kinds
+        master, held, kinds = (
+            self._decomposition.master,
+            self._decomposition.own_linking,
+            self._kinds,
+        )
         units, slope = np.zeros(2 * len(kinds) + 1), self._slope.tocoo()
         steepest = np.zeros(len(self._constant))
         np.maximum.at(steepest, slope.row, np.abs(slope.data))
@@ -109,7 +113,7 @@ class Tuner:
         problem = (
             replace(master, row_upper=upper)
             .with_bounds(held, plan[held], plan[held])
-            .with_bounds(self._decomposition.allowances, 0, 0)
+            .with_bounds(self._decomposition.budgets, 0, 0)
             .with_columns(np.append(units[: len(kinds)], np.zeros(len(kinds))), entries=in_rules)
         )
         scale = 1 / units[self._estimate]

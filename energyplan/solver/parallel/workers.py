@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
-from energyplan.solver.benders.leaf import Hints
+from energyplan.solver.benders.child import Hints
 from energyplan.solver.benders.nested import Nested
 from energyplan.solver.benders.subproblem import Subproblem
 from energyplan.solver.control import Control
@@ -66,9 +66,9 @@ class Subproblems:
 
     def _new(self, number: int) -> Subproblem | Opponent | Nested:
         block, first = self.blocks[number], self._subproblems.get((number, 0))
-        if block.leaves:
+        if block.children:
             return Nested(block, self._hints)
-        if block.choices:
+        if block.uncertainty:
             return Opponent(block)
         return Subproblem(block, first if isinstance(first, Subproblem) else None)
 

@@ -12,7 +12,7 @@ from itertools import chain, islice
 import numpy as np
 
 from energyplan.solver.robust.enumeration import Survey, Verdict
-from energyplan.solver.twostage.uncertainty import Picks
+from energyplan.solver.twostage.uncertainty import Realisation
 
 Span = tuple[int, int]  # of the picks in their order, without its end
 Box = tuple[Span, ...]  # rising; a case takes one pick from each, and may take one twice
@@ -23,10 +23,10 @@ _NEAR, _MOST_EXPLORED = 0.01, 500
 
 class Boxes:
     def __init__(self, survey: Survey) -> None:
-        hunt, choices = survey.hunt, survey.hunt.choices
+        hunt, uncertainty = survey.hunt, survey.hunt.uncertainty
         self.survey, self.hunt, self.recourse = survey, hunt, hunt.recourse
-        self._picks = np.flatnonzero(hunt.acts)
-        self._needs = choices.rules[:, self._picks].toarray()
+        self._contingencies = np.flatnonzero(hunt.acts)
+        self._needs = uncertainty.rules[:, self._contingencies].toarray()
         self.ceiling = -np.inf
         self._solves = 0 if self.recourse.thorough else _SOLVES_FOR_EXACTNESS
 
@@ -34,8 +34,8 @@ class Boxes:
     def depth(self) -> int:
         """The most picks in one case."""
         sums = np.cumsum(np.sort(self._needs, axis=1), axis=1)
-        fit = (sums <= self.hunt.choices.limits[:, None]).sum(axis=1)
-        return int(fit.min(initial=len(self._picks)))
+        fit = (sums <= self.hunt.uncertainty.limits[:, None]).sum(axis=1)
+        return int(fit.min(initial=len(self._contingencies)))
 
     def verdict(self) -> Verdict:
         survey = self.survey
@@ -58,21 +58,21 @@ class Boxes:
             return not worst.feasible or cost <= (1 + _NEAR) * worst.value
 
         for case in islice(self._cases(is_harmless), _MOST_EXPLORED):
-            trial = recourse.relaxed(self.hunt.choices.switched(case))
+            trial = recourse.relaxed(self.hunt.uncertainty.switched(case))
             if trial.rank > worst.rank:
                 worst = trials[case] = trial
 
-    def _cases(self, is_settled: Callable[[np.ndarray], bool]) -> Iterator[Picks]:
+    def _cases(self, is_settled: Callable[[np.ndarray], bool]) -> Iterator[Realisation]:
         """Those that are in no box which is settled. Its undecided switches are at -1."""
-        choices, seen = self.hunt.choices, set()
-        stack: list[Box] = [((0, len(self._picks)),) * self.depth] if self.depth else []
+        uncertainty, seen = self.hunt.uncertainty, set()
+        stack: list[Box] = [((0, len(self._contingencies)),) * self.depth] if self.depth else []
         while stack:
             box, self._solves = stack.pop(), self._solves + 1
             spans = tuple(dict.fromkeys(box))
-            sure = self._picks[[start for start, end in spans if end - start == 1]]
+            sure = self._contingencies[[start for start, end in spans if end - start == 1]]
             if len(sure) < len(spans):
-                inside = np.concatenate([self._picks[start:end] for start, end in spans])
-                if not is_settled(2 * choices.switched(sure) - choices.switched(inside)):
+                inside = np.concatenate([self._contingencies[start:end] for start, end in spans])
+                if not is_settled(2 * uncertainty.switched(sure) - uncertainty.switched(inside)):
                     stack += [part for part in _halves(box) if self._is_affordable(part)]
             elif spans not in seen:
                 seen.add(spans)
@@ -88,7 +88,7 @@ class Boxes:
 
     def _is_affordable(self, box: Box) -> bool:
         least = sum(self._needs[:, start:end].min(axis=1) for start, end in set(box))
-        return bool((least <= self.hunt.choices.limits).all())
+        return bool((least <= self.hunt.uncertainty.limits).all())
 
 
 def _halves(box: Box) -> Iterator[Box]:

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from energyplan.solver.robust.assembly import Assembly
-from energyplan.solver.twostage.uncertainty import Choices
+from energyplan.solver.twostage.uncertainty import UncertaintySet
 
 _STATES_FOR_EACH_SWITCH = 8
 
@@ -31,13 +31,16 @@ class Multipliers:
 
 
 def add_copies(
-    assembly: Assembly, dual: Multipliers, choices: Choices, scaled_picks: np.ndarray
+    assembly: Assembly,
+    dual: Multipliers,
+    uncertainty: UncertaintySet,
+    scaled_contingencies: np.ndarray,
 ) -> None:
-    turns_on = sparse.csr_array(choices.turns_on)
-    for switches, columns in _groups(dual, choices):
+    turns_on = sparse.csr_array(uncertainty.turns_on)
+    for switches, columns in _groups(dual, uncertainty):
         local, own = dual.matrix[:, columns], np.flatnonzero(np.isin(dual.switch, switches))
         rows = np.unique(np.concatenate([local.indices, own, [len(dual.signed) - 1]]))
-        rules, limits = choices.switch_rules[:, switches], choices.switch_limits
+        rules, limits = uncertainty.switch_rules[:, switches], uncertainty.switch_limits
         binds = np.flatnonzero(rules.sum(axis=1) > limits)
         rules, limits = rules[binds].toarray(), limits[binds]
         listed = _states(rules, limits)
@@ -51,7 +54,7 @@ def add_copies(
         copies = assembly.columns(most.size, least, most.ravel())
         assembly.rows(0, 0, (sparse.kron(sparse.eye_array(len(states)), local[rows].T), copies))
         scales = copies[len(rows) - 1 :: len(rows)]
-        assembly.rows(0, 0, (states.T * 1.0, scales), (-turns_on[switches], scaled_picks))
+        assembly.rows(0, 0, (states.T * 1.0, scales), (-turns_on[switches], scaled_contingencies))
         each = sparse.eye_array(len(rows), format="csr")
         if listed is not None:
             summed = sparse.kron(np.ones((1, len(states))), each)
@@ -65,7 +68,9 @@ def add_copies(
         assembly.rows(0, np.inf, rest, (-sparse.kron(rules, with_sign), copies))
 
 
-def _groups(dual: Multipliers, choices: Choices) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _groups(
+    dual: Multipliers, uncertainty: UncertaintySet
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """The switches of one stage that act on the same unconnected pieces, with those columns."""
     rules, conditional = dual.matrix[:-1], np.flatnonzero(dual.switch >= 0)
     graph = sparse.block_array([[None, rules], [rules.T, None]])
@@ -77,7 +82,9 @@ def _groups(dual: Multipliers, choices: Choices) -> Iterator[tuple[np.ndarray, n
         reach.setdefault(switch, set()).add(own)
     groups: dict[tuple[int, frozenset[int]], list[int]] = {}
     for switch in sorted(reach):
-        groups.setdefault((int(choices.stage[switch]), frozenset(reach[switch])), []).append(switch)
+        groups.setdefault((int(uncertainty.stage[switch]), frozenset(reach[switch])), []).append(
+            switch
+        )
     for (stage, pieces), switches in groups.items():
         inside = (dual.stage == stage) & np.isin(piece[rules.shape[0] :], list(pieces))
         yield np.array(switches), np.flatnonzero(inside)

@@ -18,7 +18,7 @@ from energyplan.solver.problem import Problem
 from energyplan.solver.robust.assembly import Assembly
 from energyplan.solver.robust.copies import Multipliers, add_copies
 from energyplan.solver.robust.inequalities import Inequalities
-from energyplan.solver.twostage.uncertainty import Choices, Picks
+from energyplan.solver.twostage.uncertainty import Realisation, UncertaintySet
 
 _USUAL_SIDE = 10.0  # after scaling, so that tolerances mean the same in any unit
 
@@ -26,13 +26,13 @@ _USUAL_SIDE = 10.0  # after scaling, so that tolerances mean the same in any uni
 class Dual:
     """A case must beat each of several recourses: one for each pattern of the integers."""
 
-    def __init__(self, recourses: Sequence[Inequalities], choices: Choices) -> None:
+    def __init__(self, recourses: Sequence[Inequalities], uncertainty: UncertaintySet) -> None:
         self.recourses = recourses
         acting = np.unique(np.concatenate([each.switch for each in recourses]))
         self._acting = acting[acting >= 0]
-        self.picks = choices.picks_of(self._acting)
-        self._switches = np.flatnonzero(choices.switched(self.picks))
-        self.choices = choices.only(self._switches, self.picks)
+        self.contingencies = uncertainty.contingencies_of(self._acting)
+        self._switches = np.flatnonzero(uncertainty.switched(self.contingencies))
+        self.uncertainty = uncertainty.only(self._switches, self.contingencies)
         sides = np.abs(np.concatenate([each.side for each in recourses]))
         flow = recourses[0].flow  # sides far from it are rounding, or stand for no limit
         sides = sides[(sides > 1e-6 * flow) & (sides < 100 * flow)]
@@ -47,32 +47,34 @@ class Dual:
     @property
     def size(self) -> int:
         """About its number of columns."""
-        at_once = len(self._acting) / max(1, len(np.unique(self.choices.stage)))
+        at_once = len(self._acting) / max(1, len(np.unique(self.uncertainty.stage)))
         return int(sum(len(each.side) for each in self.recourses) * (1 + at_once))
 
     def problem(
-        self, target: float | None, excluded: Sequence[Picks] = (), penalty: float = 0
+        self, target: float | None, excluded: Sequence[Realisation] = (), penalty: float = 0
     ) -> Problem:
         """Its first columns are the picks. Without a target its value is the worst cost: relaxed,
         or exact if a `penalty` is known to bound the multipliers."""
-        assembly, choices = Assembly(), self.choices
-        picks = assembly.columns(choices.picks, 0, 1)
+        assembly, uncertainty = Assembly(), self.uncertainty
+        contingencies = assembly.columns(uncertainty.contingencies, 0, 1)
         value = assembly.columns(1, -np.inf, np.inf)
-        assembly.rows(-np.inf, choices.limits, (choices.rules, picks))
+        assembly.rows(-np.inf, uncertainty.limits, (uncertainty.rules, contingencies))
         for case in excluded:
-            inside = np.isin(self.picks, case)
-            assembly.rows(-np.inf, inside.sum() - 1, (np.where(inside, 1.0, -1.0)[None], picks))
+            inside = np.isin(self.contingencies, case)
+            assembly.rows(
+                -np.inf, inside.sum() - 1, (np.where(inside, 1.0, -1.0)[None], contingencies)
+            )
         for recourse in self.recourses:
-            self._add_recourse(assembly, recourse, picks, value, target, penalty)
+            self._add_recourse(assembly, recourse, contingencies, value, target, penalty)
         return assembly.maximising(
-            int(value[0]), picks[: 0 if target is None and not penalty else None]
+            int(value[0]), contingencies[: 0 if target is None and not penalty else None]
         )
 
     def _add_recourse(
         self,
         assembly: Assembly,
         recourse: Inequalities,
-        picks: np.ndarray,
+        contingencies: np.ndarray,
         value: np.ndarray,
         target: float | None,
         penalty: float,
@@ -88,9 +90,11 @@ class Dual:
         multipliers = assembly.columns(len(side), lower, upper)
         assembly.rows(0, 0, (matrix.T, multipliers))
         assembly.rows(0, np.inf, (side[None], multipliers), (-np.ones((1, 1)), value))
-        turns_on, scaled_picks = sparse.csr_array(self.choices.turns_on), picks
+        turns_on, scaled_contingencies = sparse.csr_array(self.uncertainty.turns_on), contingencies
         if target is not None:
-            scaled_picks = self._add_scaled_picks(assembly, picks, multipliers[-1:])
+            scaled_contingencies = self._add_scaled_contingencies(
+                assembly, contingencies, multipliers[-1:]
+            )
         if target is not None or penalty:
             conditional = np.flatnonzero(switch >= 0)
             sign = np.where(holds_if_on[conditional], -1.0, 1.0)
@@ -98,23 +102,28 @@ class Dual:
                 -np.inf,
                 sign > 0,
                 (sparse.eye_array(len(conditional)) / (penalty or 1), multipliers[conditional]),
-                (sparse.diags_array(sign) @ turns_on[switch[conditional]], picks),
+                (sparse.diags_array(sign) @ turns_on[switch[conditional]], contingencies),
             )
 
         if not penalty:
             dual = Multipliers(
                 multipliers, matrix.tocsc(), signed, switch, holds_if_on, recourse.stage
             )
-            add_copies(assembly, dual, self.choices, scaled_picks)
+            add_copies(assembly, dual, self.uncertainty, scaled_contingencies)
 
-    def _add_scaled_picks(
-        self, assembly: Assembly, picks: np.ndarray, scale: np.ndarray
+    def _add_scaled_contingencies(
+        self, assembly: Assembly, contingencies: np.ndarray, scale: np.ndarray
     ) -> np.ndarray:
-        choices = self.choices
-        scaled, same = assembly.columns(len(picks), 0, 1), sparse.eye_array(len(picks))
-        ones = np.ones((len(picks), 1))
-        assembly.rows(-np.inf, 0, (choices.rules, scaled), (-choices.limits[:, None], scale))
-        assembly.rows(-np.inf, 0, (same, scaled), (-same, picks))
+        uncertainty = self.uncertainty
+        scaled, same = (
+            assembly.columns(len(contingencies), 0, 1),
+            sparse.eye_array(len(contingencies)),
+        )
+        ones = np.ones((len(contingencies), 1))
+        assembly.rows(
+            -np.inf, 0, (uncertainty.rules, scaled), (-uncertainty.limits[:, None], scale)
+        )
+        assembly.rows(-np.inf, 0, (same, scaled), (-same, contingencies))
         assembly.rows(-np.inf, 0, (same, scaled), (-ones, scale))
-        assembly.rows(-np.inf, 1, (ones, scale), (-same, scaled), (same, picks))
+        assembly.rows(-np.inf, 1, (ones, scale), (-same, scaled), (same, contingencies))
         return scaled

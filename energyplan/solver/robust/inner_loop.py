@@ -14,7 +14,7 @@ from energyplan.solver.robust.dual import Dual
 from energyplan.solver.robust.enumeration import Survey, Verdict, all_cases
 from energyplan.solver.robust.inequalities import Inequalities
 from energyplan.solver.robust.recourse import UnsettledError
-from energyplan.solver.twostage.uncertainty import Picks
+from energyplan.solver.twostage.uncertainty import Realisation
 
 _VIOLATION = 1e-6  # of inequalities whose usual side is 10; less is the solver's rounding
 # Sizes of the dual: for a try at the exact worst case, and for a plan that is only a fallback.
@@ -47,41 +47,43 @@ class Proof:
         self._held = self._problem.integer | _steep_columns(self._problem)
         self._has_patterns = bool(self._held.any() or len(self._problem.curves))
         self._patterns: dict[bytes, Inequalities] = {}
-        self._tried: list[Picks] = []
+        self._tried: list[Realisation] = []
         self._ceiling, self._relaxed_with, self._rung = np.inf, 0, 0 if thorough else 1
 
     def verdict(self) -> Verdict:
-        picks: Picks | None = self.hunt.ranking[0]
-        while picks is not None and self._survives(picks):
-            picks = self._next_case() if len(self._tried) < self._most_cases else None
+        contingencies: Realisation | None = self.hunt.ranking[0]
+        while contingencies is not None and self._survives(contingencies):
+            contingencies = self._next_case() if len(self._tried) < self._most_cases else None
         return self.survey.verdict(self._ceiling)
 
     def by_penalty(self) -> Verdict | None:
         """For choices with a known `penalty`. None if the primal problem contradicts the bound."""
         if not self._survives(self.hunt.ranking[0]):
             return self.survey.verdict()
-        dual = Dual(list(self._patterns.values()), self.hunt.choices)
+        dual = Dual(list(self._patterns.values()), self.hunt.uncertainty)
         gap = max(1e-9, self.tolerance / max(self.survey.worst.objective, dual.money) / 4)
         highs = Highs(
-            dual.problem(None, penalty=self.hunt.choices.penalty),
+            dual.problem(None, penalty=self.hunt.uncertainty.penalty),
             {**_OPTIONS, **self.control.options},
             1,
         )
         answer = highs.run(self.control.silent(gap=min(gap, 0.1)))
         if answer.status != "optimal" or answer.x is None:
             raise UnsettledError("limit")
-        self._survives(tuple(dual.picks[answer.x[: len(dual.picks)] > 0.5].tolist()))
+        self._survives(
+            tuple(dual.contingencies[answer.x[: len(dual.contingencies)] > 0.5].tolist())
+        )
         ceiling, found = -answer.bound * dual.money, self.survey.worst.objective
         if not found <= ceiling + 1e-6 * max(abs(ceiling), dual.money):
             return None
         return self.survey.verdict(found if ceiling <= found + 1e-7 * abs(found) else ceiling)
 
-    def _survives(self, picks: Picks) -> bool:
-        if not self.survey.survives(picks):
+    def _survives(self, contingencies: Realisation) -> bool:
+        if not self.survey.survives(contingencies):
             return False
         x, problem = self.survey.latest.x, self._problem
         assert x is not None
-        self._tried.append(picks)
+        self._tried.append(contingencies)
         key = np.append(x[self._held], x[problem.curves.x]).tobytes()
         if key not in self._patterns:
             fixed = problem.with_bounds(self._held, x[self._held], x[self._held])
@@ -89,14 +91,14 @@ class Proof:
             self._patterns[key] = Inequalities.of(linear, self.hunt.recourse.block.stage, x)
         return True
 
-    def _next_case(self) -> Picks | None:
+    def _next_case(self) -> Realisation | None:
         """One that may be worse than all tried; None once the ceiling is as low as it will get."""
         dual, found = (
-            Dual(list(self._patterns.values()), self.hunt.choices),
+            Dual(list(self._patterns.values()), self.hunt.uncertainty),
             self.survey.worst.objective,
         )
         rounding = 1e-9 * abs(found) + 0.1 * _VIOLATION * dual.money
-        if not dual.picks.size:
+        if not dual.contingencies.size:
             self._ceiling = found
             return None
         if not self.thorough and (
@@ -125,7 +127,7 @@ class Proof:
                 if self.control.stopped:
                     raise UnsettledError("limit")
                 if answer.x is not None and answer.objective < -_VIOLATION:
-                    chosen = dual.picks[answer.x[: len(dual.picks)] > 0.5]
+                    chosen = dual.contingencies[answer.x[: len(dual.contingencies)] > 0.5]
                     return self._improved(tuple(chosen.tolist()))
                 if answer.status == "optimal" or self._has_tried_all(dual, answer.status):
                     self._ceiling = target
@@ -138,15 +140,17 @@ class Proof:
         """Multipliers of 0 suit any case, so the problem is infeasible only if none is left."""
         if status != "infeasible":
             return False
-        return all_cases(self.hunt.choices, dual.picks, 2 * len(self._tried)) is not None
+        return (
+            all_cases(self.hunt.uncertainty, dual.contingencies, 2 * len(self._tried)) is not None
+        )
 
     def _bound_statically(self) -> float:
         """By one solution that obeys the rows of all cases at once, if there is any."""
-        undecided = np.full(self.hunt.choices.switches, -1)
+        undecided = np.full(self.hunt.uncertainty.switches, -1)
         self._ceiling = min(self._ceiling, self.hunt.recourse.cost_within(undecided, np.inf))
         return self._ceiling
 
-    def _relax(self, dual: Dual) -> Picks:
+    def _relax(self, dual: Dual) -> Realisation:
         """Lowers the ceiling, and returns the case that the relaxation is nearest to."""
         answer = Highs(dual.problem(None), {"solver": "ipm", **self.control.options}, 1).run(
             self.control
@@ -156,15 +160,15 @@ class Proof:
         if answer.x is None:
             return self.survey.case
         self._ceiling = min(self._ceiling, -answer.objective * dual.money)
-        shares = answer.x[: len(dual.picks)]
+        shares = answer.x[: len(dual.contingencies)]
         order = np.argsort(-shares, kind="stable")
-        return self.hunt.choices.greedy(dual.picks[order[shares[order] > 1e-6]])
+        return self.hunt.uncertainty.greedy(dual.contingencies[order[shares[order] > 1e-6]])
 
-    def _improved(self, picks: Picks) -> Picks:
+    def _improved(self, contingencies: Realisation) -> Realisation:
         """With patterns, the case itself must be solved for the next search to differ."""
-        self.hunt.climb(picks)
+        self.hunt.climb(contingencies)
         worst = self.hunt.ranking[0]
-        return picks if self._has_patterns or worst in self._tried else worst
+        return contingencies if self._has_patterns or worst in self._tried else worst
 
 
 def _steep_columns(problem: Problem) -> np.ndarray:

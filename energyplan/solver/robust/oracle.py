@@ -15,17 +15,21 @@ _FEW_ATTACKS = 5000
 
 
 def judge(hunt: Hunt, tolerance: float, thorough: bool, exhaustive: bool = False) -> Verdict:
-    choices, problem, survey = hunt.choices, hunt.recourse.block.problem, Survey(hunt, tolerance)
+    uncertainty, problem, survey = (
+        hunt.uncertainty,
+        hunt.recourse.block.problem,
+        Survey(hunt, tolerance),
+    )
     linear = not problem.integer.any() and not len(problem.curves)
-    if choices.is_budget:
+    if uncertainty.is_interdiction:
         boxes = Boxes(survey)
         many = comb(int(hunt.acts.sum()), boxes.depth) > _FEW_ATTACKS
-        if many and linear and np.isfinite(choices.penalty):
+        if many and linear and np.isfinite(uncertainty.penalty):
             verdict = Proof(survey, thorough).by_penalty()
             if verdict is not None:
                 return verdict
         return boxes.verdict()
-    cases = all_cases(choices, np.flatnonzero(hunt.acts), _LISTED[linear or not thorough])
+    cases = all_cases(uncertainty, np.flatnonzero(hunt.acts), _LISTED[linear or not thorough])
     if cases is None:
         return Proof(survey, thorough, exhaustive).verdict()
     for case in (hunt.ranking[0], *cases):

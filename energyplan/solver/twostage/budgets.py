@@ -11,7 +11,7 @@ import numpy as np
 from energyplan.solver.checkpoint import State
 from energyplan.solver.problem import Problem
 from energyplan.solver.twostage.evaluation import Evaluation
-from energyplan.solver.twostage.problem import Decomposition
+from energyplan.solver.twostage.problem import TwoStageProblem
 
 _MET = 1e-8
 _MARGIN = 0.04  # of a limit
@@ -19,15 +19,17 @@ _FIRST_PRICE = 0.03  # of a rule's share of all costs, for using its limit twice
 _PRICE_RANGE = (1 / 64, 256)  # times the first
 
 
-class Allowances:
-    def __init__(self, decomposition: Decomposition, probability: np.ndarray, state: State) -> None:
-        master, self.columns, self._state = decomposition.master, decomposition.allowances, state
+class DualisedBudgets:
+    def __init__(
+        self, decomposition: TwoStageProblem, probability: np.ndarray, state: State
+    ) -> None:
+        master, self.columns, self._state = decomposition.master, decomposition.budgets, state
         self.rows = np.unique(master.matrix[:, self.columns].tocoo().row)
         self._rules, self._limits = master.matrix[self.rows], master.row_upper[self.rows]
         self._by_column = self._rules.tocsc()
         self._chance = np.ones(master.columns)
         for block in decomposition.blocks:
-            self._chance[block.links[block.allowances]] = probability[block.scenarios[0]] or 1
+            self._chance[block.links[block.budgets]] = probability[block.scenarios[0]] or 1
         if len(state.prices) != len(self.rows):
             state.prices, state.margins = np.zeros((2, len(self.rows)))
         self.least_excess = np.full(len(self.rows), np.inf)  # of each rule, in any full round

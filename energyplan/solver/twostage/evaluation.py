@@ -8,10 +8,10 @@ import numpy as np
 
 from energyplan.solver.parallel.workers import Workers
 from energyplan.solver.problem import Status
-from energyplan.solver.twostage.problem import Decomposition
-from energyplan.solver.twostage.risk import Odds
+from energyplan.solver.twostage.problem import TwoStageProblem
+from energyplan.solver.twostage.risk import RiskMeasure
 from energyplan.solver.twostage.tasks import Cut, Dispatch, Loss, Member, Task
-from energyplan.solver.twostage.uncertainty import Picks
+from energyplan.solver.twostage.uncertainty import Realisation
 
 Question = Literal["screen", "relax", "recover", "sketch", "dispatch"]
 
@@ -52,7 +52,7 @@ class Evaluation:
     relaxed_costs: dict[Member, float] = field(default_factory=dict)
     dispatches: dict[Member, Dispatch] = field(default_factory=dict)
     failed: list[Member] = field(default_factory=list)
-    cases: dict[Member, Sequence[Picks]] = field(default_factory=dict)  # the worst found
+    cases: dict[Member, Sequence[Realisation]] = field(default_factory=dict)  # the worst found
     losses: dict[int, Sequence[Loss]] = field(default_factory=dict)  # by block
     unpriced_cost: float = np.inf  # `relaxed_cost`, without a price on overdrawn allowances
     overdrawn: bool = False
@@ -60,8 +60,8 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class Evaluator:
-    decomposition: Decomposition
-    odds: Odds
+    decomposition: TwoStageProblem
+    risk: RiskMeasure
     workers: Workers
 
     def evaluate(self, kind: Question, plan: np.ndarray, manner: Manner) -> Evaluation:
@@ -75,7 +75,7 @@ class Evaluator:
             statuses.add(outcome.status)
             found.cuts += outcome.cuts
             if prices is not None and outcome.used is not None:
-                own = blocks[task.block].allowances
+                own = blocks[task.block].budgets
                 found.plan[blocks[task.block].links[own]] = outcome.used[own]
             found.losses[task.block] = outcome.losses
             found.cases.update(dict.fromkeys(members, outcome.cases))
@@ -97,13 +97,13 @@ class Evaluator:
         return found
 
     def losses(
-        self, plan: np.ndarray, manner: Manner, leaves: Mapping[int, tuple[int, ...]]
+        self, plan: np.ndarray, manner: Manner, children: Mapping[int, tuple[int, ...]]
     ) -> dict[int, Sequence[Loss]] | None:
         """Of these leaves alone, by block. None if the run is stopped."""
         tasks = [
-            replace(task, leaves=leaves[task.block])
+            replace(task, children=children[task.block])
             for task in self._tasks("recover", plan, manner)
-            if task.block in leaves
+            if task.block in children
         ]
         outcomes = self.workers.perform(tasks)
         if any(each.status == "limit" for each in outcomes):
@@ -113,7 +113,7 @@ class Evaluator:
     def gaps(self, found: Evaluation) -> dict[Member, float]:
         """What each member's dispatch adds to the objective beyond its relaxation."""
         costs = {member: each.cost for member, each in found.dispatches.items()}
-        weights, blocks = self.odds.weights(self.scenario_costs(costs)), self.decomposition.blocks
+        weights, blocks = self.risk.weights(self.scenario_costs(costs)), self.decomposition.blocks
         return {
             (block, member): weights[blocks[block].scenarios[member]]
             * (cost - found.relaxed_costs[block, member])
@@ -123,7 +123,7 @@ class Evaluator:
     def margin(self, found: Evaluation) -> float:
         """What its cost holds for cases that may be worse than the worst found."""
         margins = {member: each.margin for member, each in found.dispatches.items()}
-        return float(self.odds.probability @ self.scenario_costs(margins))
+        return float(self.risk.probability @ self.scenario_costs(margins))
 
     def turnover(self, found: Evaluation) -> float:
         """The sum of its cost's terms without their signs."""
@@ -132,30 +132,30 @@ class Evaluator:
             cost = np.abs(blocks[block].cost(member))
             sizes[block, member] = max(abs(dispatch.cost), cost @ np.abs(dispatch.x[: len(cost)]))
         plan = self.decomposition.master.turnover(found.plan)
-        return plan + self.odds.blend(self.scenario_costs(sizes))
+        return plan + self.risk.blend(self.scenario_costs(sizes))
 
     def counting(self, found: Evaluation) -> list[Member]:
         """The members whose costs enter the objective."""
         costs = found.relaxed_costs | {key: each.cost for key, each in found.dispatches.items()}
-        weights, blocks = self.odds.weights(self.scenario_costs(costs)), self.decomposition.blocks
+        weights, blocks = self.risk.weights(self.scenario_costs(costs)), self.decomposition.blocks
         return [each for each in costs if weights[blocks[each[0]].scenarios[each[1]]]]
 
     def scenario_costs(self, costs: dict[Member, float]) -> np.ndarray:
-        blocks, totals = self.decomposition.blocks, np.zeros(len(self.odds.probability))
+        blocks, totals = self.decomposition.blocks, np.zeros(len(self.risk.probability))
         for (block, member), cost in costs.items():
             totals[blocks[block].scenarios[member]] += cost
         return totals
 
     def _total(self, plan: np.ndarray, costs: dict[Member, float]) -> float:
-        return self.decomposition.master.objective(plan) + self.odds.blend(
+        return self.decomposition.master.objective(plan) + self.risk.blend(
             self.scenario_costs(costs)
         )
 
     def _tasks(self, kind: Question, plan: np.ndarray, manner: Manner) -> Iterator[Task]:
         blocks = self.decomposition.blocks
-        sharing = [block.scenarios[0] for block in blocks if block.choices or block.leaves]
-        counts = np.bincount(sharing, minlength=len(self.odds.probability)).astype(float)
-        tolerance = manner.tolerance / (self.odds.blend(counts) or 1)
+        sharing = [block.scenarios[0] for block in blocks if block.uncertainty or block.children]
+        counts = np.bincount(sharing, minlength=len(self.risk.probability)).astype(float)
+        tolerance = manner.tolerance / (self.risk.blend(counts) or 1)
         for number, block in enumerate(blocks):
             members = tuple(range(block.members))
             prices = None if manner.terms.prices is None else manner.terms.prices[block.links]
@@ -163,7 +163,7 @@ class Evaluator:
             task = replace(task, schedule=manner.terms.schedule, best_schedule=manner.best_schedule)
             task = replace(task, exhaustive=manner.exhaustive)
             if kind == "screen":
-                if block.screen_rows.size and not block.choices:
+                if block.screen_rows.size and not block.uncertainty:
                     yield replace(task, members=(0,))
             elif manner.pooled:
                 yield replace(task, pooled=True, closely=manner.closely)
@@ -176,6 +176,6 @@ class Evaluator:
                     task = replace(
                         task, lane=lane, members=own, shallow=manner.shallow, prices=prices
                     )
-                    if kind == "recover" and not block.leaves:
+                    if kind == "recover" and not block.children:
                         task = replace(task, kind="relax")
                     yield replace(task, kind="prove") if proving else task

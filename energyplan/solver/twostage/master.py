@@ -9,8 +9,8 @@ from scipy import sparse
 from energyplan.solver.nonlinear.curves import Curves
 from energyplan.solver.problem import Problem, entries
 from energyplan.solver.twostage.nesting import flattened
-from energyplan.solver.twostage.problem import Block, Decomposition
-from energyplan.solver.twostage.risk import Odds
+from energyplan.solver.twostage.problem import Block, TwoStageProblem
+from energyplan.solver.twostage.risk import RiskMeasure
 from energyplan.solver.twostage.tasks import ALL_MEMBERS, FEASIBILITY, GUIDE, Copy, Cut, Member
 
 
@@ -18,8 +18,8 @@ from energyplan.solver.twostage.tasks import ALL_MEMBERS, FEASIBILITY, GUIDE, Co
 class Master:
     """With `pooled`, each block has one estimate of its cost; without, each member has one."""
 
-    decomposition: Decomposition
-    odds: Odds
+    decomposition: TwoStageProblem
+    risk: RiskMeasure
     pooled: bool
     cost: float = np.inf  # about that of a good plan, if one is known
 
@@ -59,7 +59,7 @@ class Master:
         problem = first.with_columns(np.full(estimates, unit), -np.inf)
         if not self.pooled:
             scenarios = [scenario for block in blocks for scenario in block.scenarios]
-            problem = self.odds.weigh(problem, np.array([-1] * first.columns + scenarios, int))
+            problem = self.risk.weigh(problem, np.array([-1] * first.columns + scenarios, int))
         for (block, member), copy in _copies(blocks, absorbed):
             problem = _with_member(problem, copy, member, starts[block] + member, unit)
         return self._with_cuts(problem, cuts, starts, unit), True
@@ -92,7 +92,7 @@ def _copies(blocks: list[Block], absorbed: Sequence[Copy]) -> Iterator[tuple[Mem
     """A block that an adversary acts on is copied for each case; one with leaves, only those."""
     for member in dict.fromkeys(member for member, _ in absorbed):
         block, cases = blocks[member[0]], [case for own, case in absorbed if own == member]
-        if block.leaves:
+        if block.children:
             yield member, flattened(block, cases)
         else:
             yield from ((member, replace(block, problem=block.in_case(case))) for case in cases)
@@ -122,7 +122,9 @@ def _money_unit(cuts: Sequence[Cut], prices: np.ndarray) -> float:
     """Estimates count money in a unit that makes the slopes of their cuts about 1."""
     recent = [cut for cut in cuts if cut.target != FEASIBILITY][-200:]
     slopes = np.abs(np.concatenate([prices, *(cut.slope for cut in recent)]))
-    felt = slopes[slopes > 1e-9 * slopes.max(initial=0)]  # some blocks count for next to nothing
-    usual = float(np.median(felt)) if felt.size else 1.0
+    own_linking = slopes[
+        slopes > 1e-9 * slopes.max(initial=0)
+    ]  # some blocks count for next to nothing
+    usual = float(np.median(own_linking)) if own_linking.size else 1.0
     heights = [abs(cut.constant) for cut in recent] or [0.0]
     return float(2 ** np.round(np.log2(max(usual, 1e-6 * np.median(heights)))))

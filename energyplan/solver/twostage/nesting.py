@@ -14,28 +14,40 @@ from scipy import sparse
 from energyplan.solver.nonlinear.curves import Curves
 from energyplan.solver.problem import Problem, entries
 from energyplan.solver.twostage.problem import Block
-from energyplan.solver.twostage.uncertainty import Picks
+from energyplan.solver.twostage.uncertainty import Realisation
 
 
-def by_leaf(block: Block, case: Picks) -> list[Picks]:
+def by_child(block: Block, case: Realisation) -> list[Realisation]:
     """The picks of all leaves' adversaries are numbered through."""
-    ends, picks = _pick_ends(block), np.array(case, int)
+    ends, contingencies = _contingency_ends(block), np.array(case, int)
     return [
-        tuple((picks[(picks >= start) & (picks < end)] - start).tolist())
+        tuple((contingencies[(contingencies >= start) & (contingencies < end)] - start).tolist())
         for start, end in pairwise(ends)
     ]
 
 
-def joined_case(block: Block, cases: Sequence[Picks]) -> Picks:
-    starts = _pick_ends(block).tolist()
-    return tuple(start + pick for start, case in zip(starts, cases, strict=False) for pick in case)
+def joined_case(block: Block, cases: Sequence[Realisation]) -> Realisation:
+    starts = _contingency_ends(block).tolist()
+    return tuple(
+        start + contingency
+        for start, case in zip(starts, cases, strict=False)
+        for contingency in case
+    )
 
 
-def _pick_ends(block: Block) -> np.ndarray:
-    return np.cumsum([0, *(leaf.choices.picks if leaf.choices else 0 for leaf in block.leaves)])
+def _contingency_ends(block: Block) -> np.ndarray:
+    return np.cumsum(
+        [
+            0,
+            *(
+                child.uncertainty.contingencies if child.uncertainty else 0
+                for child in block.children
+            ),
+        ]
+    )
 
 
-def flattened(block: Block, cases: Sequence[Picks]) -> Block:
+def flattened(block: Block, cases: Sequence[Realisation]) -> Block:
     """With the leaves inside it, those that have an adversary once for each of their cases."""
     own, links = block.problem, len(block.links)
     problems, on_parent = (
@@ -43,16 +55,16 @@ def flattened(block: Block, cases: Sequence[Picks]) -> Block:
         [sparse.hstack([block.link, sparse.csr_array((own.rows, own.columns))])],
     )
     rivals: list[list[int]] = []
-    split = [by_leaf(block, case) for case in cases or [()]]
-    for number, leaf in enumerate(block.leaves):
-        link = leaf.link.tocoo()
+    split = [by_child(block, case) for case in cases or [()]]
+    for number, child in enumerate(block.children):
+        link = child.link.tocoo()
         wide = entries(
-            (leaf.problem.rows, links + own.columns), (link.row, leaf.links[link.col], link.data)
+            (child.problem.rows, links + own.columns), (link.row, child.links[link.col], link.data)
         )
         distinct = list(dict.fromkeys(each[number] for each in split))
         if len(distinct) > 1:
             rivals.append([len(problems) + each for each in range(len(distinct))])
-        problems += [leaf.in_case(case) for case in distinct]
+        problems += [child.in_case(case) for case in distinct]
         on_parent += [wide] * len(distinct)
     starts = np.cumsum([0, *(each.columns for each in problems)])
     shared = sparse.vstack(on_parent, format="csr")
@@ -79,7 +91,7 @@ def flattened(block: Block, cases: Sequence[Picks]) -> Block:
     link = shared[:, :links]
     link.resize((whole.rows, links))
     unchanged = [(np.zeros(0, int), np.zeros(0))]
-    return replace(block, problem=whole, link=link, leaves=[], cost_changes=unchanged)
+    return replace(block, problem=whole, link=link, children=[], cost_changes=unchanged)
 
 
 def _paying_the_dearest(problem: Problem, copies: list[np.ndarray]) -> Problem:

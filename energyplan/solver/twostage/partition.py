@@ -11,25 +11,25 @@ from scipy.sparse import csgraph
 from energyplan.solver.problem import Problem
 from energyplan.solver.twostage.problem import (
     Block,
-    Decomposition,
-    Labelled,
-    Seat,
+    LabelledProblem,
+    Placement,
+    TwoStageProblem,
     arrays_of,
     digest,
     rules_of,
 )
 
 
-def decompose(
-    parts: Iterable[Labelled], probability: np.ndarray, threads: int = 1
-) -> Decomposition:
+def partition(
+    parts: Iterable[LabelledProblem], probability: np.ndarray, threads: int = 1
+) -> TwoStageProblem:
     """Takes the parts one at a time, so that only one need be in memory."""
     master: Problem | None = None
     blocks: list[Block] = []
     known: dict[str, int] = {}
     shared: dict[str, np.ndarray] = {}  # index arrays repeat from part to part
     first_stages: list[np.ndarray] = []
-    seats: list[list[Seat]] = []
+    placements: list[list[Placement]] = []
     for part in parts:
         problem = part.problem
         (first_stage, *columns), (master_rows, *rows), place = _split(part)
@@ -40,15 +40,13 @@ def decompose(
             master = master.with_rows(own.matrix, own.row_lower, own.row_upper)
         known[digest(*rules_of(own))] = -1
         first_stages.append(first_stage)
-        allowances = np.flatnonzero(
-            np.isin(first_stage, [] if part.allowances is None else part.allowances)
-        )
-        seats.append([])
-        for block, own_rows, own_columns, picks in _blocks(
+        budgets = np.flatnonzero(np.isin(first_stage, [] if part.budgets is None else part.budgets))
+        placements.append([])
+        for block, own_rows, own_columns, contingencies in _blocks(
             part, rows, columns, first_stage, place, shared, threads
         ):
             key = "block" + digest(*rules_of(block.problem), *arrays_of(block.link), block.links)
-            if block.choices or block.leaves:  # such a block is never shared
+            if block.uncertainty or block.children:  # such a block is never shared
                 key += str(len(blocks))
             if key not in known:
                 known[key] = len(blocks)
@@ -59,14 +57,14 @@ def decompose(
             own_columns, priced, changed = (
                 shared.setdefault(digest(each), each) for each in places
             )
-            seats[-1].append(
-                Seat(
+            placements[-1].append(
+                Placement(
                     known[key],
                     family.members,
                     int(part.label[own_columns[0]]),
                     own_columns,
                     priced,
-                    picks,
+                    contingencies,
                 )
             )
             family.scenarios.append(int(part.scenario[own_columns[0]]))
@@ -74,11 +72,11 @@ def decompose(
             family.cost_changes.append((changed, cost[changed]))
         del part, problem, columns, rows, place  # or they are held while the next part is built
     assert master is not None
-    return Decomposition(master, blocks, first_stages, seats, allowances)
+    return TwoStageProblem(master, blocks, first_stages, placements, budgets)
 
 
 def _blocks(
-    part: Labelled,
+    part: LabelledProblem,
     rows: list[np.ndarray],
     columns: list[np.ndarray],
     first_stage: np.ndarray,
@@ -87,36 +85,42 @@ def _blocks(
     threads: int,
 ) -> Iterator[tuple[Block, np.ndarray, np.ndarray, np.ndarray]]:
     """Each with its rows, columns and picks in the part."""
-    if part.leaf is not None:  # only these take long enough to be worth threads
+    if part.child is not None:  # only these take long enough to be worth threads
         with ThreadPoolExecutor(threads) as pool:
             yield from pool.map(
-                lambda own: _with_leaves(part, own[0], own[1], first_stage, place, shared),
+                lambda own: _with_children(part, own[0], own[1], first_stage, place, shared),
                 zip(rows, columns, strict=True),
             )
         return
     for own_rows, own_columns in zip(rows, columns, strict=True):
         block = _cut_out(part, own_rows, own_columns, first_stage, place)
-        block, picks = _with_adversary(block, part, own_columns)
-        yield block, own_rows, own_columns, picks
+        block, contingencies = _with_adversary(block, part, own_columns)
+        yield block, own_rows, own_columns, contingencies
 
 
-def _with_adversary(block: Block, part: Labelled, columns: np.ndarray) -> tuple[Block, np.ndarray]:
+def _with_adversary(
+    block: Block, part: LabelledProblem, columns: np.ndarray
+) -> tuple[Block, np.ndarray]:
     """With the choices that act on it, and the numbers that its picks have in the part."""
     conditions = block.problem.conditions
-    if part.choices is None or part.stage is None or not len(conditions):
+    if part.uncertainty is None or part.stage is None or not len(conditions):
         return block, np.zeros(0, int)
-    picks = part.choices.picks_of(conditions.switch)
-    switches = np.union1d(np.flatnonzero(part.choices.switched(picks)), conditions.switch)
-    conditions = replace(conditions, switch=np.searchsorted(switches, conditions.switch))
-    problem, choices = (
-        replace(block.problem, conditions=conditions),
-        part.choices.only(switches, picks),
+    contingencies = part.uncertainty.contingencies_of(conditions.switch)
+    switches = np.union1d(
+        np.flatnonzero(part.uncertainty.switched(contingencies)), conditions.switch
     )
-    return replace(block, problem=problem, choices=choices, stage=part.stage[columns]), picks
+    conditions = replace(conditions, switch=np.searchsorted(switches, conditions.switch))
+    problem, uncertainty = (
+        replace(block.problem, conditions=conditions),
+        part.uncertainty.only(switches, contingencies),
+    )
+    return replace(
+        block, problem=problem, uncertainty=uncertainty, stage=part.stage[columns]
+    ), contingencies
 
 
-def _with_leaves(
-    part: Labelled,
+def _with_children(
+    part: LabelledProblem,
     rows: np.ndarray,
     columns: np.ndarray,
     first_stage: np.ndarray,
@@ -124,7 +128,7 @@ def _with_leaves(
     shared: dict[str, np.ndarray],
 ) -> tuple[Block, np.ndarray, np.ndarray, np.ndarray]:
     """Also the block's own rows, and its columns and picks followed by those of its leaves."""
-    assert part.leaf is not None and part.stage is not None
+    assert part.child is not None and part.stage is not None
     whole = _cut_out(part, rows, columns, first_stage, place)
     own, links = whole.problem, len(whole.links)
     # As a problem whose first stage is the links and the block's own columns.
@@ -139,20 +143,20 @@ def _with_leaves(
         curves=own.curves.shifted(links),
         conditions=own.conditions,
     )
-    leaf = part.leaf[columns]
-    leaf = np.append(
-        np.full(links, -1), np.where(leaf >= 0, leaf - leaf[leaf >= 0].min(initial=2**30), -1)
+    child = part.child[columns]
+    child = np.append(
+        np.full(links, -1), np.where(child >= 0, child - child[child >= 0].min(initial=2**30), -1)
     )
     unmarked, stage = np.zeros(own.rows, bool), np.append(np.full(links, -1), part.stage[columns])
-    inner = Labelled(problem, leaf, leaf, unmarked, unmarked, part.choices, stage)
-    (trunk, *by_leaf), (trunk_rows, *rows_by_leaf), inner_place = _split(inner)
-    leaves, picks = [], [np.zeros(0, int)]
-    for own_columns, own_rows in zip(by_leaf, rows_by_leaf, strict=True):
-        cut, own_picks = _with_adversary(
+    inner = LabelledProblem(problem, child, child, unmarked, unmarked, part.uncertainty, stage)
+    (trunk, *by_child), (trunk_rows, *rows_by_child), inner_place = _split(inner)
+    children, contingencies = [], [np.zeros(0, int)]
+    for own_columns, own_rows in zip(by_child, rows_by_child, strict=True):
+        cut, own_contingencies = _with_adversary(
             _cut_out(inner, own_rows, own_columns, trunk, inner_place), inner, own_columns
         )
-        leaves.append(_sharing_arrays(cut, shared))
-        picks.append(own_picks)
+        children.append(_sharing_arrays(cut, shared))
+        contingencies.append(own_contingencies)
     kept = trunk[links:] - links
     block = replace(
         whole,
@@ -160,11 +164,11 @@ def _with_leaves(
         link=whole.link[trunk_rows],
         priced_rows=np.flatnonzero(part.priced_rows[rows[trunk_rows]]),
         screen_rows=np.zeros(0, int),
-        leaves=leaves,
-        allowances=np.flatnonzero(np.isin(first_stage[whole.links], part.allowances)),  # type: ignore[arg-type]
+        children=children,
+        budgets=np.flatnonzero(np.isin(first_stage[whole.links], part.budgets)),  # type: ignore[arg-type]
     )
-    order = np.concatenate([kept, *(each - links for each in by_leaf)])
-    return block, rows[trunk_rows], columns[order], np.concatenate(picks)
+    order = np.concatenate([kept, *(each - links for each in by_child)])
+    return block, rows[trunk_rows], columns[order], np.concatenate(contingencies)
 
 
 def _sharing_arrays(block: Block, shared: dict[str, np.ndarray]) -> Block:
@@ -184,7 +188,7 @@ def _sharing_arrays(block: Block, shared: dict[str, np.ndarray]) -> Block:
     return replace(block, problem=replace(problem, **arrays))
 
 
-def _split(part: Labelled) -> tuple[list[np.ndarray], list[np.ndarray], np.ndarray]:
+def _split(part: LabelledProblem) -> tuple[list[np.ndarray], list[np.ndarray], np.ndarray]:
     """The columns and rows of the master and then of each block, and each column's place there."""
     column_group, row_group = _groups(part)
     columns, rows = (
@@ -196,7 +200,7 @@ def _split(part: Labelled) -> tuple[list[np.ndarray], list[np.ndarray], np.ndarr
     return columns, rows, place
 
 
-def _groups(part: Labelled) -> tuple[np.ndarray, np.ndarray]:
+def _groups(part: LabelledProblem) -> tuple[np.ndarray, np.ndarray]:
     """The block of each column and row; -1 for the master."""
     matrix, label = part.problem.matrix, part.label
     entry_label, lengths = label[matrix.indices], np.diff(matrix.indptr)
@@ -220,7 +224,7 @@ def _indices_by_group(group: np.ndarray, last: int) -> list[np.ndarray]:
 
 
 def _cut_out(
-    part: Labelled,
+    part: LabelledProblem,
     rows: np.ndarray,
     columns: np.ndarray,
     first_stage: np.ndarray,
@@ -235,7 +239,7 @@ def _cut_out(
     is_linked = np.zeros(len(first_stage), bool)
     is_linked[places[plan_entries]] = True
     links = np.flatnonzero(is_linked)
-    linked, link_places = first_stage[links], np.cumsum(is_linked, dtype=np.int32) - 1
+    linking, link_places = first_stage[links], np.cumsum(is_linked, dtype=np.int32) - 1
     link = sparse.csr_array(
         (band.data[plan_entries], link_places[places[plan_entries]], plan_starts),
         (len(rows), len(links)),
@@ -258,8 +262,8 @@ def _cut_out(
         own,
         link,
         links,
-        problem.lower[linked],
-        problem.upper[linked],
+        problem.lower[linking],
+        problem.upper[linking],
         np.flatnonzero(part.priced_rows[rows]),
         np.flatnonzero(part.screen_rows[rows]),
     )

@@ -10,11 +10,11 @@ import numpy as np
 from scipy import sparse
 
 from energyplan.solver.problem import Problem
-from energyplan.solver.twostage.uncertainty import Choices, Picks
+from energyplan.solver.twostage.uncertainty import Realisation, UncertaintySet
 
 
 @dataclass(frozen=True)
-class Labelled:
+class LabelledProblem:
     """The problem of some of the scenarios. All such parts have the same first-stage columns."""
 
     problem: Problem
@@ -22,10 +22,10 @@ class Labelled:
     scenario: np.ndarray  # of each column
     priced_rows: np.ndarray  # whose duals are wanted with a dispatch
     screen_rows: np.ndarray  # few rows that, with the column bounds alone, often rule a plan out
-    choices: Choices | None = None  # of an adversary; no pick acts on two blocks
+    uncertainty: UncertaintySet | None = None  # of an adversary; no pick acts on two blocks
     stage: np.ndarray | None = None  # of each column, with an adversary
-    leaf: np.ndarray | None = None  # of each column that is in a leaf of its block; else -1
-    allowances: np.ndarray | None = None  # first-stage columns; see allowances.py
+    child: np.ndarray | None = None  # of each column that is in a leaf of its block; else -1
+    budgets: np.ndarray | None = None  # first-stage columns; see allowances.py
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,10 @@ class Block:
     link_upper: np.ndarray
     priced_rows: np.ndarray
     screen_rows: np.ndarray
-    choices: Choices | None = None
+    uncertainty: UncertaintySet | None = None
     stage: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
-    leaves: list[Block] = field(default_factory=list)  # see leaves.py
-    allowances: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # among the links
+    children: list[Block] = field(default_factory=list)  # see leaves.py
+    budgets: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # among the links
     scenarios: list[int] = field(default_factory=list)
     probabilities: list[float] = field(default_factory=list)
     cost_changes: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)
@@ -53,14 +53,14 @@ class Block:
 
     @property
     def columns(self) -> int:
-        return self.problem.columns + sum(leaf.problem.columns for leaf in self.leaves)
+        return self.problem.columns + sum(child.problem.columns for child in self.children)
 
     @property
     def has_curves(self) -> bool:
-        return any(len(each.problem.curves) for each in (self, *self.leaves))
+        return any(len(each.problem.curves) for each in (self, *self.children))
 
     @property
-    def felt(self) -> np.ndarray:
+    def own_linking(self) -> np.ndarray:
         """The positions of the links that its own rows have, and not only its leaves'."""
         return np.unique(self.link.indices)
 
@@ -69,8 +69,12 @@ class Block:
         cost[columns] = values
         return cost
 
-    def in_case(self, picks: Picks) -> Problem:
-        return self.problem.under(self.choices.switched(picks)) if self.choices else self.problem
+    def in_case(self, contingencies: Realisation) -> Problem:
+        return (
+            self.problem.under(self.uncertainty.switched(contingencies))
+            if self.uncertainty
+            else self.problem
+        )
 
     def at(self, x: np.ndarray, member: int = 0) -> Problem:
         """The member's problem with the linked columns at x."""
@@ -81,7 +85,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Seat:
+class Placement:
     """Where a member's columns and priced rows are in the part that it came from."""
 
     block: int
@@ -89,32 +93,32 @@ class Seat:
     label: int  # one of those that it joins
     columns: np.ndarray
     priced_rows: np.ndarray
-    picks: np.ndarray
+    contingencies: np.ndarray
 
 
 @dataclass(frozen=True)
-class Decomposition:
+class TwoStageProblem:
     master: Problem
     blocks: list[Block]
     first_stage: list[np.ndarray]  # the master's columns in each part
-    seats: list[list[Seat]]  # by part
-    allowances: np.ndarray  # among the master's columns
+    placements: list[list[Placement]]  # by part
+    budgets: np.ndarray  # among the master's columns
 
     @cached_property
-    def linked(self) -> np.ndarray:
+    def linking(self) -> np.ndarray:
         """The master's columns that some block depends on."""
         links = np.concatenate([np.zeros(0, int), *(block.links for block in self.blocks)])
-        return np.setdiff1d(links, self.allowances)
+        return np.setdiff1d(links, self.budgets)
 
     @cached_property
-    def felt(self) -> np.ndarray:
+    def own_linking(self) -> np.ndarray:
         """Those that some block depends on other than through its leaves."""
-        links = (block.links[block.felt] for block in self.blocks)
+        links = (block.links[block.own_linking] for block in self.blocks)
         return np.unique(np.concatenate([np.zeros(0, int), *links]))
 
     def fingerprint(self) -> str:
         changes = (array for block in self.blocks for pair in block.cost_changes for array in pair)
-        blocks = [each for block in self.blocks for each in (block, *block.leaves)]
+        blocks = [each for block in self.blocks for each in (block, *block.children)]
         problems = [self.master, *(block.problem for block in blocks)]
         costs = (problem.cost for problem in problems)
         links = (
@@ -146,8 +150,8 @@ def rules_of(problem: Problem) -> list[np.ndarray]:
 
 
 def _uncertainty(block: Block) -> list[np.ndarray]:
-    choices, conditions = block.choices, block.problem.conditions
-    if choices is None:
+    uncertainty, conditions = block.uncertainty, block.problem.conditions
+    if uncertainty is None:
         return []
-    sets = (*arrays_of(choices.turns_on), *arrays_of(choices.rules), choices.limits)
+    sets = (*arrays_of(uncertainty.turns_on), *arrays_of(uncertainty.rules), uncertainty.limits)
     return [*sets, conditions.rows, conditions.switch, conditions.value]

@@ -8,7 +8,7 @@ from energyplan.solver.problem import Problem, entries
 
 
 @dataclass(frozen=True)
-class Odds:
+class RiskMeasure:
     probability: np.ndarray
     risk_level: float = 0.0
     risk_weight: float = 0.0
@@ -59,7 +59,7 @@ class Odds:
 
 
 @dataclass(frozen=True)
-class Worst(Odds):
+class WorstCase(RiskMeasure):
     """The scenarios come in sets of `rivals`, and the dearest of each set counts."""
 
     rivals: int = 1

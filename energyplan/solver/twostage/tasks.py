@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from energyplan.solver.problem import Status
-from energyplan.solver.twostage.uncertainty import Picks
+from energyplan.solver.twostage.uncertainty import Realisation
 
 Member = tuple[int, int]  # its block, and its number there
-Copy = tuple[Member, Picks]  # a member in one of its adversary's cases, if it has any
+Copy = tuple[Member, Realisation]  # a member in one of its adversary's cases, if it has any
 
 ALL_MEMBERS = -1  # a cut on the probability-weighted sum of a block's members
 GUIDE = -2  # a cut on the block at its members' mean costs, which bounds nothing
@@ -51,7 +51,7 @@ class Task:
     shallow: bool = False  # leave the leaves to the cuts that there are
     schedule: int = 0  # tasks with one number, other than 0, share the block's own solution
     best_schedule: int = 0  # is not to be forgotten
-    leaves: tuple[int, ...] | None = None  # to `recover` only these, for their losses alone
+    children: tuple[int, ...] | None = None  # to `recover` only these, for their losses alone
     prices: np.ndarray | None = None  # by link, of the allowances; without them those are limits
     tolerance: float = 0.0  # by which the bound on all cases may exceed the worst
     exhaustive: bool = False  # meet that tolerance, however long it takes
@@ -62,7 +62,7 @@ class Dispatch:
     cost: float  # against an adversary, of any case at most
     x: np.ndarray
     duals: np.ndarray | None  # of the block's priced rows
-    case: Picks = ()
+    case: Realisation = ()
     margin: float = 0.0  # of `cost` over that of x
 
 
@@ -70,7 +70,7 @@ class Dispatch:
 class Loss:
     """What one leaf costs and uses, with the block's own columns held."""
 
-    leaf: int
+    child: int
     cost: float  # if it is not `feasible`, by how much it is not
     used: float
     growth: np.ndarray  # of both, as shares of them, by link of the block
@@ -83,6 +83,6 @@ class Outcome:
     costs: list[float] = field(default_factory=list)  # of the relaxation, by member
     cuts: list[Cut] = field(default_factory=list)
     dispatches: list[Dispatch] = field(default_factory=list)
-    cases: Sequence[Picks] = ((),)  # the worst found, and any others that its cost rests on
+    cases: Sequence[Realisation] = ((),)  # the worst found, and any others that its cost rests on
     used: np.ndarray | None = None  # by link, of the priced allowances
     losses: Sequence[Loss] = ()  # of the leaves that have any

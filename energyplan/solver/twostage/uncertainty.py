@@ -8,23 +8,25 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-Picks = tuple[int, ...]  # rising
+Realisation = tuple[int, ...]  # rising
 
 
 @dataclass(frozen=True)
-class Choices:
+class UncertaintySet:
     """No limit has a negative entry, so leaving a pick out of a valid case keeps it valid."""
 
     turns_on: sparse.csc_array  # switches × picks
-    pick_rules: sparse.csr_array  # at most `pick_limits`; they let no switch be turned on twice
-    pick_limits: np.ndarray
+    contingency_rules: (
+        sparse.csr_array
+    )  # at most `contingency_limits`; they let no switch be turned on twice
+    contingency_limits: np.ndarray
     switch_rules: sparse.csr_array  # at most `switch_limits`
     switch_limits: np.ndarray
     stage: np.ndarray  # of each switch: the stage of the columns that it acts on
     family: np.ndarray  # of each pick: those of one family do the same at different moments
     moment: np.ndarray  # of each pick
     # Each pick is one switch, and the rows of both its values can mostly hold together.
-    is_budget: bool = False
+    is_interdiction: bool = False
     # If it is known: no breach of a conditional row by one unit saves more, in largest costs.
     penalty: float = np.inf
 
@@ -33,38 +35,40 @@ class Choices:
         return len(self.stage)
 
     @property
-    def picks(self) -> int:
+    def contingencies(self) -> int:
         return len(self.family)
 
     @cached_property
     def rules(self) -> sparse.csc_array:
         """All of them, on the picks."""
-        return sparse.vstack([self.pick_rules, self.switch_rules @ self.turns_on], format="csc")
+        return sparse.vstack(
+            [self.contingency_rules, self.switch_rules @ self.turns_on], format="csc"
+        )
 
     @cached_property
     def limits(self) -> np.ndarray:
-        return np.append(self.pick_limits, self.switch_limits) * (1 + 1e-12)
+        return np.append(self.contingency_limits, self.switch_limits) * (1 + 1e-12)
 
-    def switched(self, picks: Picks | np.ndarray) -> np.ndarray:
-        chosen = np.zeros(self.picks)
-        chosen[np.asarray(picks, int)] = 1
+    def switched(self, contingencies: Realisation | np.ndarray) -> np.ndarray:
+        chosen = np.zeros(self.contingencies)
+        chosen[np.asarray(contingencies, int)] = 1
         return (self.turns_on @ chosen > 0).astype(np.int8)
 
-    def greedy(self, order: np.ndarray) -> Picks:
+    def greedy(self, order: np.ndarray) -> Realisation:
         """Takes each of these picks that still fits."""
         rules, room, taken = self.rules, self.limits.copy(), []
         while len(order):
-            pick, order = int(order[0]), order[1:]
-            own = slice(rules.indptr[pick], rules.indptr[pick + 1])
+            contingency, order = int(order[0]), order[1:]
+            own = slice(rules.indptr[contingency], rules.indptr[contingency + 1])
             if (rules.data[own] <= room[rules.indices[own]]).all():
                 room[rules.indices[own]] -= rules.data[own]
-                taken.append(pick)
+                taken.append(contingency)
             elif len(order) > 8:  # drops at once all that no longer fit
                 over = np.append(0, np.cumsum(rules.data > room[rules.indices]))[rules.indptr]
                 order = order[np.diff(over)[order] == 0]
         return tuple(sorted(taken))
 
-    def only(self, switches: np.ndarray, picks: np.ndarray) -> Choices:
+    def only(self, switches: np.ndarray, contingencies: np.ndarray) -> UncertaintySet:
         """Renumbered, and without the rules that can then never bind."""
 
         def binding(
@@ -73,18 +77,18 @@ class Choices:
             binds = np.flatnonzero(rules.sum(axis=1) > limits)
             return rules[binds], limits[binds]
 
-        return Choices(
-            self.turns_on[:, picks][switches],
-            *binding(self.pick_rules[:, picks], self.pick_limits),
+        return UncertaintySet(
+            self.turns_on[:, contingencies][switches],
+            *binding(self.contingency_rules[:, contingencies], self.contingency_limits),
             *binding(self.switch_rules[:, switches], self.switch_limits),
             self.stage[switches],
-            self.family[picks],
-            self.moment[picks],
-            self.is_budget,
+            self.family[contingencies],
+            self.moment[contingencies],
+            self.is_interdiction,
             self.penalty,
         )
 
-    def picks_of(self, switches: np.ndarray) -> np.ndarray:
+    def contingencies_of(self, switches: np.ndarray) -> np.ndarray:
         """Those that turn any of these on."""
         marked = np.zeros(self.switches)
         marked[switches] = 1

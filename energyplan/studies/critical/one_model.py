@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.methods.extensive import odds_of, without_plan
+from energyplan.methods.extensive import risk_measure_of, without_plan
 from energyplan.model.build import build
 from energyplan.model.diagnosis.conflicts import explain_infeasible
 from energyplan.results.critical import Point, Share
@@ -63,8 +63,8 @@ class OneModel:
 
     def cost(self, share: float) -> Point:
         problem = self._with_shares(np.full(len(self.own), share))
-        odds = odds_of(self.model.labels.case)
-        weighed = odds.weigh(problem, self.model.scenario)
+        risk = risk_measure_of(self.model.labels.case)
+        weighed = risk.weigh(problem, self.model.scenario)
         answer = solve_direct(weighed, self.control)
         if answer.status == "unbounded":
             raise without_plan(answer, replace(self.model, problem=problem), self.control)

@@ -14,7 +14,7 @@ from energyplan.solver.robust.oracle import judge
 from energyplan.solver.robust.recourse import Recourse, Trial
 from energyplan.solver.twostage.nesting import with_prices
 from energyplan.solver.twostage.problem import Block
-from energyplan.solver.twostage.uncertainty import Picks
+from energyplan.solver.twostage.uncertainty import Realisation
 
 _REMEMBERED = {True: 12, False: 2}  # cases, by whether it is thorough
 _VISITS_BETWEEN_SEARCHES = {True: 61, False: 29}  # to leaves of one trail, by whether it is relaxed
@@ -33,7 +33,7 @@ class LeafCut:
 class Finding:
     cost: float  # infinite if it is infeasible
     used: float  # of its allowance, if that is priced
-    cases: tuple[Picks, Picks]  # the worst, and that which the cuts come from
+    cases: tuple[Realisation, Realisation]  # the worst, and that which the cuts come from
     cuts: list[LeafCut]
     verdict: Verdict | None = None  # with a solution that meets every rule
 
@@ -51,7 +51,7 @@ class Visit:
 class Trail:
     """What the last hunt among as many picks has learnt."""
 
-    case: Picks = ()
+    case: Realisation = ()
     visits: int = 0
 
 
@@ -65,15 +65,15 @@ class Hints:
 
 
 class Leaf:
-    def __init__(self, block: Block, allowances: np.ndarray) -> None:
+    def __init__(self, block: Block, budgets: np.ndarray) -> None:
         self.block, self.basis = block, None
-        self.allowance = np.flatnonzero(np.isin(block.links, allowances))  # at most one
-        self._remembered: list[Picks] = []
+        self.budget = np.flatnonzero(np.isin(block.links, budgets))  # at most one
+        self._remembered: list[Realisation] = []
         self._last: dict[bool, tuple[Visit, Finding]] = {}  # by whether it is relaxed
 
     def solve(self, visit: Visit, control: Control, hints: Hints) -> Finding:
         if visit.prices is not None:  # it buys what it uses, whatever the plan allows
-            visit.z[self.allowance] = 0
+            visit.z[self.budget] = 0
         if visit.thorough:
             return self._solved(visit, control, hints)
         last = self._last.get(visit.tolerance is None)
@@ -89,19 +89,19 @@ class Leaf:
         if now.hasty and now.tolerance is None and not finding.cost and not finding.used:
             return bool((now.z >= before.z).all())  # more of anything seldom brings a loss
         is_closer = (now.tolerance or 0) < (before.tolerance or 0) or before.hasty > now.hasty
-        return np.array_equal(before.z, now.z) and not (self.block.choices and is_closer)
+        return np.array_equal(before.z, now.z) and not (self.block.uncertainty and is_closer)
 
     def _solved(self, visit: Visit, control: Control, hints: Hints) -> Finding:
         z, prices, tolerance = visit.z, visit.prices, visit.tolerance
-        bought = self.allowance if prices is not None else self.allowance[:0]
+        bought = self.budget if prices is not None else self.budget[:0]
         price = np.zeros(0) if prices is None else prices[bought]
         recourse = Recourse(
             with_prices(self.block, bought, price), control, self.basis or hints.basis
         )
         recourse.x, recourse.thorough, recourse.route = z, visit.thorough, hints.route
         verdict: Verdict | None = None
-        case: Picks = ()
-        if self.block.choices:
+        case: Realisation = ()
+        if self.block.uncertainty:
             trial, case, verdict = self._opposed(recourse, visit, hints.trail)
         elif tolerance is None:
             trial = recourse.relaxed(None)
@@ -112,7 +112,7 @@ class Leaf:
             self.basis = hints.basis = recourse.basis
         cuts = [_cut(trial, z, bought, price)]
         x, cost = trial.answer.x, trial.value
-        cases = (verdict.picks if verdict else case, case)
+        cases = (verdict.contingencies if verdict else case, case)
         if verdict:
             x, cost = verdict.answer.x, verdict.ceiling
         if x is None or not trial.feasible:
@@ -128,12 +128,15 @@ class Leaf:
 
     def _opposed(
         self, recourse: Recourse, visit: Visit, trail: Trail
-    ) -> tuple[Trial, Picks, Verdict | None]:
-        assert self.block.choices
-        hunt, verdict, tolerance = Hunt(recourse, self.block.choices), None, visit.tolerance
+    ) -> tuple[Trial, Realisation, Verdict | None]:
+        assert self.block.uncertainty
+        hunt, verdict, tolerance = Hunt(recourse, self.block.uncertainty), None, visit.tolerance
         # A leaf of the same shape need not have the same budget.
-        for picks in (*self._remembered, self.block.choices.greedy(np.array(trail.case, int))):
-            hunt.climb(picks, 4 if recourse.thorough else 1 + (tolerance is not None))
+        for contingencies in (
+            *self._remembered,
+            self.block.uncertainty.greedy(np.array(trail.case, int)),
+        ):
+            hunt.climb(contingencies, 4 if recourse.thorough else 1 + (tolerance is not None))
         if recourse.thorough:
             hunt.probe()
         elif not (visit.hasty and trail.visits):
