@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test regression regression-refresh test-lowest benchmark reference format clean
-.PHONY: lint test-thorough properties wheel-check promises
+.PHONY: docs lint test-thorough properties wheel-check promises
 .PHONY: sweeps sweep-discount-rate sweep-load-growth
 # A run that stops short writes its result, which would otherwise count as done.
 .DELETE_ON_ERROR:
@@ -15,7 +15,7 @@ demo: $(VENV)/.installed
 	$(BIN)/energyplan solve cases/campus/campus.yaml -o build/campus.nc
 
 test: $(VENV)/.developer
-	$(MAKE) -j 2 lint wheel-check
+	$(MAKE) -j 2 lint wheel-check docs
 	$(BIN)/pytest -q -n auto --dist worksteal
 	$(MAKE) regression
 
@@ -33,6 +33,10 @@ lint: $(VENV)/.developer
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual as a web site. A broken link or a page outside the navigation fails the build.
+docs: $(VENV)/.developer
+	$(BIN)/mkdocs build --strict
 
 # Installs a wheel away from the checkout, and runs it there.
 wheel-check: $(VENV)/.installed

@@ -1,4 +1,4 @@
-"""Runs the examples of each page in order. docs/architecture.md gives the conventions."""
+"""Runs the examples of each page in order. docs/development/testing.md gives the conventions."""
 
 import doctest
 import re

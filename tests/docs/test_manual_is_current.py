@@ -33,9 +33,11 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors_of(target), f"{path}#{anchor}"
 
 
-def test_the_readme_lists_every_page():
-    for page in DOCS.glob("*.md"):
+def test_the_readme_and_the_index_list_every_page():
+    for page in DOCS.glob("**/*.md"):
         assert f"({name_of(page)})" in text_of(ROOT / "README.md")
+        if page.stem != "index":
+            assert f"({page.relative_to(DOCS).as_posix()})" in text_of(DOCS / "index.md")
 
 
 def test_shell_examples_name_real_targets_and_paths():
@@ -46,8 +48,9 @@ def test_shell_examples_name_real_targets_and_paths():
         assert (ROOT / path).exists(), path
 
 
-def test_the_architecture_names_real_files():
-    for path in re.findall(r"`([\w/]+\.py)`", text_of(DOCS / "architecture.md")):
+@pytest.mark.parametrize("page", ["architecture.md", "development/testing.md"])
+def test_the_pages_for_developers_name_real_files(page):
+    for path in re.findall(r"`([\w/]+\.py)`", text_of(DOCS / page)):
         assert (ROOT / "energyplan" / path).is_file() or (ROOT / path).is_file(), path
 
 
@@ -62,12 +65,12 @@ def test_every_command_flag_and_python_name_is_described():
 
 
 def test_every_part_of_the_cost_is_described():
-    text = text_of(DOCS / "mathematics.md")
+    text = text_of(DOCS / "theory" / "mathematics.md")
     assert [part for part in COST_PARTS if f"`{part}`" not in text] == []
 
 
 def test_every_size_limit_is_stated():
-    text = text_of(DOCS / "case-files.md")
+    text = text_of(DOCS / "reference" / "case-files.md")
     for name, limit in vars(limits).items():
         if name.isupper():
             stated = f"{limit >> 20} MiB" if name.endswith("BYTES") else f"{limit:,}"
