@@ -76,7 +76,6 @@ def add_plan(builder: Builder, plan: xr.Dataset | None) -> Parts:
     parts = Parts(
         add_capacities(builder, case.assets, "", plan), hardening=add_hardening(builder, plan)
     )
-    builder.sizes = parts.sizes
     if case.storages.sizes["storage"]:
         own = (
             add_capacities(builder, case.energy, "energy_", plan)

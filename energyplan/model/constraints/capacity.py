@@ -61,7 +61,7 @@ class Sizes:
         where = self.is_chosen(names) & (factor != 0)
         if where.any():
             builder.require(name, amount - self.of(names) * factor, "<=", where)
-        builder.damage.limit(builder, name, amount, names, xr.ones_like(names, float) * factor)
+        builder.damage.limit(name, amount, names, xr.ones_like(names, float) * factor)
 
 
 def add_capacities(

@@ -52,7 +52,8 @@ def _limit_swinging(
     endless = anywhere(np.isinf(sizes.keys(table.process).existing))
     swinging = table.process.isin(swings.process)
     if (some := subset(table, swinging & plain & ~endless)).sizes["process"]:
-        most = available(builder, "available", some, builder.damage.usable(sizes, some.process))
+        usable = builder.damage.usable(sizes.of(some.process), some.process)
+        most = available(builder, "available", some, usable)
         builder.require("available", narrow(activity, some, "process") - most, "<=")
     if (some := subset(table, swinging & endless)).sizes["process"]:
         own = narrow(swings, some, "process")

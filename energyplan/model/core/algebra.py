@@ -5,7 +5,7 @@ Under linopy's v1 semantics an absent term silently drops its whole row, so ever
 
 import math
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import linopy
 import numpy as np
@@ -16,6 +16,7 @@ from linopy import LinearExpression
 from energyplan.case import limits
 from energyplan.case.findings import InputError
 
+Sign = Literal["<=", ">=", "=="]
 Labelled = TypeVar("Labelled", LinearExpression, xr.DataArray, xr.Dataset)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 import linopy
 import numpy as np
@@ -13,13 +13,9 @@ from linopy.constants import TERM_DIM
 
 from energyplan.case.case import Case
 from energyplan.case.time.axes import AXES
-from energyplan.model.core.algebra import check_cells, total_by
+from energyplan.model.core.algebra import Sign, check_cells, total_by
 from energyplan.model.core.damage import Damage
 
-if TYPE_CHECKING:
-    from energyplan.model.constraints.capacity import Sizes
-
-Sign = Literal["<=", ">=", "=="]
 Bound = xr.DataArray | float
 Mask = xr.DataArray | None
 When = tuple[xr.DataArray, bool]  # switches, and the value at which a rule holds
@@ -79,15 +75,12 @@ class Builder:
         self.hours = self.occurrences * self.step_hours
         # Rows without variables would be dropped. Those that are broken are kept with this one.
         self._nothing = self.model.add_variables(0, 0, name=f"{self.prefix}nothing")
-        self.sizes: Sizes  # once the plan is added
 
     def in_emergency(self, case: Case, part: str) -> Builder:
-        """For a further dispatch under the same plan."""
-        other = replace(
+        """Returns a builder for a further dispatch under the same plan."""
+        return replace(
             self, case=case, injections=[], vented=[], prefix=f"{part}/", cost_part=part, vents=True
         )
-        other.sizes = self.sizes
-        return other
 
     def switch(self, name: str, axes: list[xr.DataArray], where: xr.DataArray) -> xr.DataArray:
         """The numbers of new switches for an adversary; -1 outside `where`."""

@@ -1,57 +1,46 @@
-"""How a dispatch is told that assets are out or weakened. This base class tells of no damage."""
-
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+"""How a dispatch is told that assets are out or weakened."""
 
 import xarray as xr
 from linopy import LinearExpression
 
-if TYPE_CHECKING:
-    from energyplan.model.constraints.capacity import Sizes
-    from energyplan.model.core.builder import Builder, Sign
-    from energyplan.model.network.circuits import Circuits
+from energyplan.model.core.algebra import Sign
 
 
 class Damage:
-    def limit(
-        self,
-        builder: Builder,
-        name: str,
-        amount: LinearExpression,
-        names: xr.DataArray,
-        factor: xr.DataArray,
-    ) -> None:
-        """Adds what damage makes of amount ≤ factor × capacity, which is stated already."""
+    """This base class stands for no damage. A subclass adds its rules to one dispatch."""
 
-    def usable(self, sizes: Sizes, names: xr.DataArray) -> LinearExpression:
-        """The capacity, less the single units that are out."""
-        return sizes.of(names)
+    def limit(
+        self, name: str, amount: LinearExpression, names: xr.DataArray, factor: xr.DataArray
+    ) -> None:
+        """Tightens the rule amount ≤ factor × capacity, which is stated already, for damage."""
+
+    def usable(self, capacity: LinearExpression, names: xr.DataArray) -> LinearExpression:
+        """Returns the capacity of these assets, less the single units that are out."""
+        return capacity
 
     def unties(self, lines: xr.DataArray) -> xr.DataArray:
-        """The lines that may cease to tie angles or pressures."""
+        """Marks the lines that may cease to tie angles or pressures."""
         return xr.zeros_like(lines, dtype=bool)
 
     def needs_reach(self, lines: xr.DataArray) -> xr.DataArray:
-        """Those of them for which the plan or the operator decides it."""
+        """Marks the lines that the plan or the operator may untie, which takes a big-M."""
         return xr.zeros_like(lines, dtype=bool)
 
-    def intact_flow(
-        self, builder: Builder, name: str, table: xr.Dataset, net: LinearExpression
-    ) -> LinearExpression:
-        """What the lines would carry at the same angles or pressures, with no circuit out."""
+    def intact_flow(self, name: str, lines: xr.Dataset, net: LinearExpression) -> LinearExpression:
+        """Returns what the lines would carry at the same angles or pressures with nothing out."""
         return net
 
-    def share_flow(self, circuits: Circuits, name: str) -> None:
-        """Ties `intact_flow` to the flow in one circuit."""
+    def share_flow(self, name: str, lines: xr.Dataset, flow: LinearExpression) -> None:
+        """Ties `intact_flow` to `flow`, which is the flow in one circuit."""
 
     def tie(
         self,
-        circuits: Circuits,
         name: str,
         excess: LinearExpression,
         sign: Sign,
         reach: xr.DataArray,
         where: xr.DataArray,
+        lines: xr.Dataset,
+        idle: LinearExpression | None,
     ) -> None:
-        """As `Circuits.tie`, for the lines that it `unties`."""
+        """States the rule of `Circuits.tie` for the lines that `unties` marks."""

@@ -8,6 +8,7 @@ from linopy import LinearExpression
 
 from energyplan.model.constraints.capacity import Sizes
 from energyplan.model.core.algebra import (
+    Sign,
     anywhere,
     finite,
     narrow,
@@ -19,7 +20,7 @@ from energyplan.model.core.algebra import (
     total_by,
     widen,
 )
-from energyplan.model.core.builder import Builder, Mask, Sign
+from energyplan.model.core.builder import Builder, Mask
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,8 @@ class Circuits:
         table = self.table
         inside = xr.ones_like(table.loose) if where is None else where
         if (inside & table.loose).any():
-            self.builder.damage.tie(self, name, excess, sign, reach, inside & table.loose)
+            loose = inside & table.loose
+            self.builder.damage.tie(name, excess, sign, reach, loose, table, self.idle)
         inside = inside & ~table.loose
         self.builder.require(name, excess, sign, inside & (table.fewest > 0))
         optional = inside & (table.fewest == 0) & (table.most > 0)
@@ -73,9 +75,9 @@ def circuit_table(builder: Builder, lines: xr.Dataset, sizes: Sizes) -> xr.Datas
 def add_circuits(
     builder: Builder, name: str, table: xr.Dataset, sizes: Sizes, net: LinearExpression
 ) -> Circuits:
-    intact = builder.damage.intact_flow(builder, name, table, narrow(net, table, "line"))
+    intact = builder.damage.intact_flow(name, table, narrow(net, table, "line"))
     circuits = _add_intact(builder, name, table, sizes, intact)
-    builder.damage.share_flow(circuits, name)
+    builder.damage.share_flow(name, table, circuits.flow)
     return circuits
 
 

@@ -4,20 +4,22 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
+from energyplan.model.constraints.capacity import Sizes
 from energyplan.model.constraints.hardening import Hardening
-from energyplan.model.core.algebra import finite, narrow, pick, subset, widen
-from energyplan.model.core.builder import Builder, Sign
+from energyplan.model.core.algebra import Sign, finite, narrow, pick, subset, widen
+from energyplan.model.core.builder import Builder
 from energyplan.model.core.damage import Damage
-from energyplan.model.network.circuits import Circuits
 from energyplan.model.resilience.moments import Moments
 
 
 class Hits(Damage):
     """Its arrays are by asset and recovery; `attacked` holds the attacker's switches."""
 
-    def __init__(self, builder: Builder, moments: Moments, hardening: Hardening | None) -> None:
+    def __init__(
+        self, builder: Builder, sizes: Sizes, moments: Moments, hardening: Hardening | None
+    ) -> None:
         assets, table = builder.case.assets, moments.table
-        self.moments, self.sizes = moments, builder.sizes
+        self.builder, self.sizes, self.moments = builder, sizes, moments
         self.axes = [*builder.steps[:2], moments.recoveries]
         self.factor = moments.event.factor.transpose("asset", "recovery")
         self.effect = assets.harden_effect * assets.can_harden
@@ -29,7 +31,7 @@ class Hits(Damage):
         self.protected = self.hardened
         if hardening:
             self.hardened = hardening.lasting
-            self.protected = _add_protected(builder, hardening, self.may_be_hit)
+            self.protected = _add_protected(builder, sizes, hardening, self.may_be_hit)
         self._add_switching(builder)
 
     @property
@@ -63,14 +65,9 @@ class Hits(Damage):
         return np.minimum((amount / keys.least.where(is_sized, 1)).where(is_sized, np.inf), share)
 
     def limit(
-        self,
-        builder: Builder,
-        name: str,
-        amount: LinearExpression,
-        names: xr.DataArray,
-        factor: xr.DataArray,
+        self, name: str, amount: LinearExpression, names: xr.DataArray, factor: xr.DataArray
     ) -> None:
-        dim, spread = str(names.dims[0]), self.moments.spread
+        builder, dim, spread = self.builder, str(names.dims[0]), self.moments.spread
 
         def among(mask: xr.DataArray) -> tuple[xr.DataArray, LinearExpression, xr.DataArray]:
             some = names[pick(mask, "asset", names).values]
@@ -79,9 +76,9 @@ class Hits(Damage):
         if pick(hit := (self.factor < 1).any("recovery"), "asset", names).any():
             some, own, share = among(hit)
             left = spread(pick(self.factor, "asset", some))
-            felt = (left < 1) & ((left == 0) | np.isfinite(self.sizes.keys(some).existing))
+            weakened = (left < 1) & ((left == 0) | np.isfinite(self.sizes.keys(some).existing))
             excess = own - self.strength(some, left, share)
-            builder.require(f"{name}_hit", excess, "<=", felt & (share != 0))
+            builder.require(f"{name}_hit", excess, "<=", weakened & (share != 0))
         if pick(self.exposed.any("recovery"), "asset", names).any():
             some, own, share = among(self.exposed.any("recovery"))
             when = (spread(pick(self.attacked, "asset", some)), True)
@@ -101,27 +98,27 @@ class Hits(Damage):
 
     def tie(
         self,
-        circuits: Circuits,
         name: str,
         excess: LinearExpression,
         sign: Sign,
         reach: xr.DataArray,
         where: xr.DataArray,
+        lines: xr.Dataset,
+        idle: LinearExpression | None,
     ) -> None:
-        builder, table, spread = circuits.builder, circuits.table, self.moments.spread
-        lines = table.line
+        builder, names, spread = self.builder, lines.line, self.moments.spread
         down, attacked = (
-            spread(pick(each, "asset", lines)) for each in (self.factor == 0, self.attacked)
+            spread(pick(each, "asset", names)) for each in (self.factor == 0, self.attacked)
         )
         can_stand, weak = (
-            pick(self.effect > 0, "asset", lines),
-            1 - pick(self.hardened, "asset", lines),
+            pick(self.effect > 0, "asset", names),
+            1 - pick(self.hardened, "asset", names),
         )
-        off = spread(pick(self.opened, "line", lines))
-        if circuits.idle is not None:
-            off = off + circuits.idle * (table.fewest == 0).astype(float)
-        inside = where & (table.most > 0) & (~down | can_stand)
-        firm = ~down & (table.fewest > 0) & ~pick(self.switchable, "asset", lines)
+        off = spread(pick(self.opened, "line", names))
+        if idle is not None:
+            off = off + idle * (lines.fewest == 0).astype(float)
+        inside = where & (lines.most > 0) & (~down | can_stand)
+        firm = ~down & (lines.fewest > 0) & ~pick(self.switchable, "asset", names)
         builder.require(f"{name}_firm", excess, sign, inside & firm, (attacked, False))
         for label, slack, applies, when in (
             ("loose", off + weak * down.astype(float), inside & ~firm, (attacked, False)),
@@ -149,7 +146,7 @@ class Hits(Damage):
 
 
 def _add_protected(
-    builder: Builder, hardening: Hardening, may_be_hit: xr.DataArray
+    builder: Builder, sizes: Sizes, hardening: Hardening, may_be_hit: xr.DataArray
 ) -> LinearExpression:
     """By asset and year, capacity × hardened."""
     assets = builder.case.assets
@@ -160,7 +157,7 @@ def _add_protected(
     table = subset(assets, varies.any("year"))
     where, lasting = narrow(varies, table, "asset"), narrow(hardening.lasting, table, "asset")
     product = builder.variable("protected", [table.asset, *builder.years], 0, table.most, where)
-    rest = builder.sizes.of(table.asset) - product
+    rest = sizes.of(table.asset) - product
     for name, amount, share in (("protected", product, lasting), ("exposed", rest, 1 - lasting)):
         builder.require(f"{name}_least", amount - share * table.least, ">=", where)
         builder.require(f"{name}_most", amount - share * table.most, "<=", where)

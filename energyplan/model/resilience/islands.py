@@ -92,7 +92,7 @@ def _add_forming(
         np.stack([owners.ravel(), factors.ravel()]), axis=1, return_inverse=True
     )
     levels = pairs("level", owner=formers.owner.values[distinct[0].astype(int)], factor=distinct[1])
-    keys, effect = builder.sizes.keys(levels.owner), pick(hits.effect, "asset", levels.owner)
+    keys, effect = hits.sizes.keys(levels.owner), pick(hits.effect, "asset", levels.owner)
     sure = scaled(levels.factor, keys.least) >= least * (1 - 1e-9)
     possible = scaled(levels.factor + (1 - levels.factor) * effect, keys.most) >= least * (1 - 1e-9)
     strength = hits.strength(levels.owner, levels.factor, enough=2 * least)
@@ -131,7 +131,7 @@ def _doubtful(
     """By node, year and recovery: not joined to a sure former by lines that are sure."""
     names = lines.line
     harmed = pick((hits.factor == 0) | hits.exposed | hits.switchable, "asset", names)
-    sure = (~harmed & (builder.sizes.keys(names).least > 0)).transpose("year", "recovery", "line")
+    sure = (~harmed & (hits.sizes.keys(names).least > 0)).transpose("year", "recovery", "line")
     forming = surely_forms.transpose("year", "recovery", "former").values
     graph, homes = Graph.of(nodes, lines), nodes.get_index("node").get_indexer(formers.node.values)
     doubtful = np.zeros((*sure.shape[:2], graph.size), bool)
@@ -149,13 +149,13 @@ def _add_passing(
     count: xr.DataArray,
     token: float,
 ) -> LinearExpression:
-    names, keys = lines.line, builder.sizes.keys(lines.line)
+    names, keys = lines.line, hits.sizes.keys(lines.line)
     down, can_stand = (pick(each, "asset", names) for each in (hits.factor == 0, hits.effect > 0))
     matters = pick(doubtful, "node", lines.from_node) | pick(doubtful, "node", lines.to_node)
     matters = matters & (keys.most > 0) & (~down | can_stand)
     passed = builder.variable("island_flow", [names, *hits.axes], -count, count, matters)
     optional = (keys.least == 0) & (keys.most > 0)
-    present = _add_threshold(builder, "present", builder.sizes.of(names), token, optional)
+    present = _add_threshold(builder, "present", hits.sizes.of(names), token, optional)
     stands = pick(hits.hardened, "asset", names) * can_stand.astype(float)
     for label, joined, where, when in (
         ("present", present, optional, None),
@@ -188,7 +188,7 @@ def _add_darkness(
         ports = subset(ports, ports.port_node.isin(nodes.node) & (ports.port_sign > 0))
         if ports.sizes["port"]:
             available = pick(ports.availability, "process", ports.port_process)
-            activity = builder.sizes.most_flow(ports.port_process, available)
+            activity = parts.sizes.most_flow(ports.port_process, available)
             inflows.append(total_by(narrow(flows, ports, "port"), ports.port_node, nodes.node))
             most.append((activity * ports.port_coefficient, ports.port_node))
     for vented in builder.vented:
@@ -199,7 +199,7 @@ def _add_darkness(
     if parts.storage and storages.sizes["storage"]:
         discharge = narrow(parts.storage.discharge, storages, "storage")
         inflows.append(total_by(discharge, storages.node, nodes.node))
-        most.append((builder.sizes.most_flow(storages.storage), storages.node))
+        most.append((parts.sizes.most_flow(storages.storage), storages.node))
     if inflows:
         sums = [
             total_by_label(each.transpose(at.dims[0], ...), at, nodes.node) for each, at in most
@@ -224,7 +224,7 @@ def _cut_off(
     for end in ("from_node", "to_node"):
         if not (some := subset(lines, lines[end].isin(nodes))).sizes["line"]:
             continue
-        most = builder.sizes.most_flow(some.line, some.reverse.clip(min=1))
+        most = parts.sizes.most_flow(some.line, some.reverse.clip(min=1))
         room, where = (1 - pick(dark, "node", some[end])) * most, pick(doubtful, "node", some[end])
         for way, flow in enumerate(parts.line_flows):
             own = narrow(flow, some, "line")

@@ -23,16 +23,14 @@ def add_recoveries(normal: Builder, schedule: Parts, moments: Moments) -> None:
     priced = loads.assign(shed_cost=shed_price(moments) * moments.spread(moments.weight))
     builder = normal.in_emergency(replace(moments.case, loads=priced), RECOVERY)
     table = schedule.sizes.table
-    builder.sizes = replace(
-        schedule.sizes, table=table.assign(flow_limit=table.recovery_flow_limit)
-    )
-    builder.damage = hits = Hits(builder, moments, schedule.hardening)
+    sizes = replace(schedule.sizes, table=table.assign(flow_limit=table.recovery_flow_limit))
+    builder.damage = hits = Hits(builder, sizes, moments, schedule.hardening)
     if schedule.storage:
         builder.restart = (
             moments.is_first,
             moments.spread(_levels_at_start(normal, schedule, moments)),
         )
-    parts = Parts(builder.sizes, schedule.energy, schedule.hardening)
+    parts = Parts(sizes, schedule.energy, schedule.hardening)
     add_flows(builder, parts)
     if moments.table.island_carrier.item():
         add_islands(builder, parts, hits)

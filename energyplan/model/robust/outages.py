@@ -7,6 +7,7 @@ from linopy import LinearExpression
 from energyplan.case.case import Case
 from energyplan.model.constraints.capacity import Sizes
 from energyplan.model.core.algebra import (
+    Sign,
     anywhere,
     finite,
     pairs,
@@ -15,9 +16,8 @@ from energyplan.model.core.algebra import (
     subset,
     total_by,
 )
-from energyplan.model.core.builder import Builder, Sign
+from energyplan.model.core.builder import Builder
 from energyplan.model.core.damage import Damage
-from energyplan.model.network.circuits import Circuits
 from energyplan.model.robust.uncertainty import check_components
 
 
@@ -40,6 +40,7 @@ def component_table(case: Case, most_failing: xr.DataArray) -> xr.Dataset:
 
 class Outages(Damage):
     def __init__(self, builder: Builder, sizes: Sizes, table: xr.Dataset) -> None:
+        self.builder, self.sizes = builder, sizes
         axes = [table.component, *builder.steps]
         self.table = table.assign(out=builder.switch("out", axes, table.number <= table.most))
         self.exists = _add_existence(builder, sizes, table)
@@ -51,51 +52,44 @@ class Outages(Damage):
             builder.require("lost", whole_unit, ">=", when=(units.out, True))
 
     def limit(
-        self,
-        builder: Builder,
-        name: str,
-        amount: LinearExpression,
-        names: xr.DataArray,
-        factor: xr.DataArray,
+        self, name: str, amount: LinearExpression, names: xr.DataArray, factor: xr.DataArray
     ) -> None:
-        (dim,), table = names.dims, self.table
+        (dim,), builder, table = names.dims, self.builder, self.table
         whole = subset(table, table.single & table.owner.isin(names))
         if whole.sizes["component"]:
             own, applies = pick(amount, str(dim), whole.owner), pick(factor, str(dim), whole.owner)
             builder.require(f"{name}_out", own, "<=", applies != 0, (whole.out, True))
         if (partly := names.isin(self.units.owner)).any():
-            excess = amount - self.usable(builder.sizes, names) * factor
+            excess = amount - self.usable(self.sizes.of(names), names) * factor
             builder.require(f"{name}_left", excess, "<=", partly & (factor != 0))
 
-    def usable(self, sizes: Sizes, names: xr.DataArray) -> LinearExpression:
+    def usable(self, capacity: LinearExpression, names: xr.DataArray) -> LinearExpression:
         own = subset(self.units, self.units.owner.isin(names))
         if not own.sizes["component"]:
-            return sizes.of(names)
+            return capacity
         lost = pick(self.lost, "component", own.component)
-        return sizes.of(names) - total_by(lost, own.owner, names)
+        return capacity - total_by(lost, own.owner, names)
 
     def unties(self, lines: xr.DataArray) -> xr.DataArray:
         return lines.isin(self.table.owner)
 
-    def intact_flow(
-        self, builder: Builder, name: str, table: xr.Dataset, net: LinearExpression
-    ) -> LinearExpression:
-        own = subset(self.units, self.units.owner.isin(table.line))
+    def intact_flow(self, name: str, lines: xr.Dataset, net: LinearExpression) -> LinearExpression:
+        builder, own = self.builder, subset(self.units, self.units.owner.isin(lines.line))
         if not own.sizes["component"]:
             return net
         axes = [own.component, *builder.steps]
         dropped = builder.variable(f"{name}_dropped", axes, -np.inf, where=own.out >= 0)
         self._dropped[name] = own, dropped
-        return net + total_by(dropped, own.owner, table.line)
+        return net + total_by(dropped, own.owner, lines.line)
 
-    def share_flow(self, circuits: Circuits, name: str) -> None:
+    def share_flow(self, name: str, lines: xr.Dataset, flow: LinearExpression) -> None:
         """A circuit that exists and is out drops what each of the others carries."""
         if name not in self._dropped:
             return
-        builder, (own, dropped) = circuits.builder, self._dropped[name]
-        there, exists, lines = own.out >= 0, self._existing(own), circuits.table
+        builder, (own, dropped) = self.builder, self._dropped[name]
+        there, exists = own.out >= 0, self._existing(own)
         reach = pick(np.maximum(lines.rating, lines.back_rating), "line", own.owner)
-        excess = dropped - pick(circuits.flow, "line", own.owner)
+        excess = dropped - pick(flow, "line", own.owner)
         builder.require(f"{name}_kept", dropped, "==", there, (own.out, False))
         for label, sign in (("above", 1), ("below", -1)):
             builder.require(f"{name}_absent_{label}", dropped * sign - exists * reach, "<=", there)
@@ -104,16 +98,17 @@ class Outages(Damage):
 
     def tie(
         self,
-        circuits: Circuits,
         name: str,
         excess: LinearExpression,
         sign: Sign,
         reach: xr.DataArray,
         where: xr.DataArray,
+        lines: xr.Dataset,
+        idle: LinearExpression | None,
     ) -> None:
         """The rule holds for each circuit that exists and is not out."""
-        builder, own = circuits.builder, subset(self.table, self.table.owner.isin(where.line))
-        inside = pick(where & (circuits.table.most > 0), "line", own.owner) & (own.out >= 0)
+        builder, own = self.builder, subset(self.table, self.table.owner.isin(where.line))
+        inside = pick(where & (lines.most > 0), "line", own.owner) & (own.out >= 0)
         excess, when = pick(excess, "line", own.owner), (own.out, False)
         builder.require(f"{name}_up", excess, sign, inside & (own.number <= own.fewest), when)
         optional = inside & (own.number > own.fewest)
