@@ -44,7 +44,7 @@ wheel-check: $(VENV)/.installed
 
 # Before a release: pins the names, flags and JSON keys that are new.
 promises: $(VENV)/.developer
-	PYTHONPATH=tests $(BIN)/python tests/promises/promised.py
+	$(BIN)/python tests/former_modules.py tests/promises/promised.py
 
 # The reference cases against their stored answers. For some alone: make regression ONLY="hub park"
 regression: $(VENV)/.installed

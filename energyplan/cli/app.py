@@ -1,23 +1,32 @@
-"""The program: its commands, in the order of its help."""
+"""The program's entry point registers the commands, in the order in which its help lists them."""
 
+import functools
 import json
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
 import energyplan
-from energyplan.cli.commands import (
-    batches,
-    comparison,
-    conversion,
-    judgements,
-    publishing,
-    solves,
-    starters,
-)
+from energyplan.cli.commands.check import check
+from energyplan.cli.commands.compare import compare
+from energyplan.cli.commands.critical import critical
+from energyplan.cli.commands.diff import diff
+from energyplan.cli.commands.export import export
+from energyplan.cli.commands.import_ import import_
+from energyplan.cli.commands.init import init
+from energyplan.cli.commands.reliability import reliability
+from energyplan.cli.commands.report import report
+from energyplan.cli.commands.schema import schema
+from energyplan.cli.commands.show import show
+from energyplan.cli.commands.solve import solve
+from energyplan.cli.commands.sweep import sweep
+from energyplan.cli.commands.verify import verify
+from energyplan.cli.commands.vulnerability import vulnerability
+from energyplan.cli.outcome import reporting
 
 
 class _Commands(TyperGroup):
@@ -61,21 +70,32 @@ def _options(
     pass
 
 
-app.command()(solves.solve)
-app.command()(solves.check)
-app.command()(solves.show)
-app.command()(solves.verify)
-app.command()(judgements.reliability)
-app.command()(judgements.vulnerability)
-app.command()(judgements.critical)
-app.command()(comparison.compare)
-app.command()(batches.sweep)
-app.command()(batches.diff)
-app.command()(publishing.report)
-app.command()(publishing.export)
-app.command()(starters.init)
-app.command()(starters.schema)
-app.command("import")(conversion.convert)
+def _register(command: Callable[..., None]) -> None:
+    """Adds a command, which then ends with a message and an exit status whatever it raises."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        with reporting(arguments["as_json"]):
+            command(**arguments)
+
+    app.command(command.__name__.removesuffix("_"))(run)
+
+
+_register(solve)
+_register(check)
+_register(show)
+_register(verify)
+_register(reliability)
+_register(vulnerability)
+_register(critical)
+_register(compare)
+_register(sweep)
+_register(diff)
+_register(report)
+_register(export)
+_register(init)
+_register(schema)
+_register(import_)
 
 
 def main() -> None:

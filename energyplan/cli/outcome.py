@@ -10,12 +10,11 @@ from typing import Any
 
 import typer
 
-from energyplan.case.findings import InputError
 from energyplan.cli.streams import OutputError, forgiving_stderr
 from energyplan.cli.terminal import complain, print_json, tell
 
 _HANGUP = getattr(signal, "SIGHUP", None)  # Windows has none
-_heard: list[int] = []  # the signals that the present command has had
+_received: list[int] = []  # the signals that the present command has had
 
 
 class ExitStatus(IntEnum):
@@ -27,10 +26,27 @@ class ExitStatus(IntEnum):
     INTERRUPTED = 130
 
 
+_EXIT_STATUSES = {
+    "optimal": ExitStatus.DONE,
+    "limit": ExitStatus.STOPPED_SHORT,
+    "infeasible": ExitStatus.NO_SOLUTION,
+    "unbounded": ExitStatus.NO_SOLUTION,
+    "invalid": ExitStatus.BAD_INPUT,
+    "failed": ExitStatus.FAILED,
+    "interrupted": ExitStatus.INTERRUPTED,
+}
+
+
+def exit_for(status: str, interrupted: bool = False) -> typer.Exit:
+    """Returns the exit that goes with a `status` of the JSON output."""
+    return typer.Exit(ExitStatus.INTERRUPTED if interrupted else _EXIT_STATUSES[status])
+
+
 @contextmanager
 def reporting(as_json: bool) -> Iterator[None]:
+    """Runs a command, and turns any error or signal into a message and an exit status."""
     status: int = ExitStatus.DONE
-    _heard.clear()
+    _received.clear()
     with forgiving_stderr():
         try:
             with on_signals(signal.default_int_handler):
@@ -38,13 +54,15 @@ def reporting(as_json: bool) -> Iterator[None]:
         except typer.Exit as ended:
             status = ended.exit_code
         except (Exception, KeyboardInterrupt) as error:
-            status = _failure(error, as_json)
+            status = _report_failure(error, as_json)
     if any(thread.name == "abandoned" for thread in threading.enumerate()):
         os._exit(status)  # a normal exit would wait for HiGHS, or crash under it
     raise typer.Exit(status)
 
 
-def _failure(error: BaseException, as_json: bool) -> ExitStatus:
+def _report_failure(error: BaseException, as_json: bool) -> ExitStatus:
+    from energyplan.case.findings import InputError
+
     def fail(status: ExitStatus, word: str, messages: list[Any]) -> ExitStatus:
         complain(messages)
         if as_json:
@@ -54,7 +72,7 @@ def _failure(error: BaseException, as_json: bool) -> ExitStatus:
 
     if isinstance(error, InputError):
         return fail(ExitStatus.BAD_INPUT, "invalid", error.findings)
-    terminal_gone = isinstance(error, OutputError) and _HANGUP in _heard
+    terminal_gone = isinstance(error, OutputError) and _HANGUP in _received
     if isinstance(error, KeyboardInterrupt) or terminal_gone:
         return fail(ExitStatus.INTERRUPTED, "interrupted", ["interrupted"])
     if isinstance(error, MemoryError):
@@ -64,12 +82,12 @@ def _failure(error: BaseException, as_json: bool) -> ExitStatus:
     if isinstance(error, OSError) or type(error).__module__.startswith("energyplan"):
         return fail(ExitStatus.FAILED, "failed", [error])
     fail(ExitStatus.FAILED, "failed", [f"unexpected {type(error).__name__}: {error}"])
-    tell("", "", ["This is a fault of energyplan. Set ENERGYPLAN_DEBUG=1 to see where."])
+    tell(["This is a fault of energyplan. Set ENERGYPLAN_DEBUG=1 to see where."])
     return ExitStatus.FAILED
 
 
 def asking_to_stop(interrupt: threading.Event) -> Callable[..., None]:
-    """The first signal asks for what is known so far; the second leaves at once."""
+    """Returns a signal handler that first asks for what is known so far, and then leaves."""
 
     def stop(*_: Any) -> None:
         if interrupt.is_set():
@@ -81,15 +99,15 @@ def asking_to_stop(interrupt: threading.Event) -> Callable[..., None]:
 
 @contextmanager
 def on_signals(handler: Any) -> Iterator[None]:
-    """Ctrl-C, SIGTERM and SIGHUP mean the same, but a hangup never asks to leave at once."""
+    """Passes Ctrl-C, SIGTERM and SIGHUP to `handler`. A hangup counts as one signal at most."""
 
-    def heed(number: int, frame: Any) -> None:
+    def receive(number: int, frame: Any) -> None:
         # A closing terminal sends SIGHUP twice, and a logout sends SIGTERM with it.
         if number == _HANGUP:
-            repeats = bool(_heard)
+            repeats = bool(_received)
         else:
-            repeats = number == signal.SIGTERM and set(_heard) == {_HANGUP}
-        _heard.append(number)
+            repeats = number == signal.SIGTERM and set(_received) == {_HANGUP}
+        _received.append(number)
         if not repeats:
             handler(number, frame)
 
@@ -98,7 +116,7 @@ def on_signals(handler: Any) -> Iterator[None]:
         numbers.append(_HANGUP)
     if threading.current_thread() is not threading.main_thread():
         numbers = []
-    before = {number: signal.signal(number, heed) for number in numbers}
+    before = {number: signal.signal(number, receive) for number in numbers}
     try:
         yield
     finally:

@@ -1,9 +1,9 @@
-"""The progress line: live in a terminal, and plain lines now and then anywhere else."""
+"""Shows the progress of a solve: as a live line in a terminal, and elsewhere as plain lines."""
 
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
 from rich.live import Live
@@ -33,26 +33,34 @@ def progress_line(progress: Progress, seconds: float, currency: str) -> str:
     return "  ".join(parts)
 
 
+class LatestProgress:
+    """Holds the solver's last report, for the display and the signal handlers to read."""
+
+    def __init__(self) -> None:
+        self.report = Progress("starting", 0)
+
+    @property
+    def phase(self) -> str:
+        return self.report.phase
+
+    def update(self, report: Progress) -> None:
+        self.report = report
+
+
 @contextmanager
-def showing_progress(
-    started: float, currency: str, quiet: bool
-) -> Iterator[Callable[[Progress], None]]:
-    screen, done = console(stderr=True), threading.Event()
-    latest = [Progress("starting", 0)]
+def showing_progress(started: float, currency: str, quiet: bool) -> Iterator[LatestProgress]:
+    screen, done, latest = console(stderr=True), threading.Event(), LatestProgress()
 
     def line() -> str:
-        return progress_line(latest[0], time.monotonic() - started, currency)
+        return progress_line(latest.report, time.monotonic() - started, currency)
 
     def log() -> None:
         logged, when = None, 0.0
         while not done.wait(_QUIET_SECONDS if logged is None else 1):
-            stage = (latest[0].phase, latest[0].round)
+            stage = (latest.report.phase, latest.report.round)
             if stage != logged or time.monotonic() - when >= _LOG_SECONDS:
                 screen.print(plain(line()), soft_wrap=True)
                 logged, when = stage, time.monotonic()
-
-    def update(progress: Progress) -> None:
-        latest[0] = progress
 
     live = screen.is_terminal and not screen.is_dumb_terminal and not quiet
     logger = threading.Thread(target=(lambda: None) if live or quiet else log, daemon=True)
@@ -65,7 +73,7 @@ def showing_progress(
     )
     try:
         with display if live else nullcontext():
-            yield update
+            yield latest
     finally:
         done.set()
         logger.join()

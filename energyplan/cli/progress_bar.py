@@ -1,4 +1,4 @@
-"""Progress through a known number of runs: a bar in a terminal, and plain lines anywhere else."""
+"""Shows progress through a known number of tasks, as a bar in a terminal or as plain lines."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -13,7 +13,7 @@ _QUIET_SECONDS = 2.0  # between plain lines
 
 @contextmanager
 def counting(phase: str, total: int, started: float, quiet: bool) -> Iterator[Callable[[], None]]:
-    """Gives what to call as each run ends."""
+    """Yields a function to call each time a task ends."""
     screen, logged = console(stderr=True), time.monotonic()
     live = screen.is_terminal and not screen.is_dumb_terminal and not quiet
     bar = progress.Progress(
@@ -34,7 +34,7 @@ def counting(phase: str, total: int, started: float, quiet: bool) -> Iterator[Ca
         if not live and not quiet and time.monotonic() - logged >= _QUIET_SECONDS:
             logged = time.monotonic()
             minutes, seconds = divmod(int(logged - started), 60)
-            tell("", "", [f"{minutes}:{seconds:02d}  {phase}  {bar.tasks[0].completed} of {total}"])
+            tell([f"{minutes}:{seconds:02d}  {phase}  {bar.tasks[0].completed} of {total}"])
 
     if live:
         with bar:

@@ -1,4 +1,4 @@
-"""Writes the result of a solve, which may have taken hours, wherever that can be done."""
+"""Asks the user where to put a result that could not be written, since it may have taken hours."""
 
 import sys
 from pathlib import Path
@@ -15,11 +15,11 @@ def may_ask() -> bool:
 
 
 def save_by_asking(result: xr.Dataset, output: Path, failure: Exception) -> Path | None:
-    """Where the result went in the end; None if the user gave it up."""
+    """Returns the path that was written in the end, or None if the user gave the result up."""
     while True:
         complain([failure])
         question = "Make room and press Enter, or type another path. Ctrl-C gives the result up."
-        tell("", "bold", [question])
+        tell([question])
         try:
             if not (line := sys.stdin.readline()):
                 return None

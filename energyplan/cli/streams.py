@@ -1,4 +1,4 @@
-"""Standard output and error may be closed or full. Only the loss of an answer is a failure."""
+"""Guards against closed or full output streams. Only the loss of an answer is a failure."""
 
 import os
 import sys
@@ -32,7 +32,7 @@ def answering() -> Iterator[None]:
 
 @contextmanager
 def forgiving_stderr() -> Iterator[None]:
-    """A log that is closed or full must not end a long run."""
+    """Ignores errors on standard error, since a closed or full log must not end a long run."""
     stream = sys.stderr
     try:
         with redirect_stderr(cast(TextIO, _Forgiving(stream))):
@@ -63,6 +63,6 @@ class _Forgiving:
 
 
 def _discard(stream: TextIO) -> None:
-    """Python would flush it again as it exits, complain, and change the exit status."""
+    """Points a broken stream at the null device, or Python's last flush would alter the status."""
     with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
         os.dup2(nowhere.fileno(), stream.fileno())

@@ -1,4 +1,7 @@
-"""Results to standard output; all else to standard error."""
+"""Prints results to standard output, and all other messages to standard error.
+
+rich is imported on first use, since `energyplan --help` loads this module and does not need it.
+"""
 
 import json
 import os
@@ -8,16 +11,17 @@ import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
-
-from rich.console import Console, RenderableType
-from rich.text import Text
+from typing import TYPE_CHECKING, Any
 
 from energyplan.cli.streams import answering, write_answer
-from energyplan.views.text import plain
+
+if TYPE_CHECKING:
+    from rich.console import Console, RenderableType
 
 
-def console(stderr: bool = False) -> Console:
+def console(stderr: bool = False) -> "Console":
+    from rich.console import Console
+
     stream = sys.stderr if stderr else sys.stdout
     if hasattr(stream, "reconfigure"):
         with suppress(OSError):  # it flushes, and the terminal may have gone
@@ -26,7 +30,7 @@ def console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, highlight=False, markup=False, emoji=False)
 
 
-def print_view(view: RenderableType, wrap: bool = True) -> None:
+def print_view(view: "RenderableType", wrap: bool = True) -> None:
     screen = console()
     # Any narrower, and a table would lose columns.
     screen.width = max(60, min(screen.width, 100)) if screen.is_terminal else 80
@@ -35,26 +39,41 @@ def print_view(view: RenderableType, wrap: bool = True) -> None:
     write_answer("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
 
 
+def print_text(text: str, wrap: bool = True) -> None:
+    from energyplan.views.text import plain
+
+    print_view(plain(text), wrap)
+
+
 def print_json(facts: dict[str, Any]) -> None:
     write_answer(json.dumps(facts, allow_nan=False) + "\n")
 
 
 def next_step(case: Path) -> str:
-    """As it can be pasted into this system's shell."""
+    """Suggests the command that solves a new case, quoted for this system's shell."""
     words = ["energyplan", "solve", str(case)]
     return f"Next: {subprocess.list2cmdline(words) if os.name == 'nt' else shlex.join(words)}"
 
 
-def tell(label: str, style: str, messages: Iterable[object]) -> None:
-    """One message a line, unwrapped, so that editors and grep can follow it."""
+def tell(messages: Iterable[object], label: str = "", style: str = "") -> None:
+    """Prints each message on one unwrapped line, so that editors and grep can follow it."""
+    from rich.text import Text
+
+    from energyplan.views.text import plain
+
     screen = console(stderr=True)
     for message in messages:
         screen.print(Text.assemble((label, style), plain(message)), soft_wrap=True)
 
 
 def warn(messages: Iterable[object]) -> None:
-    tell("warning: ", "yellow", messages)
+    tell(messages, "warning: ", "yellow")
 
 
 def complain(messages: Iterable[object]) -> None:
-    tell("error: ", "bold red", messages)
+    tell(messages, "error: ", "bold red")
+
+
+def explain(headline: str, reasons: Iterable[str]) -> None:
+    tell([headline])
+    tell(reasons, "  - ")

@@ -3,7 +3,7 @@
 import pytest
 from case_folder import GRID
 
-from energyplan.cli.commands.flags import with_flags
+from energyplan.cli.flags import with_flags
 
 
 @pytest.mark.parametrize(

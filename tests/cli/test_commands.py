@@ -110,7 +110,7 @@ def test_a_failed_verify_exits_with_1(solved_village, tmp_path):
 
 def test_a_fault_of_our_own_exits_with_1_and_no_traceback(village, monkeypatch):
     monkeypatch.delenv("ENERGYPLAN_DEBUG", raising=False)
-    monkeypatch.setattr("energyplan.cli.inspecting.load", lambda *_: 1 / 0)
+    monkeypatch.setattr("energyplan.case.reader.load", lambda *_: 1 / 0)
     status, facts = run_json("check", village)
     assert (status, facts["status"]) == (1, "failed")
 

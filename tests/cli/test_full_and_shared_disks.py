@@ -47,8 +47,9 @@ def folders(village, result, monkeypatch):
     Path("earlier.nc").touch()
     monkeypatch.setenv("HOME", str(village.with_name("home")))
     monkeypatch.setattr(tempfile, "tempdir", str(village.with_name("temporary")))
-    monkeypatch.setattr("energyplan.cli.publishing.read_result", lambda _: result)
     solving_gives(monkeypatch, lambda: pytest.fail("solved"))
+    # This comes last, or the modules that `solving_gives` imports would keep the stand-in.
+    monkeypatch.setattr("energyplan.results.files.read_result", lambda _: result)
 
 
 def solving_gives(monkeypatch, make):

@@ -1,7 +1,7 @@
-"""The arguments and flags that several commands share."""
+"""Declares the arguments and flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -28,8 +28,12 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and 
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="No progress.")]
 
 
+def output_option(metavar: str, help_text: str) -> Any:
+    return typer.Option("--output", "-o", metavar=metavar, readable=False, help=help_text)
+
+
 def with_flags(overrides: list[str] | None, flags: dict[str, str | None]) -> list[str]:
-    """Flags are overrides too, so the case's schema checks them."""
+    """Adds the flags that were given to the --set overrides, so the case's schema checks them."""
     from energyplan.case.io.document import FlagOverride
 
     return [

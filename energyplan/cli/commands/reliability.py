@@ -1,0 +1,83 @@
+"""The `reliability` command simulates random failures under a plan."""
+
+import json
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from energyplan.cli.flags import AsJson, CaseFile, Overrides, Quiet, Workers, with_flags
+from energyplan.cli.outcome import exit_for, on_signals
+from energyplan.cli.terminal import explain, print_json, print_view, warn
+
+
+def reliability(
+    case_file: CaseFile,
+    plan: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.nc",
+            readable=False,
+            help="Simulate this result's plan. Without it, a case with choices is solved first.",
+        ),
+    ] = None,
+    years: Annotated[
+        int, typer.Option(metavar="N", min=1, help="Years to simulate for each modelled year.")
+    ] = 1000,
+    seed: Annotated[int, typer.Option(metavar="S", min=0, help="Fixes the random draws.")] = 0,
+    workers: Workers = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+    quiet: Quiet = False,
+) -> None:
+    """Simulate random failures, and report what a plan then fails to serve."""
+    from energyplan.case.reader import load
+    from energyplan.cli.progress import showing_progress
+    from energyplan.methods.as_planned import has_choices
+    from energyplan.methods.no_plan import NoPlanError
+    from energyplan.methods.solve import control_for, solve_under
+    from energyplan.results.files import read_result
+    from energyplan.studies.reliability.simulate import check_can_simulate, simulate
+    from energyplan.views.terminal.reliability import reliability_facts, reliability_summary
+
+    started = time.monotonic()
+    case = load(case_file, with_flags(overrides, {"solver.workers": workers}))
+    warn(case.warnings)
+    check_can_simulate(case)
+    result = read_result(plan) if plan else None
+    control = replace(control_for(case), started=started)
+    status, warnings = "optimal", []
+
+    def stop(*_: Any) -> None:
+        """The first signal asks for the years simulated so far, if there are any."""
+        leave = control.interrupt.is_set() or not progress.phase.startswith("simulated")
+        control.interrupt.set()
+        if leave:
+            raise KeyboardInterrupt
+
+    try:
+        with showing_progress(started, case.settings.currency, quiet) as progress, on_signals(stop):
+            control = replace(control, on_progress=progress.update)
+            if result is None and has_choices(case):
+                result = solve_under(control, case)
+                warnings = json.loads(result.warnings)[len(case.warnings) :]
+                if result.status != "optimal":
+                    status = "limit"
+                    warnings.append(
+                        f"the plan stopped short of the gap, at {float(result.gap):.3%}"
+                    )
+            report = simulate(case, result, years, seed, control)
+    except NoPlanError as failure:
+        explain(failure.headline, failure.reasons)
+        if as_json:
+            print_json({"status": failure.status, "carriers": {}, "reasons": failure.reasons})
+        raise exit_for(failure.status) from None
+    warnings += json.loads(report.warnings)
+    warn(warnings)
+    if as_json:
+        print_json(reliability_facts(report, case) | {"warnings": [*case.warnings, *warnings]})
+    else:
+        print_view(reliability_summary(report, case))
+    raise exit_for(status, control.interrupt.is_set())
