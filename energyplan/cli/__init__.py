@@ -1,1 +1,1 @@
-"""Typer commands: the only place that exits or talks to a terminal."""
+"""The command line is the only package that prints or exits."""

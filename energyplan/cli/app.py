@@ -26,7 +26,7 @@ from energyplan.cli.commands.solve import solve
 from energyplan.cli.commands.sweep import sweep
 from energyplan.cli.commands.verify import verify
 from energyplan.cli.commands.vulnerability import vulnerability
-from energyplan.cli.outcome import reporting
+from energyplan.cli.outcome import handling_errors
 
 
 class _Commands(TyperGroup):
@@ -75,7 +75,7 @@ def _register(command: Callable[..., None]) -> None:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        with reporting(arguments["as_json"]):
+        with handling_errors(arguments["as_json"]):
             command(**arguments)
 
     app.command(command.__name__.removesuffix("_"))(run)

@@ -26,16 +26,24 @@ Workers = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="No progress.")]
+Silent = Annotated[bool, typer.Option("--quiet", "-q", help="No progress and no summary.")]
 
 
 def output_option(metavar: str, help_text: str) -> Any:
     return typer.Option("--output", "-o", metavar=metavar, readable=False, help=help_text)
 
 
-def with_flags(overrides: list[str] | None, flags: dict[str, str | None]) -> list[str]:
-    """Adds the flags that were given to the --set overrides, so the case's schema checks them."""
+def plan_option(help_text: str) -> Any:
+    return typer.Option(metavar="FILE.nc", readable=False, help=help_text)
+
+
+def with_flags(
+    overrides: list[str] | None, method: str | None = None, **solver: str | None
+) -> list[str]:
+    """Adds --method and the solver's flags to the --set overrides, so the schema checks them."""
     from energyplan.case.io.document import FlagOverride
 
+    flags = {"method": method} | {f"solver.{key}": value for key, value in solver.items()}
     return [
         *(overrides or ()),
         *(FlagOverride(f"{key}={value}") for key, value in flags.items() if value is not None),

@@ -10,8 +10,13 @@ from typing import Any
 
 import typer
 
-from energyplan.cli.streams import OutputError, forgiving_stderr
-from energyplan.cli.terminal import complain, print_json, tell
+from energyplan.cli.terminal import (
+    OutputError,
+    ignoring_stderr_errors,
+    print_errors,
+    print_json,
+    tell,
+)
 
 _HANGUP = getattr(signal, "SIGHUP", None)  # Windows has none
 _received: list[int] = []  # the signals that the present command has had
@@ -43,11 +48,11 @@ def exit_for(status: str, interrupted: bool = False) -> typer.Exit:
 
 
 @contextmanager
-def reporting(as_json: bool) -> Iterator[None]:
+def handling_errors(as_json: bool) -> Iterator[None]:
     """Runs a command, and turns any error or signal into a message and an exit status."""
     status: int = ExitStatus.DONE
     _received.clear()
-    with forgiving_stderr():
+    with ignoring_stderr_errors():
         try:
             with on_signals(signal.default_int_handler):
                 yield
@@ -64,7 +69,7 @@ def _report_failure(error: BaseException, as_json: bool) -> ExitStatus:
     from energyplan.case.findings import InputError
 
     def fail(status: ExitStatus, word: str, messages: list[Any]) -> ExitStatus:
-        complain(messages)
+        print_errors(messages)
         if as_json:
             with suppress(OutputError):
                 print_json({"status": word, "errors": [str(message) for message in messages]})
@@ -86,13 +91,19 @@ def _report_failure(error: BaseException, as_json: bool) -> ExitStatus:
     return ExitStatus.FAILED
 
 
-def asking_to_stop(interrupt: threading.Event) -> Callable[..., None]:
-    """Returns a signal handler that first asks for what is known so far, and then leaves."""
+def asking_to_stop(
+    interrupt: threading.Event, can_answer: Callable[[], bool] = lambda: True
+) -> Callable[..., None]:
+    """Returns a signal handler that sets `interrupt`, so that the run answers with what it has.
+
+    It ends the command at once on a second signal, or if the run cannot answer yet.
+    """
 
     def stop(*_: Any) -> None:
-        if interrupt.is_set():
-            raise KeyboardInterrupt
+        leave = interrupt.is_set() or not can_answer()
         interrupt.set()
+        if leave:
+            raise KeyboardInterrupt
 
     return stop
 

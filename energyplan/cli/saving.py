@@ -6,18 +6,18 @@ from pathlib import Path
 import xarray as xr
 
 from energyplan.case.findings import InputError
-from energyplan.cli.terminal import complain, tell
+from energyplan.cli.terminal import print_errors, tell
 from energyplan.results.files import check_writable, write_result
 
 
-def may_ask() -> bool:
+def is_interactive() -> bool:
     return all(hasattr(each, "isatty") and each.isatty() for each in (sys.stdin, sys.stderr))
 
 
 def save_by_asking(result: xr.Dataset, output: Path, failure: Exception) -> Path | None:
     """Returns the path that was written in the end, or None if the user gave the result up."""
     while True:
-        complain([failure])
+        print_errors([failure])
         question = "Make room and press Enter, or type another path. Ctrl-C gives the result up."
         tell([question])
         try:

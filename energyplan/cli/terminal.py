@@ -8,15 +8,17 @@ import os
 import shlex
 import subprocess
 import sys
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stderr, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-from energyplan.cli.streams import answering, write_answer
+from typing import TYPE_CHECKING, Any, TextIO, cast
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
+
+
+class OutputError(Exception):
+    """Standard output is closed or full, so the answer could not be printed."""
 
 
 def console(stderr: bool = False) -> "Console":
@@ -34,7 +36,7 @@ def print_view(view: "RenderableType", wrap: bool = True) -> None:
     screen = console()
     # Any narrower, and a table would lose columns.
     screen.width = max(60, min(screen.width, 100)) if screen.is_terminal else 80
-    with answering(), screen.capture() as captured:  # even this touches the stream
+    with _writing_to_stdout(), screen.capture() as captured:  # even this touches the stream
         screen.print(view, soft_wrap=not wrap)
     write_answer("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
 
@@ -70,10 +72,67 @@ def warn(messages: Iterable[object]) -> None:
     tell(messages, "warning: ", "yellow")
 
 
-def complain(messages: Iterable[object]) -> None:
+def print_errors(messages: Iterable[object]) -> None:
     tell(messages, "error: ", "bold red")
 
 
 def explain(headline: str, reasons: Iterable[str]) -> None:
     tell([headline])
     tell(reasons, "  - ")
+
+
+def write_answer(text: str) -> None:
+    with _writing_to_stdout():
+        sys.stdout.write(text)
+        sys.stdout.flush()
+
+
+@contextmanager
+def _writing_to_stdout() -> Iterator[None]:
+    if sys.stdout is None:
+        raise OutputError("the answer could not be printed: standard output is closed")
+    try:
+        yield
+    except OSError as error:
+        _discard(sys.stdout)
+        closed = isinstance(error, BrokenPipeError)
+        reason = "its reader has closed the pipe" if closed else error.strerror or error
+        raise OutputError(f"the answer could not be printed: {reason}") from None
+
+
+@contextmanager
+def ignoring_stderr_errors() -> Iterator[None]:
+    """Ignores errors on standard error, since a closed or full log must not end a long run."""
+    stream = sys.stderr
+    try:
+        with redirect_stderr(cast(TextIO, _ErrorIgnoringStream(stream))):
+            yield
+    finally:
+        try:
+            if stream is not None:
+                stream.flush()
+        except OSError:
+            _discard(stream)
+
+
+class _ErrorIgnoringStream:
+    def __init__(self, stream: Any) -> None:  # None if standard error is closed
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        with suppress(OSError, AttributeError):
+            self._stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with suppress(OSError, AttributeError):
+            self._stream.flush()
+
+
+def _discard(stream: TextIO) -> None:
+    """Points a broken stream at the null device, or Python's last flush would alter the status."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), stream.fileno())

@@ -34,4 +34,4 @@ def test_a_template_may_be_incomplete_and_remove_keys(folder):
     ],
 )
 def test_a_flag_is_named(folder, key, value, message):
-    assert folder.error(GRID, *with_flags(None, {key: value})) == message
+    assert folder.error(GRID, *with_flags(None, **{key.removeprefix("solver."): value})) == message

@@ -11,7 +11,7 @@ def check(
     from energyplan.case.reader import load
     from energyplan.views.terminal.case_summary import case_facts, case_summary
 
-    case = load(case_file, with_flags(overrides, {"method": method}))
+    case = load(case_file, with_flags(overrides, method))
     warn(case.warnings)
     if as_json:
         print_json(case_facts(case))

@@ -6,8 +6,16 @@ from typing import Annotated, Any
 
 import typer
 
-from energyplan.cli.flags import AsJson, CaseFile, Method, Overrides, Quiet, Workers, with_flags
-from energyplan.cli.outcome import asking_to_stop, exit_for, on_signals
+from energyplan.cli.flags import (
+    AsJson,
+    CaseFile,
+    Method,
+    Overrides,
+    Quiet,
+    Workers,
+    with_flags,
+)
+from energyplan.cli.outcome import exit_for
 from energyplan.cli.terminal import explain, print_json, print_view, warn
 
 
@@ -35,29 +43,21 @@ def compare(
 ) -> None:
     """Plan by rival approaches, and judge every plan by the case's own method."""
     from energyplan.case.reader import load
-    from energyplan.cli.progress import showing_progress
+    from energyplan.cli.progress import supervising
     from energyplan.methods.no_plan import NoPlanError
     from energyplan.methods.solve import control_for
     from energyplan.studies.compare.study import compare as compare_approaches
     from energyplan.views.terminal.comparison import comparison_facts, comparison_summary
 
     started = time.monotonic()
-    flags = {
-        "method": method,
-        "solver.gap": gap,
-        "solver.time_limit": time_limit,
-        "solver.workers": workers,
-    }
-    case = load(case_file, with_flags(overrides, flags))
+    case = load(
+        case_file, with_flags(overrides, method, gap=gap, time_limit=time_limit, workers=workers)
+    )
     warn(case.warnings)
     control = replace(control_for(case), started=started)
     facts: dict[str, Any]
     try:
-        with (
-            showing_progress(started, case.settings.currency, quiet) as progress,
-            on_signals(asking_to_stop(control.interrupt)),
-        ):
-            control = replace(control, on_progress=progress.update)
+        with supervising(control, case.settings.currency, quiet) as control:
             found = compare_approaches(case, control, years, seed)
     except NoPlanError as failure:
         explain(failure.headline, failure.reasons)

@@ -7,8 +7,17 @@ from typing import Annotated
 
 import typer
 
-from energyplan.cli.flags import AsJson, CaseFile, Method, Overrides, Quiet, Workers, with_flags
-from energyplan.cli.outcome import asking_to_stop, exit_for, on_signals
+from energyplan.cli.flags import (
+    AsJson,
+    CaseFile,
+    Method,
+    Overrides,
+    Quiet,
+    Workers,
+    plan_option,
+    with_flags,
+)
+from energyplan.cli.outcome import exit_for
 from energyplan.cli.terminal import explain, print_json, print_view, warn
 
 
@@ -16,10 +25,8 @@ def critical(
     case_file: CaseFile,
     plan: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE.nc",
-            readable=False,
-            help="Fix all investment to this result's. Without it, anything allowed may be built.",
+        plan_option(
+            "Fix all investment to this result's. Without it, anything allowed may be built."
         ),
     ] = None,
     points: Annotated[
@@ -39,7 +46,7 @@ def critical(
 ) -> None:
     """Find the largest share of load that can be critical, what limits it and what it costs."""
     from energyplan.case.reader import load
-    from energyplan.cli.progress import showing_progress
+    from energyplan.cli.progress import supervising
     from energyplan.methods.no_plan import NoPlanError
     from energyplan.methods.solve import control_for
     from energyplan.results.files import read_result
@@ -47,22 +54,14 @@ def critical(
     from energyplan.views.terminal.critical import critical_facts, critical_summary
 
     started = time.monotonic()
-    flags = {
-        "method": method,
-        "solver.gap": gap,
-        "solver.time_limit": time_limit,
-        "solver.workers": workers,
-    }
-    case = load(case_file, with_flags(overrides, flags))
+    case = load(
+        case_file, with_flags(overrides, method, gap=gap, time_limit=time_limit, workers=workers)
+    )
     warn(case.warnings)
     earlier = read_result(plan) if plan else None
     control = replace(control_for(case), started=started)
     try:
-        with (
-            showing_progress(started, case.settings.currency, quiet) as progress,
-            on_signals(asking_to_stop(control.interrupt)),
-        ):
-            control = replace(control, on_progress=progress.update)
+        with supervising(control, case.settings.currency, quiet) as control:
             found = critical_shares(case, earlier, points, control)
     except NoPlanError as failure:
         explain(failure.headline, failure.reasons)

@@ -18,7 +18,7 @@ def export(
     quiet: Quiet = False,
 ) -> None:
     """Write a result as CSV tables for a spreadsheet."""
-    from energyplan.cli.progress_bar import counting
+    from energyplan.cli.progress import progress_bar
     from energyplan.results.files import read_result
     from energyplan.views.export.folder import write_folder
     from energyplan.views.export.tables import sheets_of
@@ -29,7 +29,7 @@ def export(
     output = output or Path(f"{result_file.stem}-tables")
     warn(json.loads(result.warnings))
     sheets = sheets_of(result)
-    with counting("writing", len(sheets), started, quiet) as advance:
+    with progress_bar("writing", len(sheets), started, quiet) as advance:
         write_folder(sheets, output, advance)
     rows = {sheet.file: sheet.rows for sheet in sheets}
     if as_json:

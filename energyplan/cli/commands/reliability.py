@@ -4,12 +4,20 @@ import json
 import time
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from energyplan.cli.flags import AsJson, CaseFile, Overrides, Quiet, Workers, with_flags
-from energyplan.cli.outcome import exit_for, on_signals
+from energyplan.cli.flags import (
+    AsJson,
+    CaseFile,
+    Overrides,
+    Quiet,
+    Workers,
+    plan_option,
+    with_flags,
+)
+from energyplan.cli.outcome import exit_for
 from energyplan.cli.terminal import explain, print_json, print_view, warn
 
 
@@ -17,10 +25,8 @@ def reliability(
     case_file: CaseFile,
     plan: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE.nc",
-            readable=False,
-            help="Simulate this result's plan. Without it, a case with choices is solved first.",
+        plan_option(
+            "Simulate this result's plan. Without it, a case with choices is solved first."
         ),
     ] = None,
     years: Annotated[
@@ -34,7 +40,7 @@ def reliability(
 ) -> None:
     """Simulate random failures, and report what a plan then fails to serve."""
     from energyplan.case.reader import load
-    from energyplan.cli.progress import showing_progress
+    from energyplan.cli.progress import supervising
     from energyplan.methods.as_planned import has_choices
     from energyplan.methods.no_plan import NoPlanError
     from energyplan.methods.solve import control_for, solve_under
@@ -43,23 +49,15 @@ def reliability(
     from energyplan.views.terminal.reliability import reliability_facts, reliability_summary
 
     started = time.monotonic()
-    case = load(case_file, with_flags(overrides, {"solver.workers": workers}))
+    case = load(case_file, with_flags(overrides, workers=workers))
     warn(case.warnings)
     check_can_simulate(case)
     result = read_result(plan) if plan else None
     control = replace(control_for(case), started=started)
     status, warnings = "optimal", []
 
-    def stop(*_: Any) -> None:
-        """The first signal asks for the years simulated so far, if there are any."""
-        leave = control.interrupt.is_set() or not progress.phase.startswith("simulated")
-        control.interrupt.set()
-        if leave:
-            raise KeyboardInterrupt
-
     try:
-        with showing_progress(started, case.settings.currency, quiet) as progress, on_signals(stop):
-            control = replace(control, on_progress=progress.update)
+        with supervising(control, case.settings.currency, quiet, _has_simulated_years) as control:
             if result is None and has_choices(case):
                 result = solve_under(control, case)
                 warnings = json.loads(result.warnings)[len(case.warnings) :]
@@ -81,3 +79,7 @@ def reliability(
     else:
         print_view(reliability_summary(report, case))
     raise exit_for(status, control.interrupt.is_set())
+
+
+def _has_simulated_years(phase: str) -> bool:
+    return phase.startswith("simulated")

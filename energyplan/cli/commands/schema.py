@@ -3,7 +3,7 @@
 import json
 
 from energyplan.cli.flags import AsJson
-from energyplan.cli.streams import write_answer
+from energyplan.cli.terminal import write_answer
 
 
 def schema(as_json: AsJson = False) -> None:

@@ -14,12 +14,14 @@ from energyplan.cli.flags import (
     CaseFile,
     Method,
     Overrides,
+    Silent,
     Workers,
     output_option,
+    plan_option,
     with_flags,
 )
-from energyplan.cli.outcome import ExitStatus, exit_for, on_signals
-from energyplan.cli.terminal import complain, explain, print_json, print_view, tell, warn
+from energyplan.cli.outcome import ExitStatus, exit_for
+from energyplan.cli.terminal import explain, print_errors, print_json, print_view, tell, warn
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -59,15 +61,10 @@ def solve(
         bool, typer.Option("--resume", help="Go on from the checkpoint of a stopped run.")
     ] = False,
     plan: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE.nc", readable=False, help="Fix all investment to this earlier result's."
-        ),
+        Path | None, plan_option("Fix all investment to this earlier result's.")
     ] = None,
     as_json: AsJson = False,
-    quiet: Annotated[
-        bool, typer.Option("--quiet", "-q", help="No progress and no summary.")
-    ] = False,
+    quiet: Silent = False,
 ) -> None:
     """Find the plan of least cost, write it to a file, and summarise it."""
     started = time.monotonic()
@@ -76,14 +73,12 @@ def solve(
     from energyplan.results.claims import claiming
     from energyplan.results.files import check_writable, read_result
 
-    flags = {
-        "method": method,
-        "solver.gap": gap,
-        "solver.time_limit": time_limit,
-        "solver.decompose": decompose,
-        "solver.workers": workers,
-    }
-    case = load(case_file, with_flags(overrides, flags))
+    case = load(
+        case_file,
+        with_flags(
+            overrides, method, gap=gap, time_limit=time_limit, decompose=decompose, workers=workers
+        ),
+    )
     warn(case.warnings)
     output = output or Path(case_file.with_suffix(".nc").name)
     check_writable(output)
@@ -106,8 +101,8 @@ def _solve_and_write(
 ) -> None:
     # The solver is slow to import, so a mistake in the case is reported before it is loaded.
     from energyplan.case.io.new_files import WriteError
-    from energyplan.cli.progress import showing_progress
-    from energyplan.cli.saving import may_ask, save_by_asking
+    from energyplan.cli.progress import supervising
+    from energyplan.cli.saving import is_interactive, save_by_asking
     from energyplan.methods.checkpoint import Checkpoint
     from energyplan.methods.no_plan import NoPlanError
     from energyplan.methods.solve import control_for, solve_under
@@ -118,19 +113,10 @@ def _solve_and_write(
         warn([f"there is no {checkpoint.path} to resume from, so the run starts afresh"])
     control = replace(control_for(case), started=started)
 
-    def stop(*_: Any) -> None:
-        """The first signal asks for the best plan so far, if the search has begun."""
-        leave = control.interrupt.is_set() or progress.phase in ("starting", "building")
-        control.interrupt.set()
-        if leave:
-            raise KeyboardInterrupt
-
     unwritten: WriteError | None = None
     try:
-        with showing_progress(started, case.settings.currency, quiet) as progress, on_signals(stop):
-            result = solve_under(
-                replace(control, on_progress=progress.update), case, earlier, checkpoint, scheduler
-            )
+        with supervising(control, case.settings.currency, quiet, _can_have_plan) as control:
+            result = solve_under(control, case, earlier, checkpoint, scheduler)
             try:
                 write_or_rescue(result, output)
             except WriteError as error:
@@ -146,7 +132,7 @@ def _solve_and_write(
         raise exit_for(failure.status, control.interrupt.is_set()) from None
 
     lost = unwritten is not None and not isinstance(unwritten, RescuedError)
-    if unwritten and lost and not as_json and may_ask():
+    if unwritten and lost and not as_json and is_interactive():
         saved = save_by_asking(result, output, unwritten)
         if saved:
             output, unwritten, lost = saved, None, False
@@ -161,6 +147,10 @@ def _solve_and_write(
     if unwritten:
         raise typer.Exit(ExitStatus.FAILED)
     raise exit_for(result.status, control.interrupt.is_set())
+
+
+def _can_have_plan(phase: str) -> bool:
+    return phase not in ("starting", "building")
 
 
 def _print_result(
@@ -183,7 +173,7 @@ def _print_result(
             print_view(result_summary(result))
     finally:  # where the result is matters all the more if the answer cannot be printed
         if unwritten:
-            complain([unwritten])
+            print_errors([unwritten])
         elif not quiet:
             tell([f"Written to {output}" if as_json else f"\nWritten to {output}"])
     if quiet and result.status != "optimal":

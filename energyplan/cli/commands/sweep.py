@@ -10,9 +10,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from energyplan.cli.flags import AsJson, CaseFile, Method, Overrides, output_option, with_flags
+from energyplan.cli.flags import (
+    AsJson,
+    CaseFile,
+    Method,
+    Overrides,
+    Silent,
+    output_option,
+    with_flags,
+)
 from energyplan.cli.outcome import asking_to_stop, exit_for, on_signals
-from energyplan.cli.terminal import complain, explain, print_json, print_view, tell, warn
+from energyplan.cli.terminal import explain, print_errors, print_json, print_view, tell, warn
 
 if TYPE_CHECKING:
     from energyplan.views.sweep_tables import SweptRun
@@ -46,9 +54,7 @@ def sweep(
         typer.Option(metavar="ADDRESS", help="Solve on the workers of this Dask scheduler."),
     ] = None,
     as_json: AsJson = False,
-    quiet: Annotated[
-        bool, typer.Option("--quiet", "-q", help="No progress and no summary.")
-    ] = False,
+    quiet: Silent = False,
 ) -> None:
     """Solve a case for every combination of some values.
 
@@ -57,7 +63,7 @@ def sweep(
     """
     from energyplan.case.findings import listed
     from energyplan.case.io.new_files import WriteError
-    from energyplan.cli.progress_bar import counting
+    from energyplan.cli.progress import progress_bar
     from energyplan.results.claims import claiming
     from energyplan.results.files import write_result
     from energyplan.solver.parallel.workers import ClusterError
@@ -69,8 +75,7 @@ def sweep(
     from energyplan.views.terminal.sweep import gravest_status, run_facts, sweep_summary
 
     started, stop = time.monotonic(), threading.Event()
-    flags = {"method": method, "solver.gap": gap, "solver.time_limit": time_limit}
-    fixed = with_flags(overrides, flags)
+    fixed = with_flags(overrides, method, gap=gap, time_limit=time_limit)
     study = Sweep(read_axes(varied, fixed), Folder(output or Path(f"{case_file.stem}-sweep")))
 
     folder, errors = study.folder, []
@@ -78,7 +83,7 @@ def sweep(
         # An existing folder is locked before its results are read. Bad input makes no new folder.
         if was_there := os.path.isdir(folder.path):  # noqa: PTH112 (Path.is_dir can raise)
             claims.enter_context(claiming(folder.dataset, folder.path))
-        with counting("reading", len(study.points), started, quiet) as advance:
+        with progress_bar("reading", len(study.points), started, quiet) as advance:
             for _ in study.read(case_file, fixed):
                 advance()
         if not was_there:
@@ -89,13 +94,13 @@ def sweep(
         ended = 0
         with on_signals(asking_to_stop(stop)):
             try:
-                with counting("solving", len(study.orders), started, quiet) as advance:
+                with progress_bar("solving", len(study.orders), started, quiet) as advance:
                     for run in study.solve(solver, stop):
                         ended += 1
                         _explain(run)
                         advance()
             except ClusterError as error:
-                complain([error])
+                print_errors([error])
             # If no run ended, new tables would say less than those of an earlier sweep.
             written = bool(ended or not study.orders)
             frame = sweep_frame(study.runs)
@@ -110,7 +115,7 @@ def sweep(
     warn(_warnings(study.runs))
     if stale := study.stale_files():
         warn([f"from earlier inputs, and left as they are: {listed(stale, 3)}"])
-    complain(errors)
+    print_errors(errors)
     status = "unfinished" if errors else gravest_status(study.runs)
     if status == "unfinished":
         status = "interrupted" if stop.is_set() else "failed"
