@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case, Settings
+from energyplan.case.entries import Document
 from energyplan.case.findings import Findings, InputError, Place, listed, suggestion
 from energyplan.case.io.document import ASSET_SECTIONS, OVERRIDE, read_document
 from energyplan.case.scaling import warn_about_scale
@@ -26,10 +27,9 @@ from energyplan.case.sections.robust import robust_table
 from energyplan.case.sections.storages import check_storages, energy_table, storage_table
 from energyplan.case.selection import Selector
 from energyplan.case.solver_options import checked_options
-from energyplan.case.templates import check_templates
 from energyplan.case.time.clustering import clustered
 from energyplan.case.time.timeline import check_sample_is_used, read_timeline
-from energyplan.case.validation import Document, validate
+from energyplan.case.validation import check_templates, validate
 from energyplan.case.values import Values
 
 _METHOD_SECTIONS = ("robust", "resilience", "pricing")

@@ -5,11 +5,11 @@ The faulty keys are set aside so that later checks still run and all errors come
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Annotated, Any, Generic, TypeVar, get_args, get_origin
+from typing import Annotated, Any, get_args, get_origin
 
 from pydantic import ValidationError
 
+from energyplan.case.entries import Document
 from energyplan.case.field_types import Keys
 from energyplan.case.findings import Place, suggestion
 from energyplan.case.io.document import ENTRY_SECTIONS
@@ -17,7 +17,6 @@ from energyplan.case.io.tree import Map, Node, Null, Text
 from energyplan.case.schema import CaseFile
 
 Location = Sequence[str | int]
-Spec = TypeVar("Spec", bound=Keys, covariant=True)
 
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 _SHAPES = {
@@ -28,55 +27,6 @@ _SHAPES = {
     "too_long": "must be a list of two numbers",
     "too_short": "must not be empty",
 }
-
-
-@dataclass(frozen=True)
-class Entry(Generic[Spec]):
-    name: str
-    spec: Spec
-    place: Place
-    intact: bool = True  # rules between its keys are only checked if none was set aside
-
-    def get(self, dotted: str) -> Any:
-        """The key's value or default; None if a map on the way is not given."""
-        value: Any = self.spec
-        for key in dotted.split("."):
-            value = getattr(value, key, None)
-        return value
-
-    def gives(self, dotted: str) -> bool:
-        node = self.place.at(dotted).node
-        return node is not None and not isinstance(node, Null)
-
-    def refuse(self, dotted: str, message: str) -> None:
-        if self.intact:
-            (self.place.at(dotted) if dotted else self.place).error(message)
-
-
-@dataclass(frozen=True)
-class Document:
-    spec: CaseFile
-    root: Place
-    damaged: frozenset[tuple[str | int, ...]]
-
-    def entries(self, section: str) -> list[Entry[Any]]:
-        return [
-            Entry(name, spec, self.root[section][name], self.is_intact(section, name))
-            for name, spec in getattr(self.spec, section).items()
-        ]
-
-    def names(self, section: str) -> list[str]:
-        """Of all entries written there, faulty ones included."""
-        node = self.root[section].node
-        return [str(name) for name in node] if isinstance(node, Map) else []
-
-    def is_intact(self, *path: str) -> bool:
-        return path not in self.damaged
-
-    def without(self, section: str, name: str) -> "Document":
-        kept = {key: spec for key, spec in getattr(self.spec, section).items() if key != name}
-        spec = self.spec.model_copy(update={section: kept})
-        return replace(self, spec=spec, damaged=self.damaged | {(section,)})
 
 
 def validate(root: Place) -> Document:
@@ -195,3 +145,51 @@ def keys_at(location: Location) -> type[Keys]:
         if get_origin(annotation) is Annotated:
             annotation = get_args(annotation)[0]
     return annotation
+
+
+def check_templates(document: Document) -> None:
+    """Checks the keys of each template, so that the faults of an unused one are found too.
+
+    A template belongs to no section, so a key passes if any kind of entry could have it.
+    """
+    kinds = {section: keys_at([section, ""]) for section in ENTRY_SECTIONS}
+    names = document.names("templates")
+    for name in document.spec.templates:
+        template = document.root["templates"][name]
+        for key in template.node if isinstance(template.node, Map) else ():
+            node = template[key].node
+            if key != "template":
+                _check_key(template, key, kinds)
+            elif isinstance(node, Text) and node not in names:
+                template[key].error("no such template" + suggestion(node, names))
+            elif not isinstance(node, Text | Null):
+                template[key].error("must be the name of one template")
+
+
+def _check_key(template: Place, key: str, kinds: dict[str, type[Keys]]) -> None:
+    faults = {
+        section: _faults(kind, template, key)
+        for section, kind in kinds.items()
+        if key in kind.names()
+    }
+    if not faults:
+        valid = [name for kind in kinds.values() for name in kind.names()]
+        template[key].error("unknown key" + suggestion(key, [*valid, "template"]))
+    elif all(faults.values()):
+        section, errors = next(iter(faults.items()))
+        for error in errors:
+            location = [each for each in error["loc"] if each != "[key]"]
+            report(template, location, error, errors, within=[section, ""])
+
+
+def _faults(kind: type[Keys], template: Place, key: str) -> list[Any]:
+    """Not what is missing, which the entry may give, nor a null, which removes a parent's key."""
+    try:
+        kind.model_validate({key: template[key].node})
+    except ValidationError as failure:
+        return [
+            error
+            for error in failure.errors(include_url=False)
+            if error["type"] != "missing" and not isinstance(error["input"], Null)
+        ]
+    return []

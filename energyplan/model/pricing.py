@@ -9,7 +9,7 @@ import xarray as xr
 from linopy import LinearExpression
 
 from energyplan.case.case import Case
-from energyplan.case.sections.bundles import discounted_pairs, options_of, price_range
+from energyplan.case.sections.pricing import discounted_pairs, options_of, price_range
 from energyplan.model.build import add_flows, add_plan, add_system_rules, building
 from energyplan.model.core.algebra import members, pairs, pick, total_by, total_by_label
 from energyplan.model.core.builder import Builder

@@ -14,8 +14,7 @@ from energyplan.case.io.data_checks import doubts
 from energyplan.case.io.data_files import INDICES, index_rows, read_series
 from energyplan.case.io.tree import Origin
 from energyplan.case.io.yaml_text import parse_yaml
-from energyplan.case.schema import Time
-from energyplan.case.time.axes import Axes
+from energyplan.case.time.axes import Axes, Time
 from energyplan.case.values import Values
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 200))

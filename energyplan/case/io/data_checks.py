@@ -8,7 +8,7 @@ from energyplan.case.findings import Finding
 from energyplan.case.io.data_files import DataFile, series_names
 from energyplan.case.io.row_order import disorder, misnamed_indices
 from energyplan.case.io.timestamps import StepLengthError, TimestampError, step_order
-from energyplan.case.schema import Time
+from energyplan.case.time.axes import Time
 
 
 def doubts(

@@ -1,17 +1,50 @@
-"""The table of what all assets have in common."""
+"""The keys that all assets have in common, and their table."""
 
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from energyplan.case.columns import Columns
+from energyplan.case.entries import Columns, Document, Entry
+from energyplan.case.field_types import (
+    Amount,
+    Keys,
+    Name,
+    Positive,
+    Share,
+    Words,
+    key,
+)
 from energyplan.case.io.document import ASSET_SECTIONS
-from energyplan.case.sections.asset_keys import Converter, Line
-from energyplan.case.sections.capacities import capacity_table
+from energyplan.case.sections.capacities import Capacity, capacity_table
 from energyplan.case.sections.nodes import Nodes
-from energyplan.case.validation import Document, Entry
 from energyplan.case.values import Values
+
+
+class Harden(Keys):
+    """A yes/no protection against events. It is bought only where a policy asks for it."""
+
+    cost: Amount = key("Its cost, paid as that of a build is.", 0)
+    effect: Share = key("Share of an event's damage that it prevents.", 1)
+    lifetime: Positive | None = key("Years that it lasts. Without it, to the end.")
+
+
+class Failure(Keys):
+    """Failure statistics. Planning does not use them."""
+
+    rate: Amount = key("Failures per 8760 hours in service.", ...)
+    repair_hours: Positive = key("Mean time to repair.", ...)
+
+
+class Asset(Capacity):
+    """Keys of every source, sink, converter, storage and line."""
+
+    harden: Harden | None = key("Protection against events.")
+    failure: Failure | None = key("Failure statistics.")
+    firm: Amount = key("Share of the capacity that counts as `firm_capacity`.", 1)
+    attack_cost: Amount = key("What an attack on it costs. Planning does not use it.", 1)
+    tags: Words = key("Words by which a selection can find it.", [])
+    zone: Name | None = key("Without it, the zone of its node, first output or `from` end.")
 
 
 def without_shared_names(document: Document) -> Document:
@@ -34,9 +67,14 @@ def asset_table(document: Document, nodes: Nodes, values: Values) -> xr.Dataset:
     for entry, most in zip(entries, table.most.values, strict=True):
         if entry.spec.harden and np.isinf(most).any():
             entry.refuse("harden", "needs a bound on capacity: give capacity or max_capacity")
+    sections = [section for section, found in by_section.items() for _ in found]
+    zones = [
+        entry.spec.zone or nodes.zone(_home(entry, section))
+        for entry, section in zip(entries, sections, strict=True)
+    ]
     return table.assign(
-        section=columns.of((section for section, found in by_section.items() for _ in found), str),
-        zone=columns.of((each.spec.zone or nodes.zone(_home(each)) for each in entries), str),
+        section=columns.of(sections, str),
+        zone=columns.of(zones, str),
         tags=columns.of(("\n".join(entry.spec.tags) for entry in entries), str),
         firm=columns.plain("firm"),
         can_harden=columns.has("harden"),
@@ -49,11 +87,10 @@ def asset_table(document: Document, nodes: Nodes, values: Values) -> xr.Dataset:
     )
 
 
-def _home(entry: Entry[Any]) -> str:
+def _home(entry: Entry[Any], section: str) -> str:
+    """Returns the node whose zone an asset has by default."""
     spec = entry.spec
-    if isinstance(spec, Line):
-        return spec.from_
-    if isinstance(spec, Converter):
+    if section == "converters":
         outputs = [*spec.outputs, *(node for mode in spec.modes.values() for node in mode.outputs)]
         return outputs[0] if outputs else ""
-    return str(spec.node)
+    return str(spec.from_ if section == "lines" else spec.node)

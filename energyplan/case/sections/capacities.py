@@ -1,15 +1,55 @@
-"""The capacity keys of assets as a table, with the range that each capacity can take."""
+"""The keys of a capacity, and their table, with the range that each capacity can take."""
 
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from energyplan.case.columns import Columns
-from energyplan.case.validation import Entry
+from energyplan.case.entries import Columns, Entry
+from energyplan.case.field_types import (
+    Amount,
+    Keys,
+    Number,
+    Positive,
+    Whole,
+    YearlyValue,
+    key,
+)
 
 _UNIT_SLACK = 0.001
 _NEED_A_CAPACITY = ("unit_size", "min_capacity", "max_capacity", "fixed_cost", "retire")
+
+
+class Invest(Keys):
+    """Lets the plan add capacity."""
+
+    capex: YearlyValue = key("Cost per unit of capacity, at the price of the build year.", 0)
+    project_cost: YearlyValue = key("Paid once in each year in which anything is built.", 0)
+    lifetime: Positive | None = key(
+        "Years of service, paid as an annuity. Without it a build lasts and is paid at once."
+    )
+    min_build: Amount = key("Least capacity added in a year in which anything is built.", 0)
+    max_build: YearlyValue = key("Most capacity added in one modelled year.")
+    first_year: Whole | None = key("Nothing is built before this year.")
+
+
+class Retire(Keys):
+    """Lets the plan close existing capacity for good."""
+
+    cost: Number = key("One-off cost per unit of capacity closed.", 0)
+
+
+class Capacity(Keys):
+    """How much of an asset there is. Every asset takes these keys, as does a storage's `energy`."""
+
+    capacity: Amount | None = key("What exists. Without it: 0 with `invest`, else unlimited.")
+    last_year: Whole | None = key("Existing capacity serves in modelled years up to this one.")
+    unit_size: Positive | None = key("Capacity exists, changes and runs in whole units this big.")
+    min_capacity: YearlyValue = key("Least total in service in each year.", 0)
+    max_capacity: YearlyValue = key("Most total in service in each year.")
+    fixed_cost: YearlyValue = key("Per unit of capacity in service, per year.", 0)
+    invest: Invest | None = key("Lets the plan add capacity.")
+    retire: Retire | None = key("Lets the plan close existing capacity.")
 
 
 def is_unlimited(entry: Entry[Any]) -> bool:
@@ -17,9 +57,9 @@ def is_unlimited(entry: Entry[Any]) -> bool:
 
 
 def refuse_if_unlimited(entry: Entry[Any], *keys: str) -> None:
-    for key in keys:
-        if is_unlimited(entry) and entry.gives(key) and entry.place[key].node != "0":
-            entry.refuse(key, "cannot apply to an unlimited capacity; give capacity or invest")
+    for field in keys:
+        if is_unlimited(entry) and entry.gives(field) and entry.place[field].node != "0":
+            entry.refuse(field, "cannot apply to an unlimited capacity; give capacity or invest")
 
 
 def serves(years: np.ndarray, lifetime: np.ndarray) -> np.ndarray:
@@ -30,6 +70,7 @@ def serves(years: np.ndarray, lifetime: np.ndarray) -> np.ndarray:
 
 def capacity_table(columns: Columns) -> xr.Dataset:
     years, entries = columns.values.axes.years, columns.entries
+    is_undated = years.tolist() == [1] and columns.values.axes.trusted
     for entry in entries:
         refuse_if_unlimited(entry, *_NEED_A_CAPACITY)
         if entry.spec.capacity is None and entry.spec.invest and entry.gives("last_year"):
@@ -38,9 +79,13 @@ def capacity_table(columns: Columns) -> xr.Dataset:
             )
         if entry.spec.capacity is None and entry.spec.invest and entry.spec.retire:
             entry.place["retire"].warn("closes existing capacity only, and there is none")
-        for key in ("last_year", "invest.first_year"):
-            if years.tolist() == [1] and (entry.get(key) or 0) > 1 and columns.values.axes.trusted:
-                entry.refuse(key, "names a year, but time.years is not given")
+        for field in ("last_year", "invest.first_year"):
+            if (
+                years.tolist() == [1]
+                and (entry.get(field) or 0) > 1
+                and columns.values.axes.trusted
+            ):
+                entry.refuse(field, "names a year, but time.years is not given")
     stated = columns.plain("capacity").values[:, None]
     whole = np.array([_existing(entry) for entry in entries]).reshape(-1, 1)
     existing = np.where(years <= columns.plain("last_year", np.inf).values[:, None], whole, 0.0)

@@ -1,16 +1,40 @@
-"""The table of lines."""
+"""The keys of lines, and their table."""
 
 import numpy as np
 import xarray as xr
 
 from energyplan.case import limits
-from energyplan.case.columns import Columns
+from energyplan.case.entries import Columns, Document, Entry
+from energyplan.case.field_types import (
+    Amount,
+    Flag,
+    Loss,
+    Name,
+    Positive,
+    Ratio,
+    Value,
+    key,
+)
 from energyplan.case.findings import quote
-from energyplan.case.sections.asset_keys import Line
+from energyplan.case.sections.assets import Asset
 from energyplan.case.sections.capacities import is_unlimited
 from energyplan.case.sections.nodes import Nodes
-from energyplan.case.validation import Document, Entry
 from energyplan.case.values import Values
+
+
+class Line(Asset):
+    """A power line, gas pipe or heat pipe. Its capacity limits what is sent."""
+
+    from_: Name = key("One end.", ..., alias="from")
+    to: Name = key("The other end, of the same carrier.", ...)
+    reverse: Amount = key("Capacity from `to` to `from`, as a multiple of capacity.", 1)
+    loss: Loss = key("Share of what is sent that is lost.", 0)
+    cost: Value = key("Per unit of energy sent.", 0)
+    reactance: Positive | None = key("DC power flow, for one circuit of `unit_size` if given.")
+    weymouth: Positive | None = key("K of the gas flow equation, for one pipe of `unit_size`.")
+    compressor: Ratio | None = key("Makes a pipe one-way, and raises its inlet up to this ratio.")
+    open: Flag = key("Out of service in normal operation.", False)
+    switch_cost: Amount | None = key("Cost of switching in an event. Planning does not use it.")
 
 
 def line_table(document: Document, nodes: Nodes, values: Values, assets: xr.Dataset) -> xr.Dataset:

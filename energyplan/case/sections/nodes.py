@@ -1,15 +1,48 @@
-"""The tables of nodes and loads."""
+"""The keys of carriers, nodes and loads, and the tables of nodes and loads."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
-from energyplan.case.columns import Columns, check_name, stacked
+from energyplan.case.entries import Columns, Document, Entry, check_name, stacked
+from energyplan.case.field_types import (
+    Amount,
+    Keys,
+    Name,
+    Share,
+    Value,
+    Words,
+    key,
+)
 from energyplan.case.findings import Place
-from energyplan.case.schema import Node
-from energyplan.case.validation import Document, Entry
 from energyplan.case.values import Values, constant
+
+
+class Carrier(Keys):
+    """A form of energy."""
+
+    shed_cost: Value = key("Cost per unit of energy not served. Without it, none may be shed.")
+    surplus_cost: Value = key("Cost per unit of energy dumped. Without it, none may be dumped.")
+
+
+class Node(Keys):
+    """A place where one carrier balances in every step."""
+
+    carrier: Name = key("What flows there.", ...)
+    zone: Name | None = key("A label by which policies can select.")
+    pressure: tuple[Amount, Amount] | None = key("`[min, max]`, for pipes with `weymouth`.")
+
+
+class Load(Keys):
+    """A demand to be served."""
+
+    node: Name = key("Where it is.", ...)
+    demand: Value = key("Power asked for. A negative demand is a fixed feed-in.", ...)
+    shed_cost: Value = key("Cost per unit of energy not served. Without it, the carrier's.")
+    critical: Share = key("Share of the demand that may never be shed.", 0)
+    tags: Words = key("Words by which a selection can find it.", [])
+    zone: Name | None = key("Without it, the zone of its node.")
 
 
 @dataclass(frozen=True)

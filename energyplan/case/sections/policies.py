@@ -1,21 +1,82 @@
 """The tables of policies and reserves, with their selections resolved to masks."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 
-from energyplan.case.columns import Columns, check_name, stacked
+from energyplan.case.entries import Columns, Document, Entry, check_name, stacked
+from energyplan.case.field_types import (
+    Amount,
+    Keys,
+    Name,
+    Value,
+    Whole,
+    Words,
+    YearlyValue,
+    key,
+)
 from energyplan.case.findings import listed, quote
 from energyplan.case.io.document import ASSET_SECTIONS
 from energyplan.case.selection import Selector
-from energyplan.case.validation import Document, Entry
 from energyplan.case.values import Values
 
 SIDES = ["measure", "per"]
 OPERATING_MEASURES = ("output", "emissions", "demand", "shed")
 _PROCESSES = ("sources", "sinks", "converters")
+
+
+Measure = Literal[
+    "capacity",
+    "energy_capacity",
+    "firm_capacity",
+    "units",
+    "built",
+    "spend",
+    "hardening_spend",
+    "hardened",
+    "output",
+    "emissions",
+    "demand",
+    "shed",
+    "peak_demand",
+]
+
+
+class Measured(Keys):
+    """A sum over a selection."""
+
+    measure: Measure = key("What is summed.", ...)
+    of: Words | None = key("The selection. Without it, all that the measure applies to.")
+    zone: Name | None = key("Narrows the selection to one zone.")
+    carrier: Name | None = key("Counts what is delivered to this carrier.")
+
+
+class Per(Measured):
+    """What a policy's bounds are multiplied by."""
+
+    lag: Whole = key("Takes the measure this many modelled years earlier (0 before the first).", 0)
+
+
+class Policy(Measured):
+    """Keeps a measure between `min` × `per` and `max` × `per` in each year."""
+
+    min: YearlyValue = key("Lower bound. For an operating measure it may vary by scenario too.")
+    max: YearlyValue = key("Upper bound. For an operating measure it may vary by scenario too.")
+    per: Per | None = key("Another measure, which multiplies the bounds.")
+    from_year: Whole | None = key("First year in which it holds.")
+    to_year: Whole | None = key("Last year in which it holds.")
+    penalty: Amount | None = key("Yearly cost per unit of violation. Without it, none is allowed.")
+
+
+class Reserve(Keys):
+    """Headroom that a selection must keep in every step."""
+
+    of: Words | None = key("The selection. Without it, all but lines.")
+    direction: Literal["up", "down"] = key("Room to raise activity, or to lower it.", "up")
+    requirement: Value = key("Power to be kept.", ...)
+    shortfall_cost: Value = key("Per unit missing and hour. Without it, none may be missing.")
 
 
 @dataclass(frozen=True)
@@ -73,8 +134,8 @@ def policy_table(document: Document, values: Values, tables: Measurable) -> xr.D
         measures = {entry.spec.measure, entry.get("per.measure")}
         operating.append(bool(measures & set(OPERATING_MEASURES)))
         varies = ["year", "scenario"] if operating[-1] else ["year"]
-        for key, found in bounds.items():
-            found += Columns("policy", [entry], values).each(key, varies=varies)
+        for field, found in bounds.items():
+            found += Columns("policy", [entry], values).each(field, varies=varies)
         _check_bounds(entry, bounds["min"][-1], bounds["max"][-1], years)
     first, last = columns.plain("from_year", -np.inf), columns.plain("to_year", np.inf)
     active = (years >= first.values[:, None]) & (years <= last.values[:, None])

@@ -1,20 +1,54 @@
-"""The table of the method pricing.
+"""The section `pricing`: its keys, its table, and how bundles combine and may be priced.
 
 A `need` is one group's demand at one node, and an `item` is one node of one bundle.
 """
 
+from typing import Annotated, Literal
+
 import numpy as np
 import xarray as xr
+from pydantic import Field
 
 from energyplan.case import limits
 from energyplan.case.case import Case
-from energyplan.case.columns import stacked, texts
+from energyplan.case.entries import Document, stacked, texts
+from energyplan.case.field_types import Keys, Loss, Name, Positive, Value, Words, key
 from energyplan.case.findings import Place, listed, quote
-from energyplan.case.sections.bundles import options_of, price_range
 from energyplan.case.sections.nodes import Nodes
-from energyplan.case.sections.pricing_schema import Pricing
-from energyplan.case.validation import Document
 from energyplan.case.values import Values, constant
+
+
+class Customer(Keys):
+    """A group of like customers, who all make the same choice."""
+
+    count: Positive = key("How many members it has.", 1)
+    demand: dict[Name, Value] = key("Node to the power that one member needs.", ..., min_length=1)
+    outside_price: dict[Name, Value] = key(
+        "Node to what rivals charge for energy. Each node of `demand` needs one.", {}
+    )
+
+
+class PriceRange(Keys):
+    """What the supplier may charge for energy at a node, in any bundle."""
+
+    min: Value = key("The lowest price.", 0)
+    max: Value = key("The highest price.", ...)
+
+
+class Pricing(Keys):
+    """What the supplier offers under the method `pricing`, and to whom."""
+
+    customers: dict[Name, Customer] = key("The groups that choose.", ..., min_length=1)
+    bundles: dict[Name, Annotated[Words, Field(min_length=1)]] = key(
+        "Name to the nodes that are sold together.", ..., min_length=1
+    )
+    prices: dict[Name, PriceRange] = key("By node. Each node of a bundle needs one.", {})
+    bundle_discount: Loss = key(
+        "The least share by which a node is cheaper in a bundle than in any with fewer nodes.", 0
+    )
+    tariff: Literal["flat", "hourly"] = key(
+        "One price for the year, or one for each period and step.", "flat"
+    )
 
 
 def pricing_table(document: Document, case: Case, nodes: Nodes, values: Values) -> xr.Dataset:
@@ -157,3 +191,44 @@ def _check_offer(table: xr.Dataset, place: Place) -> None:
                 f"can combine the bundles in over {limits.CUSTOMER_OPTIONS:,} ways, which is the"
                 " limit; offer fewer, or split the group"
             )
+
+
+def options_of(table: xr.Dataset, customer: str) -> list[tuple[str, ...]]:
+    """Every set of bundles that are of use to a group and do not overlap, the empty one first.
+
+    It stops once the list is over the limit.
+    """
+    wanted = set(table.need_node.values[table.need_customer.values == customer])
+    owners, nodes = table.item_bundle.values, table.item_node.values
+    options: dict[tuple[str, ...], set[str]] = {(): set()}
+    for bundle in table.bundle.values.tolist():
+        held = set(nodes[owners == bundle])
+        if held & wanted and len(options) <= limits.CUSTOMER_OPTIONS:
+            options |= {
+                (*option, bundle): covered | held
+                for option, covered in options.items()
+                if not covered & held
+            }
+    return list(options)
+
+
+def discounted_pairs(table: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """Items that the discount ties, in the larger bundle and in the smaller; small ones first."""
+    size = table.bundle_size.to_series()[table.item_bundle.values].to_numpy()
+    node = table.item_node.values
+    larger, smaller = np.nonzero((node[:, None] == node) & (size[:, None] > size))
+    order = np.argsort(size[larger], kind="stable")
+    return larger[order], smaller[order]
+
+
+def price_range(table: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
+    """The lowest and highest price of each item that the tariff and the discount leave."""
+    low, high = (each.copy() for each in xr.broadcast(table.min_price, table.max_price))
+    if not table.hourly:
+        low, high = low.max(low.dims[1:]), high.min(high.dims[1:])
+    factor, pairs = 1 - float(table.bundle_discount), [*zip(*discounted_pairs(table), strict=True)]
+    for larger, smaller in pairs:
+        high.values[larger] = np.minimum(high.values[larger], factor * high.values[smaller])
+    for larger, smaller in reversed(pairs):
+        low.values[smaller] = np.maximum(low.values[smaller], low.values[larger] / factor)
+    return low, high

@@ -1,14 +1,22 @@
-"""The table of priority prices, and the cases in which a purchase cannot be traced to a load."""
+"""Priority prices: their keys, and the cases in which a purchase cannot be traced to a load."""
 
 import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.case.entries import Document
+from energyplan.case.field_types import Keys, Positive, key
 from energyplan.case.findings import Place, listed, quote
-from energyplan.case.validation import Document
 
 METHODS = ("deterministic", "stochastic")
 REMEDY = "leave them out with --set priority_prices=null"
+
+
+class PriorityPrices(Keys):
+    """Factors on the `cost` of sources, by the kind of load that the purchase feeds."""
+
+    critical: Positive = key("For what feeds critical load. At least `other`.", ...)
+    other: Positive = key("For what feeds all other load.", 1)
 
 
 def priority_table(document: Document, case: Case, to_rank: bool) -> xr.Dataset:

@@ -1,4 +1,4 @@
-"""Sources, sinks and converters as one table of processes, their modes, and the ports of those."""
+"""The keys of sources, sinks and converters, and their one table of processes, modes and ports."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,14 +7,76 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from energyplan.case.columns import Columns, stacked, texts
+from energyplan.case.entries import Columns, Document, Entry, stacked, texts
+from energyplan.case.field_types import (
+    Amount,
+    Flag,
+    Keys,
+    Name,
+    Share,
+    Value,
+    key,
+)
 from energyplan.case.findings import Place, quote
-from energyplan.case.sections.asset_keys import Converter, Source
+from energyplan.case.sections.assets import Asset
 from energyplan.case.sections.capacities import is_unlimited, refuse_if_unlimited
 from energyplan.case.sections.nodes import Nodes
 from energyplan.case.time.timeline import check_size
-from energyplan.case.validation import Document, Entry
 from energyplan.case.values import Values, constant
+
+
+class Commitment(Keys):
+    """Runs the asset in whole units that are online or off. Needs `unit_size`."""
+
+    min_load: Share = key("Least activity of an online unit, as a share of its size.", 0)
+    min_up: Amount = key("Hours online after a start: whole steps, from one to the period.", 0)
+    min_down: Amount = key("Hours off after a stop: whole steps, from one to the period.", 0)
+    start_cost: Amount = key("Per unit started.", 0)
+    stop_cost: Amount = key("Per unit stopped.", 0)
+    online_cost: Value = key("Per unit online and hour.", 0)
+    online_inputs: dict[Name, Value] = key("Node to the flow that each online unit takes.", {})
+    fast_start: Flag = key("Whether it can start in an event. Planning does not use it.", False)
+
+
+class Process(Asset):
+    """Keys of every source, sink and converter. Each has an activity, limited by its capacity."""
+
+    availability: Value = key("Most activity, as a share of capacity.", 1)
+    min_output: Value = key("Least activity, as a share of capacity.", 0)
+    cost: Value = key("Per unit of activity and hour.", 0)
+    emissions: Value = key("Per unit of activity and hour. They pay `emission_price`.", 0)
+    curtailment_cost: Value = key("Per unit of availability × capacity left unused, and hour.", 0)
+    ramp_up: Amount | None = key("Largest rise per hour, as a share of capacity.")
+    ramp_down: Amount | None = key("Largest fall per hour, as a share of capacity.")
+    commitment: Commitment | None = key("Runs it in whole units.")
+
+
+class Source(Process):
+    """Delivers its activity to a node."""
+
+    node: Name = key("Where it delivers.", ...)
+
+
+class Sink(Process):
+    """Takes its activity from a node."""
+
+    node: Name = key("Where it takes from.", ...)
+    price: Value = key("Earned per unit of energy taken.", 0)
+
+
+class Mode(Keys):
+    """One way to run a converter. Each flow is its coefficient × the mode's activity."""
+
+    inputs: dict[Name, Value] = key("Node to coefficient.", {})
+    outputs: dict[Name, Value] = key("Node to coefficient.", {})
+
+
+class Converter(Process):
+    """Turns inputs into outputs. Its capacity is rated on the flow whose coefficient is 1."""
+
+    inputs: dict[Name, Value] = key("Node to the flow taken per unit of activity.", {})
+    outputs: dict[Name, Value] = key("Node to the flow delivered per unit of activity.", {})
+    modes: dict[Name, Mode] = key("Instead: ways to run, which share the activity freely.", {})
 
 
 class _Port(NamedTuple):
@@ -88,16 +150,16 @@ def _ports(entry: Entry[Any], nodes: Nodes) -> Iterator[_Port]:
     modes: list[tuple[str, Any, Place]] = [
         (f"{name}/{label}", mode, entry.place["modes"][label]) for label, mode in spec.modes.items()
     ]
-    for key in ("inputs", "outputs"):
-        if modes and entry.gives(key):
-            entry.refuse(key, "cannot be given together with modes")
+    for field in ("inputs", "outputs"):
+        if modes and entry.gives(field):
+            entry.refuse(field, "cannot be given together with modes")
     for label, mode, place in modes or [(name, spec, entry.place)]:
         if not mode.inputs and not mode.outputs and entry.intact:
             place.error("needs inputs or outputs" + ("" if modes else ", or modes"))
-        for key, sign in (("inputs", -1), ("outputs", 1)):
-            for node in getattr(mode, key):
-                nodes.check(node, place[key][node])
-                yield _Port(name, label, node, sign, place[key][node])
+        for field, sign in (("inputs", -1), ("outputs", 1)):
+            for node in getattr(mode, field):
+                nodes.check(node, place[field][node])
+                yield _Port(name, label, node, sign, place[field][node])
 
 
 def _online_inputs(entry: Entry[Any], nodes: Nodes) -> Iterator[_Port]:

@@ -9,13 +9,13 @@ import xarray as xr
 
 from energyplan.case import limits
 from energyplan.case.case import Case
-from energyplan.case.columns import texts
+from energyplan.case.entries import texts
 from energyplan.case.findings import InputError, quote
 
 ATTACK = "attack"
 
 
-class Event(NamedTuple):
+class TimedEvent(NamedTuple):
     name: str
     rate: float
     start: int  # steps, from 0
@@ -24,18 +24,18 @@ class Event(NamedTuple):
     factor: np.ndarray  # by asset; 1 where it is not hit
 
 
-def events_of(case: Case) -> list[Event]:
+def events_of(case: Case) -> list[TimedEvent]:
     table = case.resilience
     if "event" not in table.dims:
         return []
-    fields = (table[name].values for name in ("event", *Event._fields[1:]))
+    fields = (table[name].values for name in ("event", *TimedEvent._fields[1:]))
     return [
-        Event(str(name), float(rate), int(start), int(steps), odds, factor)
+        TimedEvent(str(name), float(rate), int(start), int(steps), odds, factor)
         for name, rate, start, steps, odds, factor in zip(*fields, strict=True)
     ]
 
 
-def with_events(case: Case, more: Sequence[Event]) -> Case:
+def with_events(case: Case, more: Sequence[TimedEvent]) -> Case:
     """The case with these events after its own. The attack stays last."""
     events = sorted([*events_of(case), *more], key=lambda event: event.name == ATTACK)
     if fault := size_fault(case, events):
@@ -75,7 +75,7 @@ def with_events(case: Case, more: Sequence[Event]) -> Case:
     return replace(case, resilience=rules.assign(table.data_vars))
 
 
-def size_fault(case: Case, events: Sequence[Event]) -> str | None:
+def size_fault(case: Case, events: Sequence[TimedEvent]) -> str | None:
     """Why the case would be too large with these events in the place of its own, if it would."""
     sizes = case.time.sizes
     normal = sizes["period"] * sizes["step"]
@@ -92,7 +92,7 @@ def size_fault(case: Case, events: Sequence[Event]) -> str | None:
     )
 
 
-def _length_fault(long: Sequence[Event], entries: int) -> str | None:
+def _length_fault(long: Sequence[TimedEvent], entries: int) -> str | None:
     """For events that go round their period again, where one number makes all the steps."""
     if not long:
         return None

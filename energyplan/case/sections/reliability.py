@@ -1,10 +1,24 @@
-"""The table of what the simulation of failures needs beyond the assets' own keys."""
+"""The section `reliability`: what a simulation of failures needs beyond the assets' own keys."""
 
 import numpy as np
 import xarray as xr
 
+from energyplan.case.entries import Document
+from energyplan.case.field_types import (
+    Amount,
+    Keys,
+    Name,
+    key,
+)
 from energyplan.case.selection import Selector
-from energyplan.case.validation import Document
+
+
+class Reliability(Keys):
+    """Settings for simulating failures. Planning does not use them."""
+
+    load_noise: dict[Name, Amount] = key(
+        "Selection word to a relative standard deviation. The first word that matches counts.", {}
+    )
 
 
 def reliability_table(document: Document, loads: xr.Dataset, selector: Selector) -> xr.Dataset:

@@ -1,35 +1,110 @@
-"""The table of events and of the rules of recovery, with all times in steps."""
+"""The section `resilience`: its keys, and the table of events and rules, with times in steps."""
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.case.columns import check_name, texts
+from energyplan.case.entries import Document, check_name, texts
+from energyplan.case.field_types import (
+    Amount,
+    Keys,
+    Name,
+    Positive,
+    Share,
+    Words,
+    YearlyValue,
+    key,
+)
 from energyplan.case.findings import Place, quote
 from energyplan.case.io.document import ASSET_SECTIONS
 from energyplan.case.io.tree import Null
-from energyplan.case.sections.recoveries import ATTACK, Event, size_fault, with_events
-from energyplan.case.sections.resilience_schema import Attack, Resilience, Timing
-from energyplan.case.sections.vulnerability import ranking_fields
+from energyplan.case.sections.recoveries import ATTACK, TimedEvent, size_fault, with_events
+from energyplan.case.sections.vulnerability import Vulnerability, ranking_fields
 from energyplan.case.selection import Selector
-from energyplan.case.validation import Document
 from energyplan.case.values import Values
 
 _ROUNDING = 1e-9  # of a step, so that 0.3 hours are three steps of 0.1
+
+
+class Timing(Keys):
+    """How often an event comes, when and for how long."""
+
+    rate: Amount = key("Times a year that it comes. At 0 it costs nothing, but limits hold.", ...)
+    start: Amount = key("Hours into the period at which it begins: a whole number of steps.", 0)
+    duration: Positive | None = key("Hours that it lasts. Without it, the length of a period.")
+    periods: Words | None = key("Those in which it can come, by their weights. Without it, all.")
+
+
+class Event(Timing):
+    """Damage that comes unannounced, at a known rate."""
+
+    availability: dict[Name, Share] = key(
+        "Selection word to a factor on those assets' limits. The lowest that matches counts.", ...
+    )
+
+
+class Attack(Timing):
+    """One more event, whose targets are picked so that recovery costs most."""
+
+    of: Words | None = key("The assets that may be attacked. Without it, all.")
+    budget: Amount = key("The most that the targets' `attack_cost` may sum to.", ...)
+
+
+class Zone(Keys):
+    """The loads with this `zone`, as a part of the index."""
+
+    weight: Amount = key("Its weight in the index. The weights are scaled to sum to 1.", 1)
+    cost: Amount = key("Paid in an event, times the share of its demand that is lost.", 0)
+
+
+class Islands(Keys):
+    """In an event, a node is dark unless lines in service join it to a grid former."""
+
+    carrier: Name = key("The carrier whose nodes need a former.", ...)
+    formers: Words | None = key(
+        "The sources, converters and storages that can form a grid. Without it, all that deliver"
+        " the carrier."
+    )
+    min_capacity: Amount = key("The least capacity × factor with which one of them forms it.", 0)
+    black_start_cost: Amount = key("Paid in an event for each dark node.", 0)
+
+
+class Resilience(Keys):
+    """The events that the method `resilience` plans for, and the rules of recovery."""
+
+    events: dict[Name, Event] = key("Name to event.", {})
+    attack: Attack | None = key("An attacker who sees the plan and the normal schedule.")
+    zones: dict[Name, Zone] = key("The zones of the index. Without it, all loads are one.", {})
+    islands: Islands | None = key("Without it, any part of a network can run alone.")
+    redispatch: Literal["free", "down"] = key(
+        "With `down`, no source, sink or converter runs above its normal activity in an event.",
+        "free",
+    )
+    min_index: YearlyValue = key("The least index in every event and every possible attack.")
+    target_index: YearlyValue = key("The least mean index over the listed events, in each year.")
+    max_shed: dict[Name, Amount] = key(
+        "Selection word to the most energy that each such load may lose in one event or attack."
+        " The lowest that matches counts.",
+        {},
+    )
+    max_imbalance: Share | None = key(
+        "The largest difference between two carriers' shed shares in one zone, in any event."
+    )
+    vulnerability: Vulnerability | None = key("Ranks assets, and makes events from the ranking.")
 
 
 def with_resilience(
     document: Document, case: Case, selector: Selector, values: Values, to_rank: bool = False
 ) -> Case:
     spec, place = document.spec.resilience or Resilience(), document.root["resilience"]
-    for key in Resilience.names():
-        node = place[key].node
+    for field in Resilience.names():
+        node = place[field].node
         if isinstance(node, Null) and node.blank:
-            place[key].warn("has no value, so it counts as not given")
+            place[field].warn("has no value, so it counts as not given")
     events = _listed_events(document, spec, case, selector, values.axes.trusted)
     if document.is_intact("resilience") and not to_rank:
         _check_there_are_events(spec, place)
@@ -46,7 +121,7 @@ def with_resilience(
         | _zones(document, spec, case)
         | _limits(spec, place, case, selector, values)
         | _islands(document, spec, case, selector)
-        | (ranking_fields(document, spec, case, selector) if to_rank or spec.vulnerability else {})
+        | (ranking_fields(document, case, selector) if to_rank or spec.vulnerability else {})
         | {"redispatch_down": spec.redispatch == "down"},
         coords={
             "asset": case.assets.asset.values,
@@ -60,7 +135,7 @@ def with_resilience(
 
 def timed_event(
     name: str, spec: Timing, place: Place, case: Case, factor: np.ndarray, judge_time: bool = True
-) -> Event:
+) -> TimedEvent:
     """`judge_time` is false once `time` has a fault, since a misfit with it then proves nothing."""
     step_hours, steps = float(case.time.step_hours), case.time.sizes["step"]
     position = min(spec.start / step_hours, steps)
@@ -82,7 +157,7 @@ def timed_event(
     if not case.time.wrap:
         length = min(length, steps - start)
     odds = _odds(spec.periods, place["periods"], case, judge_time)
-    return Event(name, spec.rate, start, length, odds, factor)
+    return TimedEvent(name, spec.rate, start, length, odds, factor)
 
 
 def _odds(chosen: list[str] | None, place: Place, case: Case, judge_time: bool) -> np.ndarray:
@@ -100,7 +175,7 @@ def _odds(chosen: list[str] | None, place: Place, case: Case, judge_time: bool) 
 
 def _listed_events(
     document: Document, spec: Resilience, case: Case, selector: Selector, judge_time: bool
-) -> list[Event]:
+) -> list[TimedEvent]:
     events, assets = [], selector.in_sections(*ASSET_SECTIONS)
     for name, event in spec.events.items():
         place = document.root.at("resilience.events")[name]
@@ -171,14 +246,14 @@ def _limits(
     spec: Resilience, place: Place, case: Case, selector: Selector, values: Values
 ) -> dict[str, Any]:
     fields: dict[str, Any] = {}
-    for key in ("min_index", "target_index"):
+    for field in ("min_index", "target_index"):
         least = np.zeros(case.time.sizes["year"])
-        if getattr(spec, key) is not None:
-            least += values.evaluate(place[key], 0, ["year"]).ravel()
+        if getattr(spec, field) is not None:
+            least += values.evaluate(place[field], 0, ["year"]).ravel()
         if least.max() > 1:
             reached = f", but reaches {least.max():g}" if np.ptp(least) else ""
-            place[key].error(f"must be at most 1{reached}")
-        fields[key] = ("year", least)
+            place[field].error(f"must be at most 1{reached}")
+        fields[field] = ("year", least)
     most, loads = np.full(len(selector.names), np.inf), selector.in_sections("loads")
     for word, energy in spec.max_shed.items():
         matched = selector.matching(word, place["max_shed"][word], loads, "load")

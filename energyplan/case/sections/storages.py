@@ -1,17 +1,54 @@
-"""The tables of storages and of their own energy capacities."""
+"""The keys of storages, their table, and that of their own energy capacities."""
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import xarray as xr
 
 from energyplan.case import limits
-from energyplan.case.columns import Columns
-from energyplan.case.sections.asset_keys import Storage
-from energyplan.case.sections.capacities import capacity_table, is_unlimited
+from energyplan.case.entries import Columns, Document, Entry
+from energyplan.case.field_types import (
+    Amount,
+    Efficiency,
+    Flag,
+    Loss,
+    Name,
+    Positive,
+    Share,
+    Value,
+    key,
+)
+from energyplan.case.sections.assets import Asset
+from energyplan.case.sections.capacities import Capacity, capacity_table, is_unlimited
 from energyplan.case.sections.nodes import Nodes
-from energyplan.case.validation import Document, Entry
 from energyplan.case.values import Values
+
+
+class Storage(Asset):
+    """Stores energy at a node. Its capacity keys describe the power of discharge."""
+
+    node: Name = key("Where it charges and discharges.", ...)
+    hours: Positive | None = key("Energy capacity per unit of capacity.")
+    energy: Capacity | None = key("Instead of `hours`: capacity keys for the energy capacity.")
+    charge_ratio: Amount = key("Most charge, as a multiple of capacity.", 1)
+    charge_efficiency: Efficiency = key("Share of the charge that is stored.", 1)
+    discharge_efficiency: Efficiency = key("Share of what is drawn that is delivered.", 1)
+    standing_loss: Loss = key("Share of the level lost per hour.", 0)
+    inflow: Value = key("Power that flows in by itself. Any of it may be spilled, free.", 0)
+    min_level: Share = key("Least level after each step, as a share of energy capacity.", 0)
+    max_level: Share = key("Most level after each step, as a share of energy capacity.", 1)
+    cost: Value = key("Per unit of energy discharged.", 0)
+    charge_cost: Value = key("Per unit of energy charged.", 0)
+    max_cycles: Amount | None = key("Most energy charged in a period, in energy capacities.")
+    exclusive: Flag = key("Never charges and discharges in the same step.", False)
+    cycle: Literal["period", "year", "none"] = key(
+        "The level returns to its start after each period, after `time.sequence`, or need not.",
+        "period",
+    )
+    initial_level: Share | None = key(
+        "Level at the start of each period (or year), as a share. Required with `cycle: none`."
+    )
 
 
 def energy_table(document: Document, values: Values) -> xr.Dataset:
@@ -78,9 +115,9 @@ def _check_keys(entry: Entry[Storage]) -> None:
         entry.refuse("", "needs hours or energy, to say how much it holds")
     elif is_unlimited(_energy_entry(entry) if spec.energy else entry):
         neutral = {"min_level": 0, "max_level": 1, "initial_level": 0, "max_cycles": None}
-        for key, value in neutral.items():
-            if entry.gives(key) and entry.get(key) != value:
-                entry.refuse(key, "cannot apply to an unlimited energy capacity")
+        for field, value in neutral.items():
+            if entry.gives(field) and entry.get(field) != value:
+                entry.refuse(field, "cannot apply to an unlimited energy capacity")
     if is_unlimited(entry) and spec.charge_ratio not in (0, 1):
         entry.refuse("charge_ratio", "cannot apply to an unlimited power; give capacity or invest")
     if spec.min_level > spec.max_level:

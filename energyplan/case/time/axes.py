@@ -5,8 +5,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from energyplan.case.field_types import Count, Flag, Keys, Name, Paths, Positive, Whole, Years, key
+
 AXES = ("year", "scenario", "period", "step")
 _FAR_YEARS = 100
+
+
+class Cluster(Keys):
+    """Picks typical periods from data that hold a whole year."""
+
+    periods: Count = key("How many typical periods.", ...)
+    steps: Count = key("Steps in each.", 24)
+
+
+class Time(Keys):
+    """The years, typical periods and steps that are modelled."""
+
+    years: Years = key("Modelled years, rising. Each stands for those up to the next.", [1])
+    end_year: Whole | None = key("Last calendar year counted. Without it, the last of `years`.")
+    periods: dict[Name, Positive] = key("Name to how often the period comes a year.", {"year": 1})
+    steps: Count | None = key("Steps in each period. Without it: as in the data, else 1.")
+    step_hours: Positive = key("Length of a step.", 1)
+    wrap: Flag = key("For ramps and commitment, a period's last step precedes its first.", True)
+    sequence: Paths = key(
+        "Period names in calendar order, or a CSV with a `period` column. Without it, as listed."
+    )
+    cluster: Cluster | None = key("Instead of `periods`, `steps` and `sequence`.")
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import TABLES, Case
-from energyplan.case.columns import texts
+from energyplan.case.entries import texts
 from energyplan.case.findings import Place, quote
 from energyplan.case.time import grouping
 

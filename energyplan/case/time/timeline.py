@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case import limits
-from energyplan.case.columns import check_name, stacked, texts
+from energyplan.case.entries import Document, check_name, stacked, texts
 from energyplan.case.findings import Finding, InputError, Place, quote, suggestion
 from energyplan.case.io.csv_table import Table
 from energyplan.case.io.data_checks import doubts, misaligned
@@ -24,7 +24,6 @@ from energyplan.case.io.row_order import disorder
 from energyplan.case.io.tree import Map, Seq, Text, as_list, words
 from energyplan.case.time.axes import Axes, year_mismatch
 from energyplan.case.time.sampling import drawn
-from energyplan.case.validation import Document
 from energyplan.case.values import Values, constant
 
 _PROBABILITY_SLACK = 0.005 + 1e-12

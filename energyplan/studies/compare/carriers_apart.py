@@ -11,7 +11,7 @@ import xarray as xr
 from scipy.sparse.csgraph import shortest_path
 
 from energyplan.case.case import Case
-from energyplan.case.columns import texts
+from energyplan.case.entries import texts
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.model.core.algebra import pick, total_by_label
 from energyplan.studies.compare.bench import Bench

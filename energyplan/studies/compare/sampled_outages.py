@@ -7,8 +7,8 @@ import xarray as xr
 from scipy.stats import qmc
 
 from energyplan.case.case import Case
-from energyplan.case.columns import texts
-from energyplan.case.sections.recoveries import Event, with_events
+from energyplan.case.entries import texts
+from energyplan.case.sections.recoveries import TimedEvent, with_events
 from energyplan.case.sections.vulnerability import YEAR_HOURS
 from energyplan.studies.compare.bench import NotApplicableError
 from energyplan.studies.compare.variants import by_method
@@ -45,7 +45,7 @@ def with_sampled_outages(case: Case, capacity: xr.DataArray, seed: int) -> Case:
         factor = np.ones(len(units))
         factor[asset] = 1 - 1 / units[asset]
         events += [
-            Event(
+            TimedEvent(
                 f"outage {draw + 1} of {assets.asset.values[asset]}",
                 rate,
                 starts[draw],

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from energyplan.case import limits
 from energyplan.case.case import Case
-from energyplan.case.columns import texts
+from energyplan.case.entries import texts
 from energyplan.case.findings import InputError
-from energyplan.case.sections.bundles import options_of
+from energyplan.case.sections.pricing import options_of
 
 
 def with_single_offers(case: Case) -> Case:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.case.columns import texts
+from energyplan.case.entries import texts
 
 _WITHIN_YEAR = ("scenario", "period", "step")
 _UNPRICED = 100  # a load without a shed cost counts as this much dearer than the dearest

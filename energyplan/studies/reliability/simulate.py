@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.case.columns import texts
+from energyplan.case.entries import texts
 from energyplan.case.findings import InputError, listed
 from energyplan.case.sections.vulnerability import YEAR_HOURS
 from energyplan.methods.as_planned import as_planned

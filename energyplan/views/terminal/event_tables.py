@@ -8,7 +8,7 @@ from rich.console import Group, RenderableType
 
 from energyplan.case.case import Case
 from energyplan.case.findings import listed
-from energyplan.case.sections.recoveries import ATTACK, Event, events_of
+from energyplan.case.sections.recoveries import ATTACK, TimedEvent, events_of
 from energyplan.views.figures import amount, figure
 from energyplan.views.text import plain, section
 
@@ -30,7 +30,7 @@ def event_tables(case: Case) -> RenderableType:
     )
 
 
-def _timing(event: Event, case: Case) -> str:
+def _timing(event: TimedEvent, case: Case) -> str:
     step_hours = float(case.time.step_hours)
     text = f"{event.steps * step_hours:g} h from hour {event.start * step_hours:g}"
     if event.odds.all():
@@ -38,7 +38,7 @@ def _timing(event: Event, case: Case) -> str:
     return f"{text} in {listed(case.time.period.values[event.odds > 0], 3)}"
 
 
-def _damage(event: Event, case: Case) -> str:
+def _damage(event: TimedEvent, case: Case) -> str:
     table = case.resilience
     names = table.asset.values
     if event.name == ATTACK:

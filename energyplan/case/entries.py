@@ -1,16 +1,72 @@
-"""Turns one key of many entries into one labelled array."""
+"""The entries of a validated case file, and the columns of a table that are made from them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import xarray as xr
 
+from energyplan.case.field_types import Keys
 from energyplan.case.findings import Place, suggestion
+from energyplan.case.io.tree import Map, Null
 from energyplan.case.time.axes import AXES
-from energyplan.case.validation import Entry
 from energyplan.case.values import Values, constant
+
+Spec = TypeVar("Spec", bound=Keys, covariant=True)
+
+
+@dataclass(frozen=True)
+class Entry(Generic[Spec]):
+    """One named entry of a section, such as a load, with its place in the files."""
+
+    name: str
+    spec: Spec
+    place: Place
+    intact: bool = True  # rules between its keys are only checked if none was set aside
+
+    def get(self, dotted: str) -> Any:
+        """The key's value or default; None if a map on the way is not given."""
+        value: Any = self.spec
+        for key in dotted.split("."):
+            value = getattr(value, key, None)
+        return value
+
+    def gives(self, dotted: str) -> bool:
+        node = self.place.at(dotted).node
+        return node is not None and not isinstance(node, Null)
+
+    def refuse(self, dotted: str, message: str) -> None:
+        if self.intact:
+            (self.place.at(dotted) if dotted else self.place).error(message)
+
+
+@dataclass(frozen=True)
+class Document:
+    """A case file that has passed the schema, less the keys that did not."""
+
+    spec: Any  # a `CaseFile`, which is made of the sections that read this
+    root: Place
+    damaged: frozenset[tuple[str | int, ...]]
+
+    def entries(self, section: str) -> list[Entry[Any]]:
+        return [
+            Entry(name, spec, self.root[section][name], self.is_intact(section, name))
+            for name, spec in getattr(self.spec, section).items()
+        ]
+
+    def names(self, section: str) -> list[str]:
+        """Of all entries written there, faulty ones included."""
+        node = self.root[section].node
+        return [str(name) for name in node] if isinstance(node, Map) else []
+
+    def is_intact(self, *path: str) -> bool:
+        return path not in self.damaged
+
+    def without(self, section: str, name: str) -> "Document":
+        kept = {key: spec for key, spec in getattr(self.spec, section).items() if key != name}
+        spec = self.spec.model_copy(update={section: kept})
+        return replace(self, spec=spec, damaged=self.damaged | {(section,)})
 
 
 def texts(items: Iterable[object]) -> np.ndarray:
@@ -37,6 +93,8 @@ def check_name(name: str, place: Place, kind: str, known: Iterable[str]) -> bool
 
 @dataclass(frozen=True)
 class Columns:
+    """Turns one key of many entries into one labelled array."""
+
     dim: str
     entries: Sequence[Entry[Any]]
     values: Values
