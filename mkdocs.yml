@@ -58,6 +58,7 @@ nav:
   - Theory:
       - theory/mathematics.md
       - theory/methods.md
+      - theory/linear-forms.md
       - theory/algorithms.md
       - theory/bounds.md
   - Development:
