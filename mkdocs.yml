@@ -55,6 +55,7 @@ nav:
       - reference/case-reference.md
       - commands.md
       - reference/results.md
+      - reference/glossary.md
   - Theory:
       - theory/mathematics.md
       - theory/methods.md
