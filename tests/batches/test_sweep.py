@@ -121,13 +121,13 @@ def test_a_run_that_was_short_of_time_is_repeated_only_with_more(first_sweep, tm
     result = energyplan.read_result(first_sweep[0] / "case-sweep" / CHEAP).assign_attrs(
         status="limit", stopped_by="time_limit", solver='{"time_limit": 10}'
     )
-    Folder(tmp_path).keep("run", "inputs", Reply("limit", result))
-    kept = [bool(Folder(tmp_path).earlier("run", "inputs", limit)) for limit in (10, 11, None)]
+    Folder(tmp_path).save("run", "inputs", Reply("limit", result))
+    kept = [bool(Folder(tmp_path).stored_reply("run", "inputs", limit)) for limit in (10, 11, None)]
     assert kept == [True, False, False]
 
 
 def test_a_crash_loses_one_run_and_an_interrupt_only_those_under_way(tmp_path, monkeypatch):
-    start, keep, started = multiprocessing.process.BaseProcess.start, Folder.keep, []
+    start, keep, started = multiprocessing.process.BaseProcess.start, Folder.save, []
 
     def start_and_kill_the_first(process):
         start(process)
@@ -140,7 +140,7 @@ def test_a_crash_loses_one_run_and_an_interrupt_only_those_under_way(tmp_path, m
             signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(multiprocessing.process.BaseProcess, "start", start_and_kill_the_first)
-    monkeypatch.setattr(Folder, "keep", keep_and_interrupt)
+    monkeypatch.setattr(Folder, "save", keep_and_interrupt)
     varied = ["--vary", "sources.grid.cost=20,50,80", "--workers", 1]
     status, facts = run_json("sweep", write_village(tmp_path), *varied, "-o", tmp_path)
 

@@ -11,9 +11,8 @@ from simulating import indices, simulated
 from solving import load_case
 
 from energyplan.solver.control import Control
-from energyplan.studies.reliability.calendar import Calendar
 from energyplan.studies.reliability.dispatcher import Dispatcher, States
-from energyplan.studies.reliability.history import Fleet, drawn_history
+from energyplan.studies.reliability.history import Calendar, Fleet, sampled_history
 from energyplan.studies.reliability.operation import operate
 from energyplan.studies.reliability.step_problem import StepProblem
 from energyplan.studies.reliability.stores import Stores
@@ -43,7 +42,7 @@ def history_and_operation(case, years):
     calendar = Calendar.of(case)
     fleet, stores = Fleet.of(case.assets.isel(year=0), calendar), Stores.of(case, calendar)
     problem = StepProblem(case, fleet, stores)
-    history = drawn_history(case, calendar, fleet, years, [0])
+    history = sampled_history(case, calendar, fleet, years, [0])
     dispatcher, states = (
         Dispatcher(problem, history, Control()),
         States.of(history.down, fleet, problem),
@@ -146,12 +145,12 @@ def test_levels_match_a_plain_loop_through_time(hours):
     )
     _, history, operation = history_and_operation(case, 3)
     expected, level = [], 0
-    for at, (span, step, spell) in enumerate(
-        zip(history.hours, history.step, history.spell, strict=True)
+    for at, (span, step, state) in enumerate(
+        zip(history.hours, history.step, history.state, strict=True)
     ):
         level = 0 if at in history.first else level * 0.999**span
         spare = (
-            4 - 2 * history.down[0, spell] - [1, 1, 5, 5][step % 4] * float(history.noise[0][step])
+            4 - 2 * history.down[0, state] - [1, 1, 5, 5][step % 4] * float(history.noise[0][step])
         )
         charge = min(max(spare, 0), 2, (2 * hours - level) / 0.9 / span)
         discharge = min(max(-spare, 0), 2, level * 0.8 / span)
@@ -188,14 +187,14 @@ def test_shedding_costs_what_the_plain_model_finds(seed):
     for at in np.linspace(0, len(history.hours) - 1, 12).astype(int):
         left = copy.deepcopy(tree)
         for name, units, down in zip(
-            fleet.names, fleet.units, history.down[:, history.spell[at]], strict=True
+            fleet.names, fleet.units, history.down[:, history.state[at]], strict=True
         ):
             section = next(left[each] for each in ASSETS if name in left.get(each, {}))
             if down == units:
                 del section[name]
             elif down:
                 section[name]["capacity"] *= 1 - down / units
-        period, step = divmod(int(history.moment[history.step[at]]), steps)
+        period, step = divmod(int(history.snapshot[history.step[at]]), steps)
         plan = Plan(left)
         cost = plan.lp.minimum(Emergency(plan, 2030, None, {}, [(periods[period][0], step)]).cost)
         assert operation.shed[:, at] @ [200, 130] == pytest.approx(

@@ -88,7 +88,7 @@ def sweep(
                 advance()
         if not was_there:
             claims.enter_context(claiming(folder.dataset, folder.path))
-        warn(f"every value of {key} gives the same case" for key in study.idle_keys())
+        warn(f"every value of {key} gives the same case" for key in study.keys_without_effect())
         for run in study.runs:
             _explain(run)
         ended = 0

@@ -1,1 +1,1 @@
-"""Sequential Monte Carlo simulation of a plan under random failures."""
+"""Estimates the reliability of a plan by sequential Monte Carlo simulation of failures."""

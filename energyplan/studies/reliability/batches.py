@@ -9,39 +9,47 @@ import numpy as np
 
 from energyplan.case.case import Case
 from energyplan.solver.control import Control
-from energyplan.studies.reliability.calendar import Calendar
-from energyplan.studies.reliability.causes import loss_by_cause
 from energyplan.studies.reliability.dispatcher import Dispatcher, States
-from energyplan.studies.reliability.history import Fleet, drawn_history, quiet_history
-from energyplan.studies.reliability.operation import operate, settled_levels
+from energyplan.studies.reliability.history import (
+    Calendar,
+    Fleet,
+    failure_free_history,
+    sampled_history,
+)
+from energyplan.studies.reliability.indices import Tally, loss_by_cause
+from energyplan.studies.reliability.operation import cyclic_levels, operate
 from energyplan.studies.reliability.step_problem import StepProblem
 from energyplan.studies.reliability.stores import Stores
-from energyplan.studies.reliability.tally import Tally
 
 _BATCH_CELLS = 2**25  # of 8 bytes, at most
 _BATCH_INTERVALS = 2**20
 
 
 class Simulation:
+    """Simulates a case that has one modelled year and fixed capacities."""
+
     def __init__(self, case: Case, calendar: Calendar, control: Control) -> None:
-        """From a case of one year, with fixed capacities."""
         self._case, self._calendar, self._control = case, calendar, control
         self.fleet = Fleet.of(case.assets.isel(year=0), calendar)
         self._problem = problem = StepProblem(case, self.fleet, Stores.of(case, calendar))
         self._initial = np.zeros((0, case.time.sizes["scenario"]))
         if len(problem.stores):
-            quiet = quiet_history(case, calendar, self.fleet)
-            states = States.of(quiet.down, self.fleet, problem)
-            self._initial = settled_levels(Dispatcher(problem, quiet, control), states)
+            intact = failure_free_history(case, calendar, self.fleet)
+            states = States.of(intact.down, self.fleet, problem)
+            self._initial = cyclic_levels(Dispatcher(problem, intact, control), states)
 
     def tallies(self, years: int, seed: tuple[int, ...]) -> Generator[Tally, None, None]:
-        """Batch by batch. Each learns from the first alone, so the workers change nothing."""
+        """Yields the tally of each batch, in order.
+
+        Every batch is warm-started from the first one alone, so the number of workers does not
+        change the answer.
+        """
         size, workers = self._batch_years(), self._control.workers
-        teacher = self._dispatcher(min(size, years), (*seed, 0), None)
-        yield self._tally(teacher)
+        first = self._dispatcher(min(size, years), (*seed, 0), None)
+        yield self._tally(first)
 
         def batch(done: int) -> Tally:
-            return self._tally(self._dispatcher(min(size, years - done), (*seed, done), teacher))
+            return self._tally(self._dispatcher(min(size, years - done), (*seed, done), first))
 
         with ThreadPoolExecutor(workers) as pool:
             started: Iterator[Future[Tally]] = (
@@ -59,20 +67,20 @@ class Simulation:
                     self._control.interrupt.set()
 
     def _batch_years(self) -> int:
-        """A power of two, so that similar plans have the same batches and meet the same luck."""
+        """Returns a power of two, so that similar plans get the same batches and random numbers."""
         case, calendar, fleet = self._case, self._calendar, self.fleet
         changes = fleet.changes(calendar).sum()
-        intervals = len(calendar.moment) * calendar.slots + changes
+        intervals = len(calendar.snapshot) * calendar.slots + changes
         width = 12 + case.loads.sizes["load"] / 2 + 6 * case.storages.sizes["storage"]
         cells = intervals * width + changes * (len(fleet.names) + len(self._problem.limits))
         years = min(_BATCH_CELLS / cells, _BATCH_INTERVALS / intervals, 2**12)
         return 2 ** int(np.log2(max(years, 1)))
 
     def _dispatcher(
-        self, years: int, seed: tuple[int, ...], teacher: Dispatcher | None
+        self, years: int, seed: tuple[int, ...], warm_start: Dispatcher | None
     ) -> Dispatcher:
-        history = drawn_history(self._case, self._calendar, self.fleet, years, seed)
-        return Dispatcher(self._problem, history, self._control, teacher)
+        history = sampled_history(self._case, self._calendar, self.fleet, years, seed)
+        return Dispatcher(self._problem, history, self._control, warm_start)
 
     def _tally(self, dispatcher: Dispatcher) -> Tally:
         history = dispatcher.history

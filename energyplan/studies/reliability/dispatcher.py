@@ -7,7 +7,7 @@ import numpy as np
 
 from energyplan.solver.control import Control
 from energyplan.studies.reliability.history import Fleet, History
-from energyplan.studies.reliability.parametric import Regions, StoppedError
+from energyplan.studies.reliability.parametric import CriticalRegions, StoppedError
 from energyplan.studies.reliability.step_problem import StepProblem
 
 _NO_SHED = 1e-5  # in the problem's scale, where the peak is about 1,000: rounding, not a loss
@@ -20,10 +20,12 @@ _KEPT_SOLVERS = 8
 
 @dataclass(frozen=True)
 class States:
-    """Sets of failed units, in the terms of the step problem. The last axis runs over the sets."""
+    """Describes outage states in the terms of the step problem. The last axis is the state."""
 
     firm: np.ndarray  # by limit: what its assets of constant availability offer
-    varying: list[tuple[int, np.ndarray, np.ndarray]]  # parameter, capacity, availability by moment
+    varying: list[
+        tuple[int, np.ndarray, np.ndarray]
+    ]  # parameter, capacity, availability by snapshot
     network: np.ndarray  # which column of `networks`
     networks: np.ndarray  # the units down of each switched asset
 
@@ -52,57 +54,62 @@ class States:
 
 
 class Dispatcher:
-    """It learns as it goes. What its `teacher` has learnt it copies, and leaves unchanged."""
+    """Dispatches the intervals of one history, and caches the critical regions that it finds.
+
+    It starts from copies of the regions of `warm_start`, which it leaves unchanged.
+    """
 
     def __init__(
         self,
         problem: StepProblem,
         history: History,
         control: Control,
-        teacher: "Dispatcher | None" = None,
+        warm_start: "Dispatcher | None" = None,
     ) -> None:
-        self._taught: dict[tuple[int, bytes], Regions] = teacher._regions if teacher else {}
+        self._inherited: dict[tuple[int, bytes], CriticalRegions] = (
+            warm_start._regions if warm_start else {}
+        )
         self.problem, self.history, self._control = problem, history, control
-        self._regions: dict[tuple[int, bytes], Regions] = {}  # the latest used comes last
-        self._warm: dict[tuple[int, bytes], Regions] = {}
+        self._regions: dict[tuple[int, bytes], CriticalRegions] = {}  # the latest used comes last
+        self._warm: dict[tuple[int, bytes], CriticalRegions] = {}
         self._cells = 0
         self._chunk = max(_CHUNK_CELLS // problem.parameters, _LEAST_CHUNK)
 
     def dispatch(
         self, intervals: np.ndarray, states: States, state: np.ndarray, levels: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The power shed by carrier, and the stores' levels afterwards."""
+        """Returns the power shed by carrier, and the stores' levels afterwards."""
         problem, stores = self.problem, self.problem.stores
         carriers, top = len(problem.carriers), stores.top[:, None]
         shed, after = np.empty((carriers, len(intervals))), np.empty_like(levels)
         steps = self.history.step[intervals]
-        moments = self.history.moment[steps]
-        for kind, network, some in self._chunks(moments, states, state):
+        snapshots = self.history.snapshot[steps]
+        for kind, network, some in self._chunks(snapshots, states, state):
             if self._control.stopped:
                 raise StoppedError
-            points = self._points(steps[some], moments[some], states, state[some])
+            points = self._points(steps[some], snapshots[some], states, state[some])
             if len(stores):
                 hours = self.history.hours[intervals[some]]
                 stock = levels[:, some] * stores.keep[:, None] ** hours
                 points[problem.first_stock : -1 - len(stores)] = (
                     np.vstack([stock, np.maximum(top - stock, 0)]) * problem.scale / hours
                 )
-            readings = self._read(kind, states.networks[:, network], points)
-            lost = problem.of_carrier @ points[: len(problem.demand)] - readings[:carriers]
+            outputs = self._evaluate(kind, states.networks[:, network], points)
+            lost = problem.of_carrier @ points[: len(problem.demand)] - outputs[:carriers]
             shed[:, some] = np.where(lost > _NO_SHED, lost / problem.scale, 0)
             if len(stores):
-                after[:, some] = np.maximum(stock + readings[carriers:] * hours / problem.scale, 0)
+                after[:, some] = np.maximum(stock + outputs[carriers:] * hours / problem.scale, 0)
         return shed, after
 
     def _chunks(
-        self, moments: np.ndarray, states: States, state: np.ndarray
+        self, snapshots: np.ndarray, states: States, state: np.ndarray
     ) -> Iterator[tuple[int, int, np.ndarray | slice]]:
-        """Intervals that share a kind of moment and a network, and so a matrix."""
+        """Groups the intervals that share a kind of snapshot and a network, and so a matrix."""
         networks, size = states.networks.shape[1], self._chunk
         if networks == 1 and self.problem.kinds == 1:
             yield from ((0, 0, slice(at, at + size)) for at in range(0, len(state), size))
             return
-        keys = self.problem.kind[moments] * networks + states.network[state]
+        keys = self.problem.kind[snapshots] * networks + states.network[state]
         order = np.argsort(keys, kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
             for at in range(0, len(group), size):
@@ -110,13 +117,13 @@ class Dispatcher:
                 yield kind, network, group[at : at + size]
 
     def _points(
-        self, steps: np.ndarray, moments: np.ndarray, states: States, state: np.ndarray
+        self, steps: np.ndarray, snapshots: np.ndarray, states: States, state: np.ndarray
     ) -> np.ndarray:
-        """The parameters, but for the stores' stocks and rooms."""
+        """Returns the parameters of each interval, with the stores' stocks and rooms left unset."""
         problem = self.problem
 
         def now(field: np.ndarray) -> np.ndarray:
-            return field if field.shape[1] == 1 else field.take(moments, axis=1)
+            return field if field.shape[1] == 1 else field.take(snapshots, axis=1)
 
         loads, first_limit = len(problem.demand), len(problem.demand) + len(problem.feeding)
         points = np.empty((problem.parameters, len(steps)))
@@ -126,25 +133,25 @@ class Dispatcher:
                 points[row] *= self.history.noise[load][steps]
         points[first_limit : problem.first_stock] = states.firm.take(state, axis=1)
         for parameter, capacity, availability in states.varying:
-            points[parameter] += capacity[state] * availability[moments]
+            points[parameter] += capacity[state] * availability[snapshots]
         points[-1 - len(problem.stores) : -1], points[-1] = now(problem.inflow), 1
         return points
 
-    def _read(self, kind: int, down: np.ndarray, points: np.ndarray) -> np.ndarray:
+    def _evaluate(self, kind: int, down: np.ndarray, points: np.ndarray) -> np.ndarray:
         key = (kind, down.tobytes())
         regions = self._regions.pop(key, None)
         if regions is not None:
             self._cells -= regions.cells
-        elif key in self._taught:
-            regions = self._taught[key].copy()
+        elif key in self._inherited:
+            regions = self._inherited[key].copy()
         else:
-            regions = Regions(self.problem.parametric(kind, down), self._control)
+            regions = CriticalRegions(self.problem.parametric(kind, down), self._control)
         self._warm.pop(key, None)
         self._regions[key] = self._warm[key] = regions
-        readings = regions.read(points)
+        outputs = regions.evaluate(points)
         self._cells += regions.cells
         if len(self._warm) > _KEPT_SOLVERS:
             self._warm.pop(next(iter(self._warm))).release_solver()
         while self._cells > _KEPT_CELLS or len(self._regions) > _KEPT_PROBLEMS:
             self._cells -= self._regions.pop(next(iter(self._regions))).cells
-        return readings
+        return outputs

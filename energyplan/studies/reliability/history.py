@@ -1,4 +1,8 @@
-"""What happens by chance in a batch of years: scenarios, failures, repairs and load noise."""
+"""Samples what happens in a batch of years: scenarios, failures, repairs and load noise.
+
+Each unit is a two-state Markov process, with exponential times to failure and to repair. This is
+the state duration sampling of Billinton and Li (1994).
+"""
 
 import hashlib
 import math
@@ -12,12 +16,62 @@ from energyplan.case import limits
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError, quote
 from energyplan.case.sections.vulnerability import YEAR_HOURS
-from energyplan.studies.reliability.calendar import MOST_INTERVALS, Calendar
+
+MOST_INTERVALS = 2_000_000  # in one simulated year
+_TICKS_AN_HOUR = 64  # at least; failures and repairs fall on ticks
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Lists the steps of a calendar year in order, on a clock that counts whole ticks.
+
+    A snapshot is one step of one typical period. Snapshots are numbered period by period.
+    """
+
+    snapshot: np.ndarray  # of each calendar step
+    weight: np.ndarray  # how often each calendar step counts: 1, unless a weight is not whole
+    period_steps: int
+    slots: int  # a step is dispatched in this many equal parts
+    slot_ticks: int
+    tick_hours: float
+
+    @classmethod
+    def of(cls, case: Case) -> "Calendar":
+        time = case.time
+        steps, hours, weights = time.sizes["step"], float(time.step_hours), time.weight.values
+        # A store that runs empty early in a long step must not count as short for all of it.
+        slots = math.ceil(hours) if case.storages.sizes["storage"] else 1
+        counts = np.maximum(weights.round(), 1)
+        if (intervals := counts.sum() * steps * slots) > MOST_INTERVALS:
+            raise InputError(
+                f"a year of this case has {intervals:,.0f} steps to simulate, over the limit of"
+                f" {MOST_INTERVALS:,}; check time.periods and time.step_hours"
+            )
+        if time.sizes["calendar"]:
+            periods = time.get_index("period").get_indexer(time.sequence.values)
+        else:
+            periods = np.repeat(np.arange(len(weights)), counts.astype(int))
+        snapshot = (periods[:, None] * steps + np.arange(steps)).ravel()
+        slot_ticks = math.ceil(max(hours / slots, 1) * _TICKS_AN_HOUR)
+        weight = np.repeat((weights / counts)[periods], steps)
+        return cls(snapshot, weight, steps, slots, slot_ticks, hours / slots / slot_ticks)
+
+    @property
+    def step_ticks(self) -> int:
+        return self.slots * self.slot_ticks
+
+    @property
+    def year_ticks(self) -> int:
+        return len(self.snapshot) * self.step_ticks
+
+    @property
+    def year_hours(self) -> float:
+        return float(self.weight.sum() * self.step_ticks * self.tick_hours)
 
 
 @dataclass(frozen=True)
 class Fleet:
-    """The assets in service that can fail."""
+    """Holds the failure data of the assets that are in service and can fail."""
 
     names: list[str]
     units: np.ndarray
@@ -26,7 +80,7 @@ class Fleet:
 
     @classmethod
     def of(cls, assets: xr.Dataset, calendar: Calendar) -> "Fleet":
-        """From the assets of one year."""
+        """Selects the fleet from the assets of one year."""
         failing = assets.isel(asset=((assets.failure_rate > 0) & (assets.most > 0)).values)
         size = failing.unit_size
         units = (failing.most / size.where(size > 0)).round().fillna(1).values
@@ -50,16 +104,16 @@ class Fleet:
         return fleet
 
     def changes(self, calendar: Calendar) -> np.ndarray:
-        """How many to expect of each asset in a year, counting each unit's first state as one."""
+        """Returns each asset's expected transitions a year, and one for each unit's first state."""
         cycles = calendar.year_ticks * calendar.tick_hours / (self.up_hours + self.down_hours)
         return self.units * (1 + 2 * cycles)
 
 
 @dataclass(frozen=True)
 class History:
-    """Years laid end to end, and cut into intervals in which nothing changes.
+    """Holds consecutive years, cut into intervals in which nothing changes.
 
-    A spell is a run of intervals with the same units down.
+    A state is a run of intervals with the same units down.
     """
 
     first: np.ndarray  # each year's first interval, and then the number of intervals
@@ -68,34 +122,37 @@ class History:
     hours: np.ndarray
     step: np.ndarray  # the calendar step, counted through all the years
     opens_period: np.ndarray
-    spell: np.ndarray
+    state: np.ndarray
     # By step:
-    moment: np.ndarray  # numbered through all scenarios
+    snapshot: np.ndarray  # numbered through all scenarios
     noise: dict[int, np.ndarray]  # the position of a load to the factor on its demand
-    # By asset of the fleet and spell:
+    # By asset of the fleet and state:
     down: np.ndarray
 
 
-def quiet_history(case: Case, calendar: Calendar, fleet: Fleet) -> History:
-    """One year for each scenario, with no failure and no noise."""
+def failure_free_history(case: Case, calendar: Calendar, fleet: Fleet) -> History:
+    """Returns one year for each scenario, with no failure and no noise."""
     scenarios = np.arange(case.time.sizes["scenario"])
     no_changes = [(np.zeros(0, int), np.zeros(0, int))] * len(fleet.names)
-    return _laid_out(case, calendar, scenarios, no_changes, {})
+    return _history(case, calendar, scenarios, no_changes, {})
 
 
-def drawn_history(
+def sampled_history(
     case: Case, calendar: Calendar, fleet: Fleet, years: int, seed: Sequence[int]
 ) -> History:
-    """Each asset and load has a random stream of its own, so that plans meet the same luck."""
+    """Samples the years with common random numbers, so that two plans meet the same failures.
+
+    To that end, each asset and load has a random stream of its own, seeded by its name.
+    """
 
     def stream(name: str) -> np.random.Generator:
         digest = hashlib.sha256(name.encode(errors="replace")).digest()
         return np.random.default_rng([*seed, int.from_bytes(digest[:8])])
 
-    odds = case.time.probability.values
-    scenarios = stream("").choice(len(odds), years, p=odds / odds.sum())
+    probability = case.time.probability.values
+    scenarios = stream("").choice(len(probability), years, p=probability / probability.sum())
     changes = [
-        _changes(stream(name), calendar, years, int(units), up, down)
+        _transitions(stream(name), calendar, years, int(units), up, down)
         for name, units, up, down in zip(
             fleet.names, fleet.units, fleet.up_hours, fleet.down_hours, strict=True
         )
@@ -106,12 +163,12 @@ def drawn_history(
     ):
         if deviation:
             name = str(case.loads["load"].values[position])
-            draws = stream(name).standard_normal(years * len(calendar.moment), np.float32)
+            draws = stream(name).standard_normal(years * len(calendar.snapshot), np.float32)
             noise[position] = np.maximum(1 + np.float32(deviation) * draws, 0)
-    return _laid_out(case, calendar, scenarios, changes, noise)
+    return _history(case, calendar, scenarios, changes, noise)
 
 
-def _changes(
+def _transitions(
     random: np.random.Generator,
     calendar: Calendar,
     years: int,
@@ -119,7 +176,10 @@ def _changes(
     up_hours: float,
     down_hours: float,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The ticks at which a unit goes down (1) or up (-1). Each year starts in the steady state."""
+    """Samples the ticks at which a unit fails (1) or is repaired (-1).
+
+    Each year starts in the steady state.
+    """
     span, chains = calendar.year_ticks, years * units
     up, down = up_hours / calendar.tick_hours, down_hours / calendar.tick_hours
     starts_down = random.random((chains, 1)) < down / (up + down)
@@ -136,7 +196,7 @@ def _changes(
     return np.concatenate([failures, repairs]), np.repeat([1, -1], len(failures))
 
 
-def _laid_out(
+def _history(
     case: Case,
     calendar: Calendar,
     scenarios: np.ndarray,
@@ -144,26 +204,30 @@ def _laid_out(
     noise: dict[int, np.ndarray],
 ) -> History:
     end = len(scenarios) * calendar.year_ticks
-    spells = np.unique(np.concatenate([[0, end], *(ticks for ticks, _ in changes)]))
-    down = np.zeros((len(changes), len(spells) - 1), np.int32)
+    state_edges = np.unique(np.concatenate([[0, end], *(ticks for ticks, _ in changes)]))
+    down = np.zeros((len(changes), len(state_edges) - 1), np.int32)
     for row, (ticks, signs) in enumerate(changes):
-        down[row] = np.bincount(np.searchsorted(spells, ticks), signs, len(spells)).cumsum()[:-1]
-    inside = spells[spells % calendar.slot_ticks > 0]
+        down[row] = np.bincount(
+            np.searchsorted(state_edges, ticks), signs, len(state_edges)
+        ).cumsum()[:-1]
+    inside = state_edges[state_edges % calendar.slot_ticks > 0]
     edges = np.insert(
         np.arange(0, end + 1, calendar.slot_ticks), inside // calendar.slot_ticks + 1, inside
     )
     period_ticks = calendar.period_steps * calendar.step_ticks
     opens_period = np.zeros(len(edges) - 1, bool)
     opens_period[np.searchsorted(edges, np.arange(0, end, period_ticks))] = True
-    moments = case.time.sizes["period"] * calendar.period_steps
+    snapshots = case.time.sizes["period"] * calendar.period_steps
     return History(
         first=np.searchsorted(edges, np.arange(0, end + 1, calendar.year_ticks)),
         scenario=scenarios,
         hours=np.diff(edges) * calendar.tick_hours,
         step=edges[:-1] // calendar.step_ticks,
         opens_period=opens_period,
-        spell=np.repeat(np.arange(len(spells) - 1), np.diff(np.searchsorted(edges, spells))),
-        moment=(scenarios[:, None] * moments + calendar.moment).ravel(),
+        state=np.repeat(
+            np.arange(len(state_edges) - 1), np.diff(np.searchsorted(edges, state_edges))
+        ),
+        snapshot=(scenarios[:, None] * snapshots + calendar.snapshot).ravel(),
         noise=noise,
         down=down,
     )

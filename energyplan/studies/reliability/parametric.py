@@ -1,7 +1,8 @@
-"""A small linear problem, solved for very many values of the parameters in its bounds.
+"""Solves a small LP for very many values of its bounds, by multiparametric programming.
 
-An optimal basis stays optimal for as long as it is feasible, and its solution is then linear in
-the parameters. So HiGHS solves one point, and one matrix product settles all that share its basis.
+An optimal basis stays optimal for as long as it is feasible. Within that critical region, the
+solution is linear in the parameters (Gal and Nedoma, Multiparametric Linear Programming, 1972). So
+HiGHS solves one point, and one matrix product solves all points in its region.
 """
 
 from dataclasses import dataclass, replace
@@ -17,7 +18,7 @@ from energyplan.solver.problem import Problem, SolverError
 
 _TOLERANCE = 1e-7  # HiGHS's own
 _MOST_REGIONS = 400  # beyond these, trying them all costs more than solving
-_FADING = 0.95  # of past use, each time a region has to go
+_USE_DECAY = 0.95  # of past use, each time a region has to go
 _REGION_CELLS = 4_000_000  # in all the regions of one problem
 
 
@@ -27,9 +28,9 @@ class StoppedError(Exception):
 
 @dataclass(frozen=True)
 class Parametric:
-    """The bounds of `columns` are `lower` and `upper` times their `parameter`.
+    """An LP in which the bounds of `columns` are `lower` and `upper` times their `parameter`.
 
-    No parameter is negative, and the last is always 1. What is read is `of_columns` @ x.
+    No parameter is negative, and the last is always 1. The outputs are `of_columns` @ x.
     """
 
     problem: Problem
@@ -43,12 +44,12 @@ class Parametric:
 @dataclass
 class _Region:
     checks: np.ndarray  # the basis is feasible where checks @ parameters >= 0
-    readings: np.ndarray
+    outputs: np.ndarray
     use: float = 0
 
 
-class Regions:
-    """The bases found so far for one problem, the most used first."""
+class CriticalRegions:
+    """Keeps the critical regions found so far for one problem, the most used first."""
 
     def __init__(self, parametric: Parametric, control: Control) -> None:
         self._parametric, self._control = parametric, control
@@ -56,24 +57,24 @@ class Regions:
         self._solver: _Solver | None = None
         self.cells = 0
 
-    def read(self, points: np.ndarray) -> np.ndarray:
-        """The readings at the optimum, with one column for each column of parameters."""
-        readings = np.empty((self._parametric.of_columns.shape[0], points.shape[1]))
+    def evaluate(self, points: np.ndarray) -> np.ndarray:
+        """Returns the outputs at the optimum, with one column for each column of parameters."""
+        outputs = np.empty((self._parametric.of_columns.shape[0], points.shape[1]))
         left, known = np.arange(points.shape[1]), iter(list(self._regions))
         while left.size:
             tried = next(known, None)
             region = tried or self._add_region(points[:, 0])
             inside = (region.checks @ points).min(axis=0, initial=0) >= -_TOLERANCE
-            inside[0] |= tried is None  # whatever rounding says
+            inside[0] |= tried is None  # a new region holds its own point, despite rounding
             if hits := np.count_nonzero(inside):
                 region.use += int(hits)
-                readings[:, left[inside]] = region.readings @ points.compress(inside, axis=1)
+                outputs[:, left[inside]] = region.outputs @ points.compress(inside, axis=1)
                 left, points = left[~inside], points.compress(~inside, axis=1)
         self._regions.sort(key=lambda region: -region.use)
-        return readings
+        return outputs
 
-    def copy(self) -> "Regions":
-        copied = Regions(self._parametric, self._control)
+    def copy(self) -> "CriticalRegions":
+        copied = CriticalRegions(self._parametric, self._control)
         copied._regions, copied.cells = [replace(each) for each in self._regions], self.cells
         return copied
 
@@ -85,7 +86,7 @@ class Regions:
         while len(regions) >= _MOST_REGIONS or self.cells > _REGION_CELLS:
             self.cells -= regions.pop(int(np.argmin([each.use for each in regions]))).checks.size
             for region in regions:
-                region.use *= _FADING
+                region.use *= _USE_DECAY
         self._solver = self._solver or _Solver(self._parametric, len(point))
         regions.append(self._solver.region_at(point, self._control))
         self.cells += regions[-1].checks.size
@@ -93,7 +94,7 @@ class Regions:
 
 
 class _Solver:
-    """With a further column for each row's activity, so that all limits are bounds."""
+    """Finds the region of a point. Each row gets a slack column, so all limits are bounds."""
 
     def __init__(self, parametric: Parametric, parameters: int) -> None:
         self._parametric, problem = parametric, parametric.problem

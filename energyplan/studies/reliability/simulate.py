@@ -1,4 +1,9 @@
-"""The reliability of a plan: what is shed, how long and how often, and what is to blame."""
+"""Estimates a plan's reliability indices by sequential Monte Carlo simulation.
+
+The indices are the expected energy not served (EENS), the loss-of-load expectation (LOLE) and the
+loss-of-load frequency (LOLF). See Billinton and Li, Reliability Assessment of Electric Power
+Systems Using Monte Carlo Methods (1994).
+"""
 
 import json
 import math
@@ -18,12 +23,12 @@ from energyplan.methods.as_planned import as_planned
 from energyplan.methods.solve import control_for
 from energyplan.solver.control import Control
 from energyplan.studies.reliability.batches import Simulation
-from energyplan.studies.reliability.calendar import Calendar
-from energyplan.studies.reliability.moments import loaded_carriers
+from energyplan.studies.reliability.history import Calendar
+from energyplan.studies.reliability.indices import INDICES, Tally
 from energyplan.studies.reliability.parametric import StoppedError
-from energyplan.studies.reliability.tally import INDICES, Tally
+from energyplan.studies.reliability.snapshots import loaded_carriers
 
-_DOUBT = 0.05  # bounds hold with 95% confidence
+_SIGNIFICANCE = 0.05  # bounds hold with 95% confidence
 _FEW_YEARS = 10
 
 
@@ -68,9 +73,10 @@ def simulate(
             control.report(f"simulated {position * years:,} of {len(modelled) * years:,} years")
             with closing(simulation.tallies(years, (seed, position))) as batches:
                 for tally in batches:
-                    tallies[position:] = [
-                        tallies[position] + tally if tallies[position:] else tally
-                    ]
+                    if position < len(tallies):
+                        tallies[position] += tally
+                    else:
+                        tallies.append(tally)
                     done = position * years + tallies[position].years
                     control.report(f"simulated {done:,} of {len(modelled) * years:,} years")
     except StoppedError:
@@ -81,7 +87,7 @@ def simulate(
         status="simulated" if tallies[-1].years == years else "interrupted",
         seed=seed,
         seconds=time.monotonic() - started,
-        warnings=json.dumps([*warnings, *_cautions(planned, calendar, report)]),
+        warnings=json.dumps([*warnings, *_warnings(planned, calendar, report)]),
     )
 
 
@@ -102,8 +108,8 @@ def _report(case: Case, tallies: list[Tally], fleets: list[list[str]]) -> xr.Dat
         report[f"{name}_error"] = ((error * share) ** 2).sum("year", skipna=False) ** 0.5
     report["years_short_by_year"] = both, [each.years_short for each in tallies]
     report["years_short"] = report.years_short_by_year.sum("year")
-    # Occasions that come at random, λ a year, miss n years with odds exp(−λn).
-    bound = -math.log(_DOUBT) / report.simulated
+    # A Poisson process of λ events a year has none in n years with probability exp(−λn).
+    bound = -math.log(_SIGNIFICANCE) / report.simulated
     report["lolf_bound_by_year"] = bound.where(report.years_short_by_year == 0)
     report["lolf_bound"] = (bound * share).max().where(report.years_short == 0)
     loss = np.zeros((len(assets) + 1, report.sizes["carrier"]))
@@ -116,7 +122,7 @@ def _report(case: Case, tallies: list[Tally], fleets: list[list[str]]) -> xr.Dat
     )
 
 
-def _cautions(case: Case, calendar: Calendar, report: xr.Dataset) -> Iterator[str]:
+def _warnings(case: Case, calendar: Calendar, report: xr.Dataset) -> Iterator[str]:
     if not report.sizes["asset"]:
         yield "nothing in service has a failure with a rate above 0, so nothing fails"
     if abs(calendar.year_hours / YEAR_HOURS - 1) > 0.05:

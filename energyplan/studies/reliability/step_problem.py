@@ -1,4 +1,4 @@
-"""One hour of emergency dispatch, with all that changes from hour to hour in its bounds."""
+"""Builds one hour of emergency dispatch as a parametric LP, with all that varies in its bounds."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -12,44 +12,48 @@ from energyplan.model.build import build_emergency
 from energyplan.model.robust.outages import component_table
 from energyplan.solver.problem import Problem, entries
 from energyplan.studies.reliability.history import Fleet
-from energyplan.studies.reliability.moments import by_moment, kinds_of_moment, loaded_carriers
 from energyplan.studies.reliability.parametric import Parametric
+from energyplan.studies.reliability.snapshots import by_snapshot, kinds_of_snapshot, loaded_carriers
 from energyplan.studies.reliability.stores import Stores
 
 _PEAK = 1024  # flows are scaled so that the peak demand is near this, whatever the case's unit
 _LIMITED = ("activity", "charge", "discharge", "forward", "backward")
-_Places = Callable[[str], np.ndarray]  # the columns of a variable, with -1 where it has none
+_ColumnsOf = Callable[[str], np.ndarray]  # the columns of a variable, with -1 where it has none
 
 
 @dataclass(frozen=True)
 class Limit:
-    """The power that an asset, or all the sources at one node, can offer."""
+    """Describes the power that an asset, or all the sources at one node, can offer."""
 
     parameter: int
     assets: list[str]
     capacity: np.ndarray
-    availability: list[np.ndarray]  # by moment, or a single value
+    availability: list[np.ndarray]  # by snapshot, or a single value
 
 
 class StepProblem:
-    """Its parameters are the demands, feed-ins, limits, stocks, rooms and inflows, and then 1.
+    """The emergency dispatch of a case that has one modelled year and fixed capacities.
 
-    What is read from it is the load served by carrier, and then each store's gain.
+    Its parameters are the demands, feed-ins and limits, then the stores' stocks, free room and
+    inflows, and last the constant 1. Its outputs are the load served by carrier, and then each
+    store's gain.
     """
 
     def __init__(self, case: Case, fleet: Fleet, stores: Stores) -> None:
-        """From a case of one year, with fixed capacities."""
         self.stores, self.carriers = stores, loaded_carriers(case)
-        demand = by_moment(case, case.loads.demand)
+        demand = by_snapshot(case, case.loads.demand)
         peak = np.abs(demand).max(axis=1).sum()
         self.scale = float(2 ** np.round(np.log2(_PEAK / peak))) if peak else 1.0
         self.feeding = np.flatnonzero((demand < 0).any(axis=1))
         self.demand = demand.clip(min=0) * self.scale
         self.feed_in = -demand[self.feeding].clip(max=0) * self.scale
-        self.inflow = by_moment(case, case.storages.inflow)[stores.positions] * self.scale
-        self.of_carrier = 1.0 * (np.array(self.carriers)[:, None] == case.loads.carrier.values)
+        self.inflow = by_snapshot(case, case.storages.inflow)[stores.positions] * self.scale
+        self.of_carrier = (np.array(self.carriers)[:, None] == case.loads.carrier.values).astype(
+            float
+        )
 
-        # A failure that is more than a smaller bound needs the model's own switches.
+        # Most failures only lower a bound. That of an unlimited asset, or of a line that ties
+        # angles or pressures, needs the model's own switches.
         assets, lines = case.assets.isel(year=0), case.lines
         tied = lines.line.values[((lines.reactance > 0) | (lines.weymouth > 0)).values]
         switched = (assets.asset.isin(tied) | np.isinf(assets.most)) & assets.asset.isin(
@@ -61,11 +65,11 @@ class StepProblem:
         self.first_stock = len(self.demand) + len(self.feeding) + len(self.limits)
         self.parameters = self.first_stock + 3 * len(stores) + 1
 
-        self._stepped, self.kind = kinds_of_moment(case)
-        self.kinds = self._stepped.time.sizes["period"]
-        model = build_emergency(self._stepped, None, switched)
+        self._snapshot_case, self.kind = kinds_of_snapshot(case)
+        self.kinds = self._snapshot_case.time.sizes["period"]
+        model = build_emergency(self._snapshot_case, None, switched)
         self._problem, self._labels = model.problem, model.labels
-        components = component_table(self._stepped, xr.where(switched, np.inf, 0))
+        components = component_table(self._snapshot_case, xr.where(switched, np.inf, 0))
         self._unit_number = components.number.values
         self._unit_owner = np.cumsum(self._unit_number == 1) - 1
         self._columns, self._rows, self._switches = (
@@ -78,7 +82,7 @@ class StepProblem:
         capacity = dict(zip(assets.asset.values.tolist(), assets.most.values, strict=True))
         profiles = (
             row if (row != row[0]).any() else row[:1]
-            for row in by_moment(case, processes.availability)
+            for row in by_snapshot(case, processes.availability)
         )
         availability = dict(zip(processes.process.values.tolist(), profiles, strict=True))
         node_of = dict(zip(processes.port_process.values, processes.port_node.values, strict=True))
@@ -100,7 +104,7 @@ class StepProblem:
             )
 
     def parametric(self, kind: int, down: np.ndarray) -> Parametric:
-        """For one kind of moment, with this many units down of each of the `switched` assets."""
+        """Returns the LP of one kind of snapshot, with `down` units out of each switched asset."""
         problem, place = self._under(kind, down)
         stores, loads = self.stores, np.arange(len(self.demand))
         shed, level, start, spill = (
@@ -116,7 +120,10 @@ class StepProblem:
         shift = problem.matrix @ given
         turned = np.concatenate([shed[self.feeding], level])
         cost = np.zeros(problem.columns)
-        cost[shed], cost[level] = -self._stepped.loads.shed_cost.values[:, kind], -stores.fill_worth
+        cost[shed], cost[level] = (
+            -self._snapshot_case.loads.shed_cost.values[:, kind],
+            -stores.fill_worth,
+        )
         matrix = sparse.csr_array(problem.matrix @ sparse.diags_array(1 - 2 * given))
         added = problem.columns + np.arange(len(turned))
         feed_in, drawn = np.split(added, [len(self.feeding)])
@@ -155,7 +162,7 @@ class StepProblem:
             self.of_carrier.argmax(axis=0),
             len(self.carriers) + np.arange(len(stores)),
         )
-        readings = entries(
+        outputs = entries(
             (len(self.carriers) + len(stores), problem.columns),
             (carriers, shed, 1.0),
             (gains, level, 1.0),
@@ -163,10 +170,10 @@ class StepProblem:
         )
         columns, parameter, lower, upper = map(np.array, zip(*terms, strict=True))
         problem = problem.with_bounds(np.array(idle, int), 0, 0)
-        return Parametric(problem, columns, parameter, lower, upper, readings)
+        return Parametric(problem, columns, parameter, lower, upper, outputs)
 
-    def _under(self, kind: int, down: np.ndarray) -> tuple[Problem, _Places]:
-        """The model's own rules for that kind of moment, without the curves of gas pipes."""
+    def _under(self, kind: int, down: np.ndarray) -> tuple[Problem, _ColumnsOf]:
+        """Returns the model's rows for one kind of snapshot, without the curves of gas pipes."""
         columns, rows = (
             np.unique(np.concatenate([each[:, kind] for each in arrays.values()]))
             for arrays in (self._columns, self._rows)
@@ -175,7 +182,7 @@ class StepProblem:
         out = self._switches.get("out", np.zeros((0, kind + 1), int))
         switches = np.zeros(out.size, bool)
         switches[out[:, kind]] = self._unit_number <= down[self._unit_owner]
-        absent = np.full(self._stepped.storages.sizes["storage"], -1)
+        absent = np.full(self._snapshot_case.storages.sizes["storage"], -1)
 
         def place(name: str) -> np.ndarray:
             if name not in self._columns:
@@ -185,7 +192,7 @@ class StepProblem:
 
         return self._problem.part(rows, columns).under(switches), place
 
-    def _columns_by_asset(self, place: _Places) -> dict[str, list[int]]:
+    def _columns_by_asset(self, place: _ColumnsOf) -> dict[str, list[int]]:
         found: dict[str, list[int]] = {}
         for variable in _LIMITED:
             if variable in self._columns:

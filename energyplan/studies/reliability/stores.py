@@ -1,14 +1,15 @@
-"""How full the stores may be, and in which order the operator uses them."""
+"""Sets the operating rule of the stores: how full they may be, and their merit order."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from energyplan.case.case import Case
-from energyplan.studies.reliability.calendar import Calendar
-from energyplan.studies.reliability.moments import by_moment
+from energyplan.studies.reliability.history import Calendar
+from energyplan.studies.reliability.snapshots import by_snapshot
 
-# Beside the cheapest load's 1. A store gives way to any load, and is not drawn to fill another.
+# These are relative to the lowest shed cost. So a store is drawn before any load is shed, and is
+# never drawn to fill another.
 _DRAW_COST = 1e-3
 _FILL_WORTH = 1e-5
 _UNLIMITED_YEARS = 10  # of all loads' peak demand: what an unlimited store is taken to hold
@@ -16,7 +17,7 @@ _UNLIMITED_YEARS = 10  # of all loads' peak demand: what an unlimited store is t
 
 @dataclass(frozen=True)
 class Stores:
-    """The storages that hold anything. Each array has one entry for each."""
+    """Describes the storages in service. Each array has one entry for each of them."""
 
     positions: np.ndarray  # among the case's storages
     top: np.ndarray  # the level up to which it is charged
@@ -29,7 +30,7 @@ class Stores:
 
     @classmethod
     def of(cls, case: Case, calendar: Calendar) -> "Stores":
-        """From a case of one year."""
+        """Reads the storages from a case of one year."""
         names, hours = case.storages.storage.values, case.storages.hours.values
         power = case.assets.most.isel(year=0).sel(asset=names).values
         own = case.energy.most.isel(year=0).reindex(reservoir=names, fill_value=0).values
@@ -41,7 +42,7 @@ class Stores:
             energy[positions],
         )
         is_unlimited = np.isinf(energy)
-        peak = np.abs(by_moment(case, case.loads.demand)).max(axis=1).sum()
+        peak = np.abs(by_snapshot(case, case.loads.demand)).max(axis=1).sum()
         energy = np.where(is_unlimited, _UNLIMITED_YEARS * calendar.year_hours * peak, energy)
         # The store that lasts longest is drawn first and filled last.
         efficiency = table.discharge_efficiency.values

@@ -1,1 +1,1 @@
-"""One case, solved for every combination of some values."""
+"""A parameter sweep solves one case for every combination of some values."""

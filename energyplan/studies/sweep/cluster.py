@@ -20,19 +20,19 @@ Key = TypeVar("Key")
 _POLL_SECONDS = 0.2
 _MOST_TRIES = 2  # of one run: if it kills its worker, it would kill them all
 
-# On a worker.
-_alone = threading.Lock()  # linopy's options are global, and two sweeps may share the worker
+# These two are used on the workers.
+_solve_lock = threading.Lock()  # linopy's options are global, and two sweeps may share the worker
 _stops: WeakValueDictionary[str, threading.Event] = WeakValueDictionary()
 
 
 def solve_on_cluster(
     client: Client, orders: Mapping[Key, Order], at_once: int | None, stop: threading.Event
 ) -> Generator[tuple[Key, Reply], None, None]:
-    """Replies as they come. Raises `ClusterError` if the scheduler goes, or has no workers."""
+    """Yields the replies as they come. Raises `ClusterError` without a scheduler or workers."""
     sweep, waiting = uuid.uuid4().hex, list(reversed(list(orders)))
     running: dict[str, tuple[Key, Future]] = {}
     tries: Counter[Key] = Counter()
-    manned = time.monotonic()
+    workers_last_seen = time.monotonic()
     try:
         while waiting or running:
             threads = dask_client.threads_by_worker(client)
@@ -40,8 +40,8 @@ def solve_on_cluster(
             if threads is None or alive is None:
                 raise ClusterError("the Dask scheduler has gone")
             if threads or running:
-                manned = time.monotonic()
-            elif time.monotonic() - manned > dask_client.WORKERLESS_SECONDS:
+                workers_last_seen = time.monotonic()
+            elif time.monotonic() - workers_last_seen > dask_client.WORKERLESS_SECONDS:
                 raise ClusterError(dask_client.WORKERLESS)
             for worker, (key, future) in list(running.items()):
                 if not future.done() and worker in alive:
@@ -60,7 +60,10 @@ def solve_on_cluster(
                     key = waiting.pop()
                     tries[key] += 1
                     task = _Task(sweep, orders[key], threads[worker])
-                    running[worker] = key, dask_client.submit_to(client, worker, _perform, task)
+                    running[worker] = (
+                        key,
+                        dask_client.submit_to(client, worker, _solve_on_worker, task),
+                    )
             time.sleep(_POLL_SECONDS)
     finally:
         if running:
@@ -68,12 +71,14 @@ def solve_on_cluster(
 
 
 class _Task:
+    """Wraps an order in a plain object, so that Dask does not look inside it."""
+
     def __init__(self, sweep: str, order: Order, threads: int) -> None:
         self.sweep, self.order, self.threads = sweep, order, threads
 
 
 def _reply(future: Future) -> Reply | None:
-    """None if the run was lost with its worker."""
+    """Returns the reply of a run, or None if the run was lost with its worker."""
     try:
         reply: Reply | None = dask_client.result_or_none(future)
     except Exception as error:
@@ -81,9 +86,9 @@ def _reply(future: Future) -> Reply | None:
     return reply
 
 
-def _perform(task: _Task) -> Reply:
+def _solve_on_worker(task: _Task) -> Reply:
     stop = _stops.setdefault(task.sweep, threading.Event())
-    with _alone:
+    with _solve_lock:
         return carry_out(task.order, task.threads, stop)
 
 

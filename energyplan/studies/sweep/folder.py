@@ -1,4 +1,4 @@
-"""The files of a sweep, and which of its runs they show to be done."""
+"""Stores the files of a sweep, and finds out from them which runs are already done."""
 
 import hashlib
 import json
@@ -27,7 +27,10 @@ _PROVEN_WITHOUT_PLAN = ("infeasible", "unbounded")
 
 
 def fingerprint(case: Case) -> str:
-    """Of all that a solve sees, whichever file it came from. Threads and time change no proof."""
+    """Hashes all the inputs of a solve, whichever file they came from.
+
+    The workers and the time limit are left out, since they do not change what a result proves.
+    """
     settings = asdict(case.settings) | {"workers": None, "time_limit": None}
     digest = hashlib.sha256(json.dumps([energyplan.__version__, settings], sort_keys=True).encode())
     for table in TABLES:
@@ -58,7 +61,7 @@ class Folder:
         return self.path / f"{name}.nc"
 
     def prepare(self, names: Sequence[str]) -> None:
-        """Tries what writing will do, before any time is spent on solving."""
+        """Checks that every file can be written, before any time is spent on solving."""
         try:
             self.path.mkdir(parents=True, exist_ok=True)
         except FileExistsError:
@@ -78,8 +81,8 @@ class Folder:
                 )
         check_writable(self.table, _TABLE)
 
-    def earlier(self, name: str, inputs: str, time_limit: float | None) -> Reply | None:
-        """What a run with these inputs gave, unless more time could now improve on it."""
+    def stored_reply(self, name: str, inputs: str, time_limit: float | None) -> Reply | None:
+        """Returns what an earlier run with these inputs gave, unless more time could improve it."""
         with suppress(InputError):
             result = read_result(self.result(name))
             had = json.loads(result.solver)["time_limit"] or math.inf
@@ -92,7 +95,7 @@ class Folder:
                 return Reply(note["status"], reasons=note["reasons"])
         return None
 
-    def keep(self, name: str, inputs: str, reply: Reply) -> None:
+    def save(self, name: str, inputs: str, reply: Reply) -> None:
         if reply.result is not None:
             write_or_rescue(reply.result.assign_attrs({_INPUTS: inputs}), self.result(name))
             self._note(name).unlink(missing_ok=True)
@@ -110,7 +113,7 @@ class Folder:
             return b"lower_bound" in file.readline(1 << 16)
 
     def _is_own_dataset(self) -> bool:
-        """`solve sweep.yaml` writes a file of the same name."""
+        """Tells a sweep's dataset from the result that `solve sweep.yaml` gives the same name."""
         with suppress(OSError, ValueError, RuntimeError):
             if checksum_state(self.dataset) == "right" or survives_reading(self.dataset):
                 with xr.open_dataset(self.dataset.resolve(), engine="netcdf4") as stored:

@@ -1,4 +1,4 @@
-"""The keys that a sweep varies, their values, and a file name for each combination."""
+"""Reads the keys and values that a sweep varies, and names a file for each combination."""
 
 import hashlib
 import itertools
@@ -39,7 +39,7 @@ class Point:
 
     @property
     def name(self) -> str:
-        """The same in any grid, and distinct on any file system, even one that ignores case."""
+        """Returns a file name that is the same in any grid, and unique even if case is ignored."""
         text = ",".join(self.overrides)
         safe = re.sub(r"^[.-]|[^a-z0-9_.,=+-]+", "_", text.lower())[:_LONGEST_NAME]
         if safe == text:
@@ -48,7 +48,7 @@ class Point:
 
 
 def read_axes(arguments: Sequence[str], fixed: Sequence[str]) -> list[Axis]:
-    """`fixed` are the overrides of every run, which are applied before the varied keys."""
+    """Reads the --vary flags. `fixed` holds the overrides that every run applies first."""
     axes = [_axis(argument) for argument in arguments]
     for position, axis in enumerate(axes):
         if any(other.key == axis.key for other in axes[:position]):
@@ -62,7 +62,7 @@ def read_axes(arguments: Sequence[str], fixed: Sequence[str]) -> list[Axis]:
 
 
 def points_of(axes: Sequence[Axis]) -> list[Point]:
-    """The last axis changes fastest."""
+    """Returns every combination of the values. The last axis changes fastest."""
     keys, points = [axis.key for axis in axes], []
     for values in itertools.product(*(zip(a.texts, a.labels, strict=True) for a in axes)):
         texts, labels = zip(*values, strict=True)
@@ -88,7 +88,7 @@ def _axis(argument: str) -> Axis:
 
 
 def _split(key: str, values: str) -> tuple[str, ...]:
-    """YAML finds the items, so commas inside brackets and quotes stay where they are."""
+    """Splits the values as YAML does, so commas inside brackets and quotes are kept."""
     text, items, starts = f"[{values}\n]", [], []
     try:
         for event in yaml.parse(text, Loader=yaml.SafeLoader):

@@ -1,4 +1,4 @@
-"""What is sent to a worker and what comes back. Neither refers to any file."""
+"""Defines the order that is sent to a worker, and its reply. Neither refers to any file."""
 
 import pickle
 import threading
@@ -31,7 +31,10 @@ class Reply:
 
 
 def carry_out(order: Order, threads: int, stop: threading.Event) -> Reply:
-    """Never raises. `threads` counts only if the case names no `solver.workers`."""
+    """Solves the case of an order, and reports any error in the reply.
+
+    `threads` applies only if the case does not set `solver.workers`.
+    """
     from energyplan.methods.no_plan import NoPlanError
     from energyplan.methods.solve import control_for, solve_under
 

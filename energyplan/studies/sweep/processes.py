@@ -25,7 +25,7 @@ _MOST_ON_WINDOWS = 61  # which can wait for no more handles at once
 def solve_in_processes(
     orders: Mapping[Key, Order], at_once: int, threads: int, stop: threading.Event
 ) -> Generator[tuple[Key, Reply], None, None]:
-    """Replies as they come. After a stop, those that are ready; the other runs are ended."""
+    """Yields the replies as they come. On a stop, it yields those ready and ends the other runs."""
     if not orders:
         return
     context, waiting = _context(), list(reversed(list(orders)))
@@ -39,7 +39,7 @@ def solve_in_processes(
                 receiver, sender = context.Pipe(duplex=False)
                 with sender:
                     process = context.Process(
-                        target=_work, args=(orders[key], threads, sender), daemon=True
+                        target=_solve_in_child, args=(orders[key], threads, sender), daemon=True
                     )
                     process.start()
                 running[receiver] = key, process
@@ -59,7 +59,7 @@ def solve_in_processes(
 
 
 def _context() -> Any:
-    """Where it can, a server imports the libraries once and forks each process from itself."""
+    """Prefers a fork server, which imports the libraries only once for all the processes."""
     if "forkserver" not in multiprocessing.get_all_start_methods():
         return multiprocessing.get_context("spawn")
     context = multiprocessing.get_context("forkserver")
@@ -88,7 +88,7 @@ def _start_server() -> None:
 
 @contextmanager
 def _short_temporary_folder() -> Iterator[None]:
-    """The server's socket goes there, and the path of a socket has about 100 bytes at most."""
+    """Keeps the path of the fork server's socket within the limit of about 100 bytes."""
     usual = tempfile.gettempdir()
     if len(os.fsencode(usual)) > _LONGEST_FOLDER:
         tempfile.tempdir = "/tmp"
@@ -109,7 +109,7 @@ def _receive(receiver: Any, process: Any) -> Reply:
     return reply or Reply("failed", reasons=[died])
 
 
-def _work(order: Order, threads: int, sender: Connection) -> None:
+def _solve_in_child(order: Order, threads: int, sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     sender.send(carry_out(order, threads, threading.Event()))

@@ -31,40 +31,40 @@ class Sweep:
     runs: list[SweptRun] = field(default_factory=list)
     orders: dict[int, Order] = field(default_factory=dict)  # of the runs that are not done
     _inputs: dict[int, str] = field(default_factory=dict)
-    _own_threads: int = 1  # the most that any case asks for
+    _most_threads: int = 1  # the most that any case asks for
 
     def __post_init__(self) -> None:
         self.points = points_of(self.axes)
 
     def read(self, path: Path, overrides: Sequence[str]) -> Iterator[SweptRun]:
-        """All before any is solved, so that editing the files later cannot mix two versions."""
+        """Reads every case before any is solved, so that a later edit cannot mix two versions."""
         for number, point in enumerate(self.points):
             run = SweptRun(point.labels, str(point))
             self.runs.append(run)
             try:
                 case = load(path, [*overrides, *point.overrides])
             except InputError as error:
-                run.status, run.reasons = "invalid", self._reworded(error.findings)
+                run.status, run.reasons = "invalid", self._naming_vary(error.findings)
             else:
-                run.warnings = self._reworded(case.warnings)
+                run.warnings = self._naming_vary(case.warnings)
                 inputs = self._inputs[number] = fingerprint(case)
-                if earlier := self.folder.earlier(point.name, inputs, case.settings.time_limit):
+                if stored := self.folder.stored_reply(point.name, inputs, case.settings.time_limit):
                     run.reused = True
-                    self._record(number, earlier)
+                    self._record(number, stored)
                 else:
                     self.orders[number] = Order.of(case)
-                    self._own_threads = max(self._own_threads, case.settings.workers or 1)
+                    self._most_threads = max(self._most_threads, case.settings.workers or 1)
             yield run
         if not self._inputs:
             raise InputError(*dict.fromkeys(each for run in self.runs for each in run.reasons))
         self.folder.prepare([self.points[number].name for number in self.orders])
 
     def solve(self, solver: Solver, stop: threading.Event) -> Iterator[SweptRun]:
-        """Each run is on disk by the time that it is yielded. One that cannot be is the last."""
-        with closing(solver(self.orders, self._own_threads, stop)) as replies:
+        """Yields each run once it is saved, and stops after a run that cannot be saved."""
+        with closing(solver(self.orders, self._most_threads, stop)) as replies:
             for number, reply in replies:
                 try:
-                    self.folder.keep(self.points[number].name, self._inputs[number], reply)
+                    self.folder.save(self.points[number].name, self._inputs[number], reply)
                 except OSError as error:
                     self._record(number, Reply("failed", reasons=[str(error)]))
                     yield self.runs[number]
@@ -72,8 +72,8 @@ class Sweep:
                 self._record(number, reply)
                 yield self.runs[number]
 
-    def idle_keys(self) -> Iterator[str]:
-        """Those whose values all give the same case."""
+    def keys_without_effect(self) -> Iterator[str]:
+        """Yields the keys whose values all give the same case."""
         if len(self._inputs) < len(self.points):
             return
         for axis in self.axes:
@@ -88,7 +88,7 @@ class Sweep:
                 yield axis.key
 
     def stale_files(self) -> list[Path]:
-        """Results of other inputs, under the name of a run that has no plan now."""
+        """Returns the results of earlier inputs that bear the name of a run with no plan now."""
         pairs = zip(self.points, self.runs, strict=True)
         files = [self.folder.result(point.name) for point, run in pairs if not run.file]
         return [file for file in files if file.exists()]
@@ -99,10 +99,10 @@ class Sweep:
         if reply.result is not None:
             run.file = self.folder.result(self.points[number].name).name
             run.figures = key_figures(reply.result)
-            run.warnings = self._reworded(json.loads(reply.result.warnings))
+            run.warnings = self._naming_vary(json.loads(reply.result.warnings))
 
-    def _reworded(self, messages: Sequence[object]) -> list[str]:
-        """The reader takes every override for a --set."""
+    def _naming_vary(self, messages: Sequence[object]) -> list[str]:
+        """Makes messages about varied keys name --vary, where the reader has written --set."""
         texts = [str(message) for message in messages]
         for position, text in enumerate(texts):
             found = re.match(rf"{OVERRIDE}: (.*?)( = |: |\[)", text)
@@ -115,12 +115,12 @@ class Sweep:
 
 @contextmanager
 def solver_on(workers: int | None, scheduler: str | None) -> Iterator[Solver]:
-    """`workers` is the most runs at a time. A wrong address fails at once."""
+    """Yields a solver of at most `workers` runs at a time. A wrong address fails at once."""
     if scheduler is None:
 
-        def here(orders: dict[int, Order], own_threads: int, stop: threading.Event) -> Replies:
+        def here(orders: dict[int, Order], most_threads: int, stop: threading.Event) -> Replies:
             cores = usable_workers(workers or available_cores())
-            at_once = cores if workers else max(1, cores // own_threads)
+            at_once = cores if workers else max(1, cores // most_threads)
             return solve_in_processes(orders, at_once, max(1, cores // max(1, len(orders))), stop)
 
         yield here
