@@ -10,7 +10,7 @@ import random_inputs as inputs
 
 from energyplan.case.findings import Findings, InputError, Place
 from energyplan.case.io.csv_table import read_table
-from energyplan.case.io.data_checks import doubts
+from energyplan.case.io.data_checks import data_warnings
 from energyplan.case.io.data_files import INDICES, index_rows, read_series
 from energyplan.case.io.tree import Origin
 from energyplan.case.io.yaml_text import parse_yaml
@@ -39,7 +39,7 @@ def read(path, content):
     findings, words = Findings(), {"x", *inputs.PERIODS}
     table = read_table(path, {*words, *INDICES}, findings, words)
     file = index_rows(table, [], inputs.PERIODS, 1)
-    findings.warnings += doubts(file, Time(), words, {"period": inputs.PERIODS})
+    findings.warnings += data_warnings(file, Time(), words, {"period": inputs.PERIODS})
     if "x" not in table.columns:
         raise InputError("no such series")
     found = read_series(file, "x", AXES, findings)

@@ -1,4 +1,4 @@
-"""Finds the header of a CSV file among its titles, and refuses what only seems to be one."""
+"""Finds the header row of a CSV file below any title lines, and checks that it is one."""
 
 import re
 from pathlib import Path
@@ -15,7 +15,7 @@ Rank = tuple[int, ...]
 
 
 def find_header(rows: list[Row], expected: set[str]) -> tuple[Rank, int]:
-    """How well these rows fit, and the position of the header among them."""
+    """Returns a rank of how well the best candidate fits, and its position among the rows."""
     best: tuple[Rank, int] = ((-1,), 0)
     rows_of_numbers = 0
     for position, (_, cells) in enumerate(rows):
@@ -26,7 +26,8 @@ def find_header(rows: list[Row], expected: set[str]) -> tuple[Rank, int]:
         heads_numbers = known > 0 and any(is_number(cell, ".") for cell in below)
         if (rank := (known, fits, heads_numbers, len(names))) > best[0]:
             best = rank, position
-        rows_of_numbers += not names
+        if not names:
+            rows_of_numbers += 1
         if rows_of_numbers > 1 and best[0][0] > 0:  # one alone may be a year in the title
             break
     return best
@@ -44,7 +45,7 @@ def checked_header(path: Path, rows: list[Row], position: int, expected: set[str
         _check_separator(names[0], expected, where)
     below = [cells for _, cells in rows[position + 1 : position + 1 + HEAD_ROWS]]
     for above, cells in rows[:position]:
-        if _is_like(cells, below, names):
+        if _looks_like_data(cells, below, names):
             message = (
                 f"looks like a row of the table, but is above its header on line {line};"
                 " move the header up, or remove this row"
@@ -62,8 +63,8 @@ def _check_separator(name: str, expected: set[str], where: Origin) -> None:
         raise InputError(Finding(message, where, value=name))
 
 
-def _is_like(cells: list[str], below: list[list[str]], header: list[str]) -> bool:
-    """Sorting a sheet with its header leaves rows above it, which must not pass for titles."""
+def _looks_like_data(cells: list[str], below: list[list[str]], header: list[str]) -> bool:
+    """Tells a title from a data row, which sorting a sheet can move above the header."""
     filled = {column: cell for column, cell in enumerate(cells) if cell}
     named = [column for column, name in enumerate(header) if name]
     if len(filled) < 2 or named[0] not in filled or max(filled) > named[-1]:
@@ -75,7 +76,7 @@ def _is_like(cells: list[str], below: list[list[str]], header: list[str]) -> boo
     if any(found and kinds[at] not in map(_kind, found) for at, found in columns.items()):
         return False
     texts = [at for at, kind in kinds.items() if kind == "text"]
-    has_numbers = len(texts) < len(filled) > 2
+    has_numbers = len(filled) > 2 and len(texts) < len(filled)
     return not texts or has_numbers or any(filled[at] in columns[at] for at in texts)
 
 

@@ -1,4 +1,4 @@
-"""A CSV file as a table of text cells, whatever its separator, title lines and padding."""
+"""Reads a CSV file as a table of text cells, whatever its separator, title lines and padding."""
 
 import csv
 import io
@@ -35,7 +35,7 @@ class Table:
         return Origin(str(self.path), line, column, self.path.parent, self.decimal_marks)
 
     def find(self, name: str) -> str | None:
-        """The column of this name, in any letter case."""
+        """Returns the column of this name, in any letter case."""
         return name if name in self.columns else self._by_lower_case.get(name)
 
     @cached_property
@@ -46,7 +46,10 @@ class Table:
 def read_table(
     path: Path, header_words: Collection[str], findings: Findings, words: Collection[str] = ()
 ) -> Table:
-    """The header is the early row that holds most of `header_words`; rows above it are titles."""
+    """Reads a table whose header is the early row with the most `header_words`.
+
+    The rows above it are titles. `words` help to tell the file's encoding.
+    """
     text = _text(path, findings, words or header_words)
     expected = {word.lower() for word in header_words if not is_number(word)}
     layouts = {
@@ -60,7 +63,7 @@ def read_table(
 
 
 def read_plain_table(path: Path, findings: Findings, is_numeric: Callable[[str], bool]) -> Table:
-    """The header is the first row, even if its names are numbers.
+    """Reads a table whose header is its first row, even if the names there are numbers.
 
     Only numeric columns show the decimal mark, or a name such as 1,5 would turn 1.234 into 1234.
     """
@@ -103,13 +106,13 @@ def _table(
     marks, guessed = decimal_marks(numeric, separator if len(header) > 1 else None)
     table = Table(path, columns, header_line, [line for line, _ in rows], index, marks)
     if guessed:
-        findings.warnings.append(_guess(table, guessed))
+        findings.warnings.append(_guessed_mark_warning(table, guessed))
     if separator == ",":
         findings.warnings += islice(_split_numbers(path, len(header), rows), 3)
     return table
 
 
-def _guess(table: Table, number: str) -> Finding:
+def _guessed_mark_warning(table: Table, number: str) -> Finding:
     where = next(
         table.origin(row, name)
         for name, cells in table.columns.items()
@@ -124,7 +127,7 @@ def _guess(table: Table, number: str) -> Finding:
 
 
 def _split_numbers(path: Path, width: int, rows: list[Row]) -> Iterator[Finding]:
-    """A comma within a number shifts the cells after it, unnoticed if the last one is empty."""
+    """Warns of a comma within a number, which shifts the cells after it."""
     usual = max(width, min((len(cells) for _, cells in rows), default=0))
     for line, cells in rows:
         if len(cells) > usual and _SPLIT_NUMBER.search(",".join(cells)):
@@ -141,7 +144,7 @@ def _check_cells(count: int, file: Origin) -> None:
 
 
 def _rows(text: str, separator: str, file: Origin | None) -> Iterator[Row]:
-    """The rows that hold anything. Without a `file` to blame, a fault just ends them."""
+    """Yields the rows that are not empty. A fault raises if `file` is given, or else ends them."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     line, odd_quotes = 1, text.count('"') % 2
     try:
@@ -187,5 +190,5 @@ def _columns(
 
 
 def _counts_rows(cells: list[str]) -> bool:
-    """As the index does that pandas adds each time it saves a table."""
+    """Recognises the index 0, 1, 2, ... that pandas adds each time it saves a table."""
     return all(cell == str(row) for row, cell in enumerate(cells))

@@ -1,4 +1,4 @@
-"""The series in a case's `data` files, as arrays over year, scenario, period and step."""
+"""Reads the series in a case's `data` files as arrays over year, scenario, period and step."""
 
 import re
 from collections import defaultdict
@@ -12,11 +12,11 @@ from energyplan.case.field_types import LARGEST_NUMBER
 from energyplan.case.findings import Finding, Findings, InputError, quote, suggestion
 from energyplan.case.io.csv_table import Table
 from energyplan.case.io.numbers import is_number, parse_number
-from energyplan.case.io.row_order import seeming_index
 from energyplan.case.io.timestamps import TimestampError, has_date, is_timestamp, step_order
 from energyplan.case.time.axes import Axes, year_shares
 
 INDICES = ("year", "scenario", "period", "step", "time")
+_YEAR = re.compile(r"(19|2[01])[0-9]{2}")
 _TIME_OF_DAY = re.compile(r"[0-9]:[0-9]{2}")
 
 
@@ -31,7 +31,7 @@ class DataFile:
 
     @property
     def steps(self) -> int | None:
-        """None if the file is the same in every step."""
+        """Returns the number of steps, or None if the file is the same in every step."""
         count = self.rows.shape[-1]
         return count if self.numbered_steps or count > 1 else None
 
@@ -44,7 +44,7 @@ def series_names(table: Table) -> list[str]:
 def index_rows(
     table: Table, scenarios: list[str], periods: list[str], step_hours: float
 ) -> DataFile:
-    """Raises unless the rows cover each index exactly."""
+    """Finds the row of each year, scenario, period and step. Each must have exactly one."""
     if not table.lines:
         raise InputError(Finding("has a header but no rows", table.origin()))
     _check_repeated_indices(table)
@@ -91,7 +91,18 @@ def index_rows(
 
 def leap_day_hint(steps: int, other_steps: int, step_hours: float) -> str:
     days = sorted(round(each * step_hours / 24, 3) for each in (steps, other_steps))
-    return "; leave out a day of the leap year, or add one to the other" * (days == [365, 366])
+    if days == [365, 366]:
+        return "; leave out a day of the leap year, or add one to the other"
+    return ""
+
+
+def apparent_index(table: Table, cells: list[str], labels: dict[str, list[str]]) -> str | None:
+    """Returns the index that these cells seem to hold, if the table has no column of its name."""
+    given = {cell.lower() for cell in cells}
+    meant = [index for index, names in labels.items() if given == {each.lower() for each in names}]
+    if all(map(_YEAR.fullmatch, given)):
+        meant.append("year")
+    return next((index for index in meant if not table.find(index)), None)
 
 
 def read_series(file: DataFile, name: str, axes: Axes, findings: Findings) -> np.ndarray | None:
@@ -170,11 +181,11 @@ def _step_columns(table: Table) -> tuple[list[float] | None, list[str] | None]:
 
 
 def _check_unnamed_index(table: Table, labels: dict[str, list[str]]) -> None:
-    """Its rows are about to be taken as steps, so it must not say that they are something else."""
+    """Refuses an unnamed first column which shows that the rows are not steps."""
     cells = table.unnamed_index
     if not cells:
         return
-    if index := seeming_index(table, cells, labels):
+    if index := apparent_index(table, cells, labels):
         message = f"the first column seems to hold {index}s: name it {index}, or remove it"
         raise InputError(Finding(message, table.origin()))
     numbers = all(map(is_number, cells))
@@ -225,7 +236,8 @@ def _in_step_order(
             fault = f"step {expected} is missing"
             if steps[row] < expected:
                 fault = f"step {steps[row]} is " + ("negative" if steps[row] < 0 else "given twice")
-            fault += where and f" for {where}"
+            if where:
+                fault += f" for {where}"
             if not table.find("step") and steps[rows[0]] > 1:
                 fault += "; times are step numbers, or written as 2026-03-01 06:00"
             column = table.find("step") or table.find("time")

@@ -1,4 +1,4 @@
-"""A case file with its `extends`, CSV sections, `--set` overrides and templates worked in."""
+"""Reads a case file, and applies its `extends`, CSV sections, `--set` overrides and templates."""
 
 import re
 from collections.abc import Sequence
@@ -32,17 +32,12 @@ ASSET_SECTIONS = ("sources", "sinks", "converters", "storages", "lines")
 TABLE_SECTIONS = ("nodes", "loads", *ASSET_SECTIONS)
 OVERRIDE = "--set"
 ENTRY_SECTIONS = ("carriers", *TABLE_SECTIONS, "policies", "reserves")
-_OPTIONS = (
-    "invest",
-    "retire",
-    "harden",
-    "commitment",
-    "energy",
-)  # even empty, they allow something
+# These keys switch something on even when their map is empty.
+_OPTIONS = ("invest", "retire", "harden", "commitment", "energy")
 
 
 class FlagOverride(str):
-    """`KEY=VALUE` from a flag that is named after the key's last part, as `--time-limit` is."""
+    """Marks a `KEY=VALUE` that comes from a flag such as `--time-limit`, for error messages."""
 
 
 def read_document(path: Path, overrides: Sequence[str], findings: Findings) -> Map:
@@ -55,8 +50,8 @@ def read_document(path: Path, overrides: Sequence[str], findings: Findings) -> M
     root = Place(findings, document, document.origin)
     _check_format(root)
     for section in ENTRY_SECTIONS:
-        for entry in _inner(root[section]):
-            _check_idle_nulls(entry)
+        for entry in _children(root[section]):
+            _check_leftover_nulls(entry)
     return document
 
 
@@ -101,7 +96,7 @@ def _check_format(root: Place) -> None:
 
 
 def _named_by(place: Place, error: InputError) -> list[Finding]:
-    """A fault of a whole file is reported on the line that names the file."""
+    """Moves the faults of a whole file to the line that names the file."""
     return [
         each if each.origin and each.origin.line else place.finding(str(each))
         for each in error.findings
@@ -109,7 +104,7 @@ def _named_by(place: Place, error: InputError) -> list[Finding]:
 
 
 def table_at(place: Place, header_words: set[str], known: set[str]) -> Table | None:
-    """The CSV file that `place` names, or None with the reason reported."""
+    """Reads the CSV file that `place` names, or reports why it cannot and returns None."""
     if not isinstance(place.node, Text):
         place.error("must be the path of a CSV file")
         return None
@@ -187,8 +182,10 @@ def _put_cell(entry: Map, column: str, cell: str, origin: Origin, findings: Find
     keys[0] = keys[0].lower()
     if keys[0] in ("invest", "retire", "harden", "failure", "energy"):  # these hold no names
         keys = [key.lower() for key in keys]
-    elif (fixed := {"commitment": 1, "modes": 2}.get(keys[0], len(keys))) < len(keys):
-        keys[fixed] = keys[fixed].lower()
+    elif keys[0] == "commitment" and len(keys) > 1:
+        keys[1] = keys[1].lower()
+    elif keys[0] == "modes" and len(keys) > 2:  # the second part is the mode's name
+        keys[2] = keys[2].lower()
     holder: Node = entry
     for key in keys[:-1]:
         holder = holder.setdefault(key, Map(origin)) if isinstance(holder, Map) else holder
@@ -220,7 +217,10 @@ def _overridden(document: Map, override: str, findings: Findings) -> Map:
 
 
 def _with_value(mapping: Map, path: str, value: Node, origin: Origin) -> Map:
-    """A copy, since YAML aliases share their nodes. Names may hold dots: the longest one counts."""
+    """Returns a copy with `path` set, since YAML aliases share their nodes.
+
+    Names may hold dots, so the longest name that fits the path is taken.
+    """
     fitting = [name for name in mapping if path == name or path.startswith(name + ".")]
     key = max(fitting, key=len, default=path.split(".")[0])
     rest, result = path[len(key) + 1 :], Map(mapping.origin, mapping)
@@ -272,12 +272,12 @@ def _over_template(place: Place, templates: Place, chain: tuple[str, ...]) -> No
     return entry
 
 
-def _inner(place: Place) -> list[Place]:
+def _children(place: Place) -> list[Place]:
     return [place[key] for key in place.node] if isinstance(place.node, Map) else []
 
 
-def _check_idle_nulls(entry: Place) -> None:
-    """The nulls that are left removed nothing. Some of them would change the plan unnoticed."""
+def _check_leftover_nulls(entry: Place) -> None:
+    """Reports the nulls that removed no key, since some would change the plan unnoticed."""
     if not isinstance(entry.node, Map):
         return
     for key, node in entry.node.items():
@@ -287,4 +287,4 @@ def _check_idle_nulls(entry: Place) -> None:
         elif key in _OPTIONS and isinstance(node, Map):
             if node and all(isinstance(each, Null) for each in node.values()):
                 entry[key].error("holds only nulls; give it a value, {} for defaults, or remove it")
-            _check_idle_nulls(entry[key])
+            _check_leftover_nulls(entry[key])

@@ -21,9 +21,10 @@ _OUT_OF_MEMORY = 12
 
 
 def survives_reading(file: Path) -> bool:
-    """Whether all of it can be read. Where no trial can be started, the file is trusted."""
+    """Returns whether the whole file can be read, or True if no trial can be started."""
     with file.open("rb") as content:
-        # Raises if the file may not be read. And the clock must not run while the disk does.
+        # Opening raises if the file may not be read. Where the limit is on wall-clock time, the
+        # file is read into the cache first, so that a slow disk does not count.
         while content.read(1 << 20) and not hasattr(signal, "setitimer"):
             pass
     settings = {

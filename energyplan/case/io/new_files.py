@@ -13,7 +13,7 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class WriteError(OSError):
-    """It names the file that was asked for, never a temporary one."""
+    """A write failed. The message names the file that was asked for, never a temporary one."""
 
     def __init__(self, path: Path, reason: str | None) -> None:
         super().__init__(None, reason, str(path))
@@ -23,7 +23,7 @@ class WriteError(OSError):
 
 
 def unwritable(path: Path, error: Exception, reason: str = "") -> InputError | WriteError:
-    """For a failure before any work is done. A full disk is not the input's fault."""
+    """Returns the error for a write that fails before any work. A full disk is not bad input."""
     reason = reason or str(getattr(error, "strerror", None) or error)
     if getattr(error, "errno", None) in _NO_ROOM:
         return WriteError(path, reason)
@@ -39,14 +39,14 @@ def check_free(folder: Path, names: Iterable[str]) -> None:
 
 
 def write_new(folder: Path, texts: Mapping[str, str]) -> None:
-    """All the files, or none."""
+    """Writes either all the files or none."""
     check_free(folder, texts)
     made: list[Path] = []
     folders = [each for each in (folder, *folder.parents) if not os.path.lexists(each)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, text in texts.items():
-            # Without the mark, Excel assumes a Windows code page.
+            # Without a byte order mark, Excel assumes a Windows code page.
             encoding = "utf-8-sig" if name.endswith(".csv") and not text.isascii() else "utf-8"
             with (folder / name).open("x", encoding=encoding, newline="") as file:
                 made.append(folder / name)
@@ -62,5 +62,5 @@ def write_new(folder: Path, texts: Mapping[str, str]) -> None:
             check_free(folder, texts)
         if isinstance(error, OSError):
             in_the_way = isinstance(error, FileExistsError | NotADirectoryError)
-            raise unwritable(folder, error, "a file is in the way" * in_the_way) from None
+            raise unwritable(folder, error, "a file is in the way" if in_the_way else "") from None
         raise

@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1e6, 1_000, 45%, and in CSV cells 1,240.75 or 1.240,75."""
+"""Parses numbers as people write them: 1e6, 1_000, 45%, and in CSV cells 1,240.75 or 1.240,75."""
 
 import math
 import re
@@ -23,7 +23,7 @@ class AmbiguousNumberError(ValueError):
 
 
 def readings(text: str) -> dict[str, float]:
-    """What a CSV cell means under each decimal mark that fits it."""
+    """Returns the value of a CSV cell under each decimal mark that fits it."""
     text = _without_percent(text)[0]
     return {
         mark: float(re.sub(rf"[^0-9eE+\-{mark}]", "", text).replace(mark, "."))
@@ -75,17 +75,20 @@ _LABELS = {
 
 
 def may_hold_numbers(column: str) -> bool:
-    """In a table or a data file of a case."""
+    """Returns whether a column of a case's table or data file may hold numbers."""
     return column.lower() not in _LABELS
 
 
 def decimal_marks(numeric: list[list[str]], separator: str | None) -> tuple[str, str | None]:
-    """The mark, or both if nothing settles it; and a number that is read by custom alone."""
+    """Infers a table's decimal mark, and returns both marks if nothing settles it.
+
+    If the mark is only a guess from the separator, it also returns a number that depends on it.
+    """
     whole = (cell for cells in numeric for cell in cells if "." in cell or "," in cell)
     marked = dict.fromkeys(factor for cell in whole for factor in cell.split("*"))
     commas = [cell for cell in marked if "," in cell and readings(cell)]
     if not commas and separator != ";":
-        # No spreadsheet parts cells by commas where points group thousands.
+        # No locale both separates cells by commas and groups thousands by points.
         if separator == "," or any(len(readings(cell)) == 1 for cell in marked):
             return ".", None
         return ".", next(filter(readings, marked), None)

@@ -1,4 +1,4 @@
-"""A file's bytes as text, whatever encoding and line ends it was saved with."""
+"""Reads a file as text, whatever encoding and line ends it was saved with."""
 
 import codecs
 import re
@@ -25,7 +25,7 @@ _SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_text(path: Path, most_bytes: int, findings: Findings, words: Collection[str] = ()) -> str:
-    """`words` are what the case expects to find there: they tell code pages apart."""
+    """Decodes a file. `words` are expected in it, and help to tell code pages apart."""
     origin = Origin(str(path))
     data = _read_bytes(path, most_bytes, origin)
     if data.startswith(_SPREADSHEETS):
@@ -79,7 +79,7 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
-    """Read as a code page, such a file would have its sound names garbled."""
+    """Recognises damaged UTF-8, whose intact names a code page would garble."""
     text = data.decode("utf-8", "replace")
     broken = text.count("\ufffd")
     sound = len(text) - len(text.encode("ascii", "ignore")) - broken

@@ -1,4 +1,4 @@
-"""A `time` column as an order of steps. Only order and spacing are taken from it."""
+"""Parses a `time` column, from which only the order and the spacing of the steps are taken."""
 
 import re
 from contextlib import suppress
@@ -48,16 +48,16 @@ def has_date(text: str) -> bool:
 
 
 def hours_of(cells: list[str]) -> list[np.ndarray]:
-    """Read day-first and month-first, as far as either can be."""
+    """Returns the times in hours, for each of the day-first and month-first readings that fits."""
     found = []
     for day_first in (True, False):
         with suppress(TimestampError):
-            found.append(_hours(_moments(cells, day_first)))
+            found.append(_hours(_datetimes(cells, day_first)))
     return found
 
 
 def step_order(cells: list[str], step_hours: float) -> tuple[np.ndarray, datetime]:
-    """The rows in order of time, and the first time.
+    """Returns the rows in order of time, and the first time.
 
     Whether 01/02 is day-first or month-first is settled by which spaces the rows evenly.
     """
@@ -67,20 +67,22 @@ def step_order(cells: list[str], step_hours: float) -> tuple[np.ndarray, datetim
             return _order(cells, step_hours, day_first)
         except TimestampError as failure:
             failures.append(failure)
-    raise max(failures, key=_how_telling)
+    raise max(failures, key=_progress_of)
 
 
-def _how_telling(failure: TimestampError) -> tuple[bool, bool, int]:
-    """Of the two readings, the one that got further is the one that was meant."""
+def _progress_of(failure: TimestampError) -> tuple[bool, bool, int]:
+    """Ranks a failed reading by how far it got, since the further one was probably meant."""
     return isinstance(failure, StepLengthError), _NO_DATE not in str(failure), failure.row
 
 
-def _moments(cells: list[str], day_first: bool) -> list[datetime]:
+def _datetimes(cells: list[str], day_first: bool) -> list[datetime]:
     moments = []
     for row, cell in enumerate(cells):
         if (moment := _parse(cell, day_first)) is None:
-            leap = ", and mind that only leap years have a 29 February"
-            raise TimestampError(row, _NO_DATE + leap * _is_leap_day(cell, day_first))
+            message = _NO_DATE
+            if _is_leap_day(cell, day_first):
+                message += ", and mind that only leap years have a 29 February"
+            raise TimestampError(row, message)
         moments.append(moment)
     return moments
 
@@ -95,9 +97,9 @@ def _hours(moments: list[datetime]) -> np.ndarray:
 
 
 def _order(cells: list[str], step_hours: float, day_first: bool) -> tuple[np.ndarray, datetime]:
-    moments = _moments(cells, day_first)
+    moments = _datetimes(cells, day_first)
     hours = _hours(moments)
-    if not any(map(has_date, cells)):  # a clock alone passes midnight
+    if not any(map(has_date, cells)):  # times without dates wrap round at midnight
         hours = np.unwrap(hours, discont=max(12.0, step_hours + 1), period=24)
     order = np.argsort(hours, kind="stable")
     gaps = np.diff(hours[order])
@@ -123,7 +125,7 @@ def _spacing_fault(gap: float, moment: datetime, step_hours: float) -> str:
 
 
 def _start_of(text: str) -> str:
-    """Market data give each step as "from - to". Windows puts a narrow space before PM."""
+    """Returns the start of a "from - to" range, as market data give it, with plain spaces."""
     start, _, end = " ".join(text.split()).partition(" - ")
     return start if ":" in start or not end else f"{start} {end}"
 
@@ -138,7 +140,7 @@ def _parse(text: str, day_first: bool) -> datetime | None:
         return None
     hour, minute = (int(match[part] or match[f"packed_{part}"] or 0) for part in "hm")
     if match["half"]:
-        hour = hour % 12 + 12 * (match["half"].lower() == "pm")
+        hour = hour % 12 + (12 if match["half"].lower() == "pm" else 0)
     if hour > 24 or minute > 59:
         return None
     offset = timedelta(hours=int(match["zone_h"] or 0), minutes=int(match["zone_m"] or 0))
@@ -160,7 +162,8 @@ def _day(match: re.Match[str], day_first: bool) -> datetime:
         return datetime(int(first), _month(second), int(third))
     day_first = second.isalpha() or (day_first and not first.isalpha())
     day, month = (first, second) if day_first else (second, first)
-    return datetime(int(third) + 2000 * (len(third) < 3), _month(month), int(day))
+    year = 2000 + int(third) if len(third) < 3 else int(third)
+    return datetime(year, _month(month), int(day))
 
 
 def _month(text: str) -> int:

@@ -1,4 +1,4 @@
-"""The values of a case as written, each remembering where it was written.
+"""Holds the values of a case as a tree, in which each node knows where it was written.
 
 Scalars stay text until the schema says that a number is wanted, so `NO` and `01` are names.
 """
@@ -82,7 +82,7 @@ def as_list(node: Node | None) -> list[Node]:
 
 
 def words(node: Node, keys: bool = True) -> set[str]:
-    """Every key, scalar and factor of a product: what a CSV header is likely to hold."""
+    """Returns every key, scalar and factor of a product, which a CSV header is likely to hold."""
     if isinstance(node, Text):
         return {str(node), *(factor.strip() for factor in node.split("*"))}
     found: set[str] = set(node.keys()) if keys and isinstance(node, Map) else set()

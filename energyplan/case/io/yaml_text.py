@@ -1,4 +1,4 @@
-"""YAML text as a tree. Only the parser's events are used, so nothing is ever constructed or run."""
+"""Parses YAML into a tree. It uses only the parser's events, so nothing is constructed or run."""
 
 import re
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ _TAGS = {
 
 
 def parse_yaml(text: str, origin: Origin, findings: Findings, whole_file: bool = False) -> Node:
-    """In a whole file each value gets its own line; in a cell or an argument, that of `origin`."""
+    """Parses a text. In a `whole_file` each value has its own line, or else that of `origin`."""
     builder = _TreeBuilder(yaml.parse(text, Loader=_LOADER), origin, findings, whole_file)
     try:
         return builder.document()
@@ -43,7 +43,7 @@ def parse_yaml(text: str, origin: Origin, findings: Findings, whole_file: bool =
 
 
 def _split_number(value: yaml.Event | None, next_key: yaml.Event) -> str | None:
-    """To YAML, {cost: 0,5} is a cost of 0 and an empty key 5."""
+    """Detects a decimal comma: YAML reads {cost: 0,5} as a cost of 0 and an empty key 5."""
     if not (isinstance(value, yaml.ScalarEvent) and isinstance(next_key, yaml.ScalarEvent)):
         return None
     end, start = value.end_mark, next_key.start_mark

@@ -1,1 +1,1 @@
-"""The years, scenarios, periods and steps of a case."""
+"""Builds the years, scenarios, periods and steps of a case."""

@@ -1,4 +1,4 @@
-"""The four axes along which a value can vary."""
+"""Defines the four axes along which a value can vary."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -56,13 +56,16 @@ class Axes:
 
 
 def year_shares(given: Sequence[float], wanted: np.ndarray) -> Iterator[np.ndarray]:
-    """How much each given year counts in the wanted ones: straight lines, flat outside them."""
+    """Yields each given year's weight in the wanted years, for linear interpolation.
+
+    Outside the given years, the nearest one holds.
+    """
     position = np.interp(wanted, given, np.arange(len(given))).reshape(-1, 1, 1, 1)
     return (np.clip(1 - np.abs(position - each), 0, None) for each in range(len(given)))
 
 
 def year_mismatch(given: Sequence[float], modelled: np.ndarray) -> str | None:
-    """A warning if one counts 1, 2, 3 and the other 2030, 2035, so that one value serves all."""
+    """Returns a warning if one list counts 1, 2, 3 and the other 2030, 2035, or else None."""
     if modelled.tolist() == [1] and given[0] > 1:
         return f"time.years is not given, so only the value of {given[0]} is used"
     if len(given) > 1 and max(given[0] - modelled[-1], modelled[0] - given[-1]) > _FAR_YEARS:

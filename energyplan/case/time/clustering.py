@@ -1,7 +1,8 @@
-"""Groups the periods of a whole year into a few typical ones.
+"""Aggregates the periods of a whole year into a few typical ones, by clustering.
 
-A typical period is the mean of its members, which keeps every yearly total and every linear
-relation between series. The periods that hold the largest peaks stand alone.
+A typical period is the centroid of its members, which keeps every yearly total and every linear
+relation between series. The extreme periods, which hold the largest peaks, are clusters of their
+own.
 """
 
 from dataclasses import replace
@@ -12,9 +13,10 @@ import xarray as xr
 from energyplan.case.case import TABLES, Case
 from energyplan.case.entries import texts
 from energyplan.case.findings import Place, quote
-from energyplan.case.time import grouping
+from energyplan.case.time.grouping import cluster_labels
 
 _TIME = ("period", "step")
+_ROUNDING = 1e-12
 
 
 def clustered(case: Case, count: int, place: Place) -> Case:
@@ -25,8 +27,8 @@ def clustered(case: Case, count: int, place: Place) -> Case:
     steps = case.time.sizes["step"]
     # The last period may be filled up from the year's start: those steps are not real.
     real = np.arange(steps) < np.round(weight * steps)[:, None]
-    alone = _peak_periods(case, real)[: count // 2]
-    groups = _groups(_features(case), alone, count)
+    extreme = _peak_periods(case, real)[: count // 2]
+    groups = _groups(_features(case), extreme, count)
     members = (groups == np.arange(groups.max() + 1)[:, None]) * weight
     names = texts(f"p{number + 1}" for number in range(len(members)))
     weights = members.sum(axis=1)
@@ -35,16 +37,16 @@ def clustered(case: Case, count: int, place: Place) -> Case:
         changed = {}
         for name, field in table.data_vars.items():
             if _varies(field):
-                whole = _time_last(field)
-                means = _means(whole.values, members, real)
+                full = _time_last(field)
+                means = _means(full.values, members, real)
                 if name == "demand":
-                    demand, carriers, size = _as_loads(table, whole)
+                    demand, carriers, size = _as_loads(table, full)
                     means *= size
                     for load in restore_peaks(means, demand, carriers, groups, weights):
                         message = f"is too few to keep both the peak and the total of {quote(load)}"
                         place["periods"].error(message)
                     means /= size
-                typical_field = xr.DataArray(means, dims=whole.dims)
+                typical_field = xr.DataArray(means, dims=full.dims)
                 changed[name] = typical_field if steps > 1 else typical_field.squeeze("step")
         result = table.drop_dims("period", errors="ignore").assign(changed)
         return result.assign_coords(period=names) if changed else result
@@ -60,7 +62,10 @@ def clustered(case: Case, count: int, place: Place) -> Case:
 def _as_loads(
     table: xr.Dataset, demand: xr.DataArray
 ) -> tuple[xr.DataArray, np.ndarray, np.ndarray | float]:
-    """The demands, which of them add up, and their factor: for customers, a group's members."""
+    """Returns the demands, the carrier or node by which they add up, and their multiplier.
+
+    The multiplier of a customer group is its number of members.
+    """
     if "need" not in table.dims:
         return demand, table.carrier.values, 1.0
     names = table.need_customer.values
@@ -74,17 +79,17 @@ def _varies(field: xr.DataArray) -> bool:
 
 
 def _time_last(field: xr.DataArray) -> xr.DataArray:
-    """Periods of one step have no step axis of their own."""
+    """Moves period and step to the end, and adds the step axis that one-step periods lack."""
     return (field if "step" in field.dims else field.expand_dims("step")).transpose(..., *_TIME)
 
 
 def _series(field: xr.DataArray) -> np.ndarray:
-    whole = _time_last(field).values
-    return whole.reshape(-1, *whole.shape[-2:])
+    full = _time_last(field).values
+    return full.reshape(-1, *full.shape[-2:])
 
 
 def _features(case: Case) -> np.ndarray:
-    """One row for each period: every distinct shape in the case, scaled to the range 0 to 1."""
+    """Returns one row for each period, of every distinct series scaled to the range 0 to 1."""
     shapes = {}
     for table in TABLES:
         for field in getattr(case, table).data_vars.values():
@@ -97,7 +102,7 @@ def _features(case: Case) -> np.ndarray:
 
 
 def _peak_periods(case: Case, real: np.ndarray) -> list[int]:
-    """Those of each carrier's summed demand, then those of single loads, the largest first."""
+    """Returns the peak periods of each carrier's total and then of each load, the largest first."""
     tables = [each for each in (case.loads, case.pricing) if each and _varies(each.demand)]
     return list(dict.fromkeys(period for table in tables for period in _peaks_of(table, real)))
 
@@ -116,27 +121,27 @@ def _peaks_of(table: xr.Dataset, real: np.ndarray) -> list[int]:
     return periods
 
 
-def _groups(features: np.ndarray, alone: list[int], count: int) -> np.ndarray:
-    """Numbered as they come in the year."""
-    rest, wanted = np.setdiff1d(np.arange(len(features)), alone), count - len(alone)
-    labels = grouping.groups(features[rest], wanted)
+def _groups(features: np.ndarray, extreme: list[int], count: int) -> np.ndarray:
+    """Returns the cluster of each period. Clusters are numbered as they first occur in the year."""
+    rest, wanted = np.setdiff1d(np.arange(len(features)), extreme), count - len(extreme)
+    labels = cluster_labels(features[rest], wanted)
     groups = np.empty(len(features), int)
-    groups[rest], groups[alone] = labels, wanted + np.arange(len(alone))
+    groups[rest], groups[extreme] = labels, wanted + np.arange(len(extreme))
     first_seen = np.unique(groups, return_index=True)[1]
     return np.argsort(np.argsort(first_seen))[groups]
 
 
-def _means(whole: np.ndarray, members: np.ndarray, real: np.ndarray) -> np.ndarray:
+def _means(full: np.ndarray, members: np.ndarray, real: np.ndarray) -> np.ndarray:
     weights = members.sum(axis=1, keepdims=True)
-    low, high = (pick(whole, axis=(-2, -1), keepdims=True) for pick in (np.min, np.max))
-    means = np.clip((members / weights) @ whole, low, high)  # rounding must not lift a 1 above 1
+    low, high = (pick(full, axis=(-2, -1), keepdims=True) for pick in (np.min, np.max))
+    means = np.clip((members / weights) @ full, low, high)  # rounding must not lift a 1 above 1
     if real.all():
         return means
     # A short last period upsets the total a little. What repeats in every period stays as written.
-    varies = np.ptp(whole, axis=-2, keepdims=True).any(axis=-1, keepdims=True)
+    varies = np.ptp(full, axis=-2, keepdims=True).any(axis=-1, keepdims=True)
 
     def missing() -> np.ndarray:
-        return varies * (_total(whole * real) - _total(means * weights))
+        return varies * (_total(full * real) - _total(means * weights))
 
     def shifted(room: np.ndarray) -> np.ndarray:
         available = _total(room * weights)
@@ -152,9 +157,6 @@ def _total(series: np.ndarray) -> np.ndarray:
     return series.sum(axis=(-2, -1), keepdims=True)
 
 
-_NOISE = 1e-12
-
-
 def restore_peaks(
     typical: np.ndarray,
     demand: xr.DataArray,
@@ -166,18 +168,18 @@ def restore_peaks(
 
     Both arrays run from load to period and step; `groups` is the typical period of each real one.
     """
-    whole, names = demand.values, demand["load"].values
+    full, names = demand.values, demand["load"].values
     failed = []
     for carrier in np.unique(carriers):
         loads = np.flatnonzero(carriers == carrier)
         loads = loads[np.argsort(names[loads])]  # the order in the file must not matter
-        for index in np.ndindex(whole.shape[1:-2]):
-            joint_peak = whole[(loads, *index)].sum(axis=0).max()
+        for index in np.ndindex(full.shape[1:-2]):
+            joint_peak = full[(loads, *index)].sum(axis=0).max()
             joint = typical[(loads, *index)].sum(axis=0)
             for load in loads:
                 own = typical[load][index]
                 joint -= own
-                if not _restore(own, whole[load][index], joint_peak - joint, groups, weights):
+                if not _restore(own, full[load][index], joint_peak - joint, groups, weights):
                     failed.append(str(names[load]))
                 joint += own
     return list(dict.fromkeys(failed))
@@ -185,7 +187,7 @@ def restore_peaks(
 
 def _restore(
     typical: np.ndarray,
-    whole: np.ndarray,
+    full: np.ndarray,
     ceiling: np.ndarray,
     groups: np.ndarray,
     weights: np.ndarray,
@@ -194,25 +196,25 @@ def _restore(
 
     Above `ceiling`, the load and the others of its carrier would peak higher than they ever do.
     """
-    peak = whole.max()
-    noise = _NOISE * np.abs(whole).max()
-    if typical.max() >= peak - noise:
+    peak = full.max()
+    rounding = _ROUNDING * np.abs(full).max()
+    if typical.max() >= peak - rounding:
         return True
     weight = np.broadcast_to(weights[:, None], typical.shape)
-    room = typical - whole.min()
+    room = typical - full.min()
     added = (peak - typical) * weight
-    possible = added <= (room * weight).sum() - room * weight + noise
+    possible = added <= (room * weight).sum() - room * weight + rounding
     if not possible.any():
         return False
-    period, step = np.unravel_index(whole.argmax(), whole.shape)
+    period, step = np.unravel_index(full.argmax(), full.shape)
     effort = added.copy()
     effort[groups[period], step] = 0  # where the peak really comes is best, if it fits
-    excess = np.clip(peak - ceiling - _NOISE * np.abs(ceiling).max() - noise, 0, None)
+    excess = np.clip(peak - ceiling - _ROUNDING * np.abs(ceiling).max() - rounding, 0, None)
     excess[~possible] = np.inf
     best = np.unravel_index(np.lexsort((effort.ravel(), excess.ravel()))[0], typical.shape)
 
     room[best] = 0
-    # A period that stands alone holds a joint peak, so it is lowered only if there is no other way.
+    # An extreme period holds a joint peak, so it is lowered only if there is no other way.
     shared = room * (np.bincount(groups) > 1)[:, None]
     if (shared * weight).sum() >= added[best]:
         room = shared

@@ -1,12 +1,15 @@
-"""Sorts points into groups of like ones, the same way every time."""
+"""Clusters points deterministically, by Ward's method followed by k-means.
+
+See Ward, Hierarchical Grouping to Optimize an Objective Function (1963).
+"""
 
 import numpy as np
 
 _MOST_REFINEMENTS = 50
 
 
-def groups(points: np.ndarray, count: int) -> np.ndarray:
-    """The group of each row: Ward's clustering, refined by k-means."""
+def cluster_labels(points: np.ndarray, count: int) -> np.ndarray:
+    """Returns the cluster of each row."""
     from scipy.cluster import hierarchy, vq
 
     if count >= len(points):

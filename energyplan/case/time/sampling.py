@@ -1,6 +1,9 @@
 """Draws scenarios by Latin hypercube sampling and autoregressive noise, and reduces them.
 
-Each factor and each noise has a random stream of its own name, so neither their order nor the
+The sampling is that of McKay, Beckman and Conover (1979). Scenario reduction keeps the draw nearest
+the centroid of each cluster.
+
+Each factor and each noise has a random stream seeded by its name, so neither their order nor the
 addition of another changes its draws.
 """
 
@@ -25,7 +28,7 @@ from energyplan.case.field_types import (
 )
 from energyplan.case.findings import Place, listed
 from energyplan.case.time.axes import Axes
-from energyplan.case.time.grouping import groups
+from energyplan.case.time.grouping import cluster_labels
 
 
 class Factor(Keys):
@@ -78,7 +81,7 @@ class Disturbance:
     highest: float | None
 
     def on(self, series: np.ndarray) -> np.ndarray:
-        """Without a `min`, noise never changes a value's sign."""
+        """Applies the noise to a series. Without a `min`, it never changes a value's sign."""
         factor = 1 + self.relative if self.lowest is not None else np.maximum(1 + self.relative, 0)
         noisy = series * factor
         return np.clip(noisy, -np.inf if self.lowest is None else self.lowest, self.highest)
@@ -91,7 +94,7 @@ class Draws:
     noise: dict[str, Disturbance]
 
 
-def drawn(sample: Sample, axes: Axes, place: Place) -> Draws:
+def draw_scenarios(sample: Sample, axes: Axes, place: Place) -> Draws:
     years, _, periods, steps = axes.shape
     count, kept = sample.count, axes.draws
     values = count * (len(sample.factors) + len(sample.noise) * years * periods * steps)
@@ -117,7 +120,7 @@ def drawn(sample: Sample, axes: Axes, place: Place) -> Draws:
     }
     chosen, weights = np.arange(count), np.ones(count)
     if kept < count:
-        chosen, weights = _typical(_features(factors, noise, count), kept)
+        chosen, weights = _reduced(_features(factors, noise, count), kept)
     shares = {
         f"s{draw + 1}": weight / count
         for draw, weight in zip(chosen.tolist(), weights.tolist(), strict=True)
@@ -134,7 +137,7 @@ def drawn(sample: Sample, axes: Axes, place: Place) -> Draws:
 
 
 def _stream(seed: int, name: str) -> np.random.RandomState:
-    """numpy promises that RandomState's draws never change, which it does not for Generator's."""
+    """Uses RandomState, since numpy promises that its draws never change, unlike Generator's."""
     digest = hashlib.sha256(f"{seed} {name}".encode()).digest()
     return np.random.RandomState(np.frombuffer(digest, "<u4"))
 
@@ -146,7 +149,7 @@ def _factor(spec: Factor, stream: np.random.RandomState, count: int, place: Plac
         if not any(each.key.startswith(f"{place.key}.") for each in place.findings.errors):
             place.error(f"must have exactly one of the keys {listed(Factor.names())}")
         return np.ones(count)
-    # One draw from each of `count` equally likely slices, in random order.
+    # A Latin hypercube takes one draw from each of `count` equally likely strata, in random order.
     share = (stream.permutation(count) + stream.uniform(1e-9, 1 - 1e-9, count)) / count
     if spec.normal:
         return spec.normal[0] + spec.normal[1] * ndtri(share)
@@ -169,7 +172,7 @@ def _factor(spec: Factor, stream: np.random.RandomState, count: int, place: Plac
 def _noise(
     spec: Noise, stream: np.random.RandomState, shape: tuple[int, ...], place: Place
 ) -> np.ndarray:
-    """It starts in its steady state, so its deviation is the same in every step."""
+    """Draws a stationary autoregressive process, whose deviation is the same in every step."""
     from scipy.linalg import solve_discrete_lyapunov
 
     weights = np.array(spec.autoregression or [0.0])
@@ -206,9 +209,9 @@ def _features(
     return np.hstack(columns)
 
 
-def _typical(features: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The draw nearest the centre of each cluster, and the cluster's size."""
-    labels, chosen = groups(features, count), {}
+def _reduced(features: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the draw nearest the centroid of each cluster, and the cluster's size."""
+    labels, chosen = cluster_labels(features, count), {}
     for label in np.unique(labels):
         members = np.flatnonzero(labels == label)
         distances = np.linalg.norm(features[members] - features[members].mean(axis=0), axis=1)

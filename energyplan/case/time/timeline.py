@@ -1,5 +1,6 @@
-"""The years, scenarios, periods and steps of a case, and the series that its files give on them."""
+"""Reads the years, scenarios, periods and steps of a case, and the series in its data files."""
 
+import math
 from collections import Counter
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from energyplan.case import limits
 from energyplan.case.entries import Document, check_name, stacked, texts
 from energyplan.case.findings import Finding, InputError, Place, quote, suggestion
 from energyplan.case.io.csv_table import Table
-from energyplan.case.io.data_checks import doubts, misaligned
+from energyplan.case.io.data_checks import data_warnings, misaligned_starts, unsorted_columns
 from energyplan.case.io.data_files import (
     INDICES,
     DataFile,
@@ -20,17 +21,16 @@ from energyplan.case.io.data_files import (
     series_names,
 )
 from energyplan.case.io.document import ASSET_SECTIONS, table_at
-from energyplan.case.io.row_order import disorder
 from energyplan.case.io.tree import Map, Seq, Text, as_list, words
 from energyplan.case.time.axes import Axes, year_mismatch
-from energyplan.case.time.sampling import drawn
+from energyplan.case.time.sampling import draw_scenarios
 from energyplan.case.values import Values, constant
 
 _PROBABILITY_SLACK = 0.005 + 1e-12
 
 
 def read_timeline(document: Document) -> tuple[xr.Dataset, Values]:
-    """With `time.cluster`, the periods are those of the whole calendar, still to be grouped."""
+    """Reads the time axes. With `time.cluster`, the periods are not yet clustered."""
     time, root = document.spec.time, document.root
     errors_before = len(root.findings.errors)
     years, end_year = _years(document)
@@ -61,7 +61,7 @@ def read_timeline(document: Document) -> tuple[xr.Dataset, Values]:
     )
     values = Values(axes, _columns(tables, files, axes, document), root["series"], all_read)
     if sample:
-        draws = drawn(sample, axes, root.at("scenarios.sample"))
+        draws = draw_scenarios(sample, axes, root.at("scenarios.sample"))
         values.add_draws(draws, root.at("scenarios.sample"))
         scenarios = {
             f"{name}/{draw}" if name else draw: probability * share
@@ -97,7 +97,7 @@ def read_timeline(document: Document) -> tuple[xr.Dataset, Values]:
 
 
 def check_sample_is_used(document: Document, values: Values) -> None:
-    """Draws that reach no field would give scenarios that are all the same."""
+    """Refuses draws that reach no field, since the scenarios would all be the same."""
     sample = document.spec.scenarios and document.spec.scenarios.sample
     place = document.root.at("scenarios.sample")
     if not sample or place.findings.errors:
@@ -178,21 +178,27 @@ def _indexed(
         try:
             file = index_rows(table, scenarios, periods, time.step_hours)
         except InputError as error:
-            findings.add(*error.findings if trusted else ())
+            if trusted:
+                findings.add(*error.findings)
             continue
         files.append(file)
-        findings.warnings += doubts(file, time, used, {"scenario": scenarios, "period": periods})
+        findings.warnings += data_warnings(
+            file, time, used, {"scenario": scenarios, "period": periods}
+        )
         years = file.years or []
         if len(years) > 1 and (mismatch := year_mismatch(years, np.unique(time.years))):
             findings.warnings.append(Finding(mismatch, table.origin()))
-    findings.add(*misaligned(files))
+    findings.add(*misaligned_starts(files))
     return files
 
 
 def _cut_into_periods(
     files: list[DataFile], complete: bool, document: Document
 ) -> tuple[list[DataFile], dict[str, float]]:
-    """A last, short period is filled from the year's start and weighs only its own part."""
+    """Cuts a year of data into periods of `time.cluster.steps` steps.
+
+    A short last period is filled up from the year's start, and weighs only its own part.
+    """
     assert document.spec.time.cluster
     steps, place = document.spec.time.cluster.steps, document.root.at("time.cluster")
     length = max((file.steps or 0 for file in files), default=0)
@@ -200,7 +206,7 @@ def _cut_into_periods(
         if complete:
             place.error(f"needs `data` with a whole year of steps, but the longest has {length}")
         return [file for file in files if file.steps in (None, steps)], {"1": 1.0}
-    count = -(-length // steps)
+    count = math.ceil(length / steps)
     if count > limits.CLUSTERED_PERIODS:
         place["steps"].error(
             f"cuts the data into {count:,} periods; the limit is {limits.CLUSTERED_PERIODS:,}"
@@ -256,7 +262,7 @@ def _step_misfit(file: DataFile, files: list[DataFile], axes: Axes, document: Do
 
 
 def _sequence(document: Document, periods: dict[str, float], trusted: bool) -> list[str]:
-    """Empty if the weights make no calendar."""
+    """Returns the periods in calendar order, or nothing if their weights make no calendar."""
     place = document.root.at("time.sequence")
     if document.spec.time.sequence is None or document.spec.time.cluster:
         weights = periods.values()
@@ -294,7 +300,7 @@ def _sequence_places(place: Place, periods: dict[str, float]) -> list[Place] | N
         return None
     if table.lines:
         others = [name for name in table.columns if name != column]
-        place.findings.warnings += disorder(table, others, list(range(len(table.lines))))
+        place.findings.warnings += unsorted_columns(table, others, list(range(len(table.lines))))
     cells = [
         Text(cell, table.origin(row, column)) for row, cell in enumerate(table.columns[column])
     ]
