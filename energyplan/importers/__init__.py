@@ -1,1 +1,1 @@
-"""Other tools' files as case files."""
+"""Converts the files of other tools into case files."""

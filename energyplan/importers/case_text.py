@@ -1,4 +1,4 @@
-"""A draft as the text of a case file and its CSV tables."""
+"""Writes a draft as the text of a case file and its CSV tables."""
 
 import csv
 import io
@@ -12,8 +12,7 @@ import numpy as np
 import yaml
 
 from energyplan.case.io.document import ASSET_SECTIONS, TABLE_SECTIONS
-from energyplan.importers.draft import Draft, Entry
-from energyplan.importers.names import Names, plain_name
+from energyplan.importers.draft import Draft, Entry, Names, plain_name
 
 CASE_FILE = "case.yaml"
 _GAP = 1e-6  # so that the cost can be compared with the other tool's
@@ -22,7 +21,7 @@ _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 def case_texts(draft: Draft) -> dict[str, str]:
-    """By file name, with the case file last."""
+    """Returns the text of each file by its name, with the case file last."""
     _make_selections_exact(draft)
     values, files = _Values(draft), {}
     carriers = dict.fromkeys(draft.carrier(node) for node in draft.sections["nodes"])
@@ -94,7 +93,7 @@ class _Values:
 
 
 def _make_selections_exact(draft: Draft) -> None:
-    """A word also selects by tag and section, so an asset with such a name gets a tag to go by."""
+    """Gives an asset a tag of its own if its name would also select a tag or a section."""
     assets = {
         name: entry for each in ASSET_SECTIONS for name, entry in draft.sections[each].items()
     }

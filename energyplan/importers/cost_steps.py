@@ -1,4 +1,8 @@
-"""A curved cost as steps: sources of rising cost, on a node from which the asset must draw."""
+"""Approximates a convex cost curve by piecewise linear segments, here called steps.
+
+Each step is a source on an extra node from which the asset must draw. Their costs rise, so they are
+used in order.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,14 +26,15 @@ class Curve:
     corners: np.ndarray | None = None  # where it is straight between these
 
 
-def affordable_steps(curves: int, time_steps: int) -> int:
+def step_limit(curves: int, time_steps: int) -> int:
+    """Returns the most steps that a curve may have, so that the case does not grow too large."""
     return int(np.clip(_STEP_BUDGET // max(curves * time_steps, 1), _FEWEST, _MOST))
 
 
 def add_cost_steps(
     draft: Draft, name: str, curve: Curve, direction: int, least: float, most: float, linear: Value
 ) -> tuple[Value, Value, str | None]:
-    """The constant and the slope of the first step, and the node that prices the later ones."""
+    """Returns the constant and the slope of the first step, and the node of the later steps."""
 
     def cost(activity: float) -> Value:
         return curve.cost(direction * activity)
@@ -42,10 +47,10 @@ def add_cost_steps(
         return cost(least), 0.0, None
     if curve.corners is None:
         scale = float(np.max(np.abs(cost(most) + linear * most) + np.abs(cost(least))))
-        sag = _sag(cost, least, most)
-        count = np.ceil(np.sqrt(sag / (_TOLERANCE * max(scale, sag, 1e-300))))
+        error = _chord_error(cost, least, most)
+        count = np.ceil(np.sqrt(error / (_TOLERANCE * max(scale, error, 1e-300))))
         points = np.linspace(least, most, int(np.clip(count, 1, draft.most_cost_steps)) + 1)
-        draft.overcharge += max(_sag(cost, *ends) for ends in pairwise(points))
+        draft.max_cost_error += max(_chord_error(cost, *ends) for ends in pairwise(points))
         draft.notes.warn(f"{curve.label} is approximated by straight segments")
     else:
         points = np.unique([least, most, *np.clip(direction * curve.corners, least, most)])
@@ -65,6 +70,6 @@ def add_cost_steps(
     return constant, slopes[0], node
 
 
-def _sag(cost: Callable[[float], Value], start: float, end: float) -> float:
-    """How far the chord is from the curve at its middle, where that is most for a parabola."""
+def _chord_error(cost: Callable[[float], Value], start: float, end: float) -> float:
+    """Returns the gap between chord and curve at the midpoint, where a parabola's is widest."""
     return float(np.max(np.abs((cost(start) + cost(end)) / 2 - cost((start + end) / 2))))

@@ -1,16 +1,16 @@
-"""Branches of a DC power flow as lines, with phase shifts and reactances that are not positive."""
+"""Imports the branches of a DC power flow, also with phase shifts or series capacitors."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
+from energyplan.importers.assets import Size
 from energyplan.importers.draft import Draft, Entry, Value, is_always
 from energyplan.importers.notes import RefusalError
-from energyplan.importers.size import Size
 
 BASE_MVA = 100.0  # reactances are written per unit on this base
-TOKEN_RATING = 1e-6  # a line that ties angles needs some capacity
+TINY_RATING = 1e-6  # a line that ties angles needs some capacity
 _SHORT_CIRCUIT = 1e-6  # of the least reactance in the network
 
 
@@ -22,11 +22,11 @@ class Branch:
     reactance: float | None  # None if it ties no angles
     keys: Entry
     shift: Value = 0.0  # radians: the angle difference at no flow
-    leeway: float = 0.0  # by which the plan may move the shift either way
+    shift_range: float = 0.0  # by which the plan may move the shift either way
 
 
 def loops_and_islands(ends: list[tuple[str, str]]) -> tuple[list[bool], dict[str, str]]:
-    """Whether each branch lies on a loop, and for each node one that stands for its island."""
+    """Returns whether each branch lies on a loop, and the root node of each node's island."""
     neighbours = _neighbours(ends)
     islands: dict[str, str] = {}
     depth: dict[str, int] = {}
@@ -58,11 +58,15 @@ def add_branches(draft: Draft, branches: list[Branch]) -> None:
     resisting = {islands[each.ends[0]] for each in closed if each.reactance}
     for branch, on_loop in zip(closed, looped, strict=True):
         if not on_loop:
-            branch.shift = branch.leeway = 0.0
-        if islands[branch.ends[0]] not in resisting or not (on_loop or _is_usual(branch)):
+            branch.shift = branch.shift_range = 0.0
+        if islands[branch.ends[0]] not in resisting or not (
+            on_loop or _has_positive_reactance(branch)
+        ):
             branch.reactance = None
-    _share_with_neighbours(draft, closed)
-    least = min((each.reactance or 1 for each in closed if _is_usual(each)), default=1.0)
+    _merge_series_capacitors(draft, closed)
+    least = min(
+        (each.reactance or 1 for each in closed if _has_positive_reactance(each)), default=1.0
+    )
     for branch in branches:
         with draft.notes.about(*branch.subject):
             if branch.ends[0] == branch.ends[1]:
@@ -70,12 +74,12 @@ def add_branches(draft: Draft, branches: list[Branch]) -> None:
             if branch.reactance == 0:
                 branch.reactance = least * _SHORT_CIRCUIT
                 draft.notes.warn(f"a reactance of 0 in a loop is taken as {branch.reactance:.3g}")
-            if branch.reactance is not None and not _is_usual(branch):
+            if branch.reactance is not None and not _has_positive_reactance(branch):
                 raise RefusalError("a negative or infinite reactance in a loop cannot be expressed")
             _add_branch(draft, branch)
 
 
-def _is_usual(branch: Branch) -> bool:
+def _has_positive_reactance(branch: Branch) -> bool:
     return branch.reactance is not None and 0 < branch.reactance < np.inf
 
 
@@ -87,8 +91,8 @@ def _neighbours(ends: list[tuple[str, str]]) -> dict[str, list[tuple[str, int]]]
     return neighbours
 
 
-def _share_with_neighbours(draft: Draft, branches: list[Branch]) -> None:
-    """A series capacitor carries the same flow as its line, so only their sum counts."""
+def _merge_series_capacitors(draft: Draft, branches: list[Branch]) -> None:
+    """Averages the reactances of a series capacitor and its line, since only their sum counts."""
     busy = {
         node
         for section in draft.sections.values()
@@ -109,10 +113,11 @@ def _share_with_neighbours(draft: Draft, branches: list[Branch]) -> None:
 
 def _add_branch(draft: Draft, branch: Branch) -> None:
     (start, end), reactance = branch.ends, branch.reactance
-    if branch.leeway or not is_always(branch.shift, 0):
+    if branch.shift_range or not is_always(branch.shift, 0):
         if reactance is None:
             raise RefusalError("a phase shift needs a reactance")
-        # Half of it is rated. A flow that only goes round the other half shifts the angle.
+        # The branch is split in two, and one half has the rating. Opposite loads at the ends of
+        # the other half drive a flow through it alone, which shifts the angle.
         reactance /= 2
         middle = draft.add_node(branch.name, "shifter", draft.carrier(start))
         half = {"from": middle, "to": end}
@@ -122,11 +127,11 @@ def _add_branch(draft: Draft, branch: Branch) -> None:
         per_radian = BASE_MVA / reactance
         draft.add_load(branch.name, "shift in", middle, -branch.shift * per_radian)
         draft.add_load(branch.name, "shift out", end, branch.shift * per_radian)
-        if branch.leeway:
-            control = half | Size.fixed(branch.leeway * per_radian).keys
+        if branch.shift_range:
+            control = half | Size.fixed(branch.shift_range * per_radian).keys
             draft.add("lines", draft.names.claim(branch.name, "control"), control)
         end = middle
     keys = branch.keys
     if reactance and keys.get("capacity") == 0:
-        keys = keys | {"capacity": TOKEN_RATING}
+        keys = keys | {"capacity": TINY_RATING}
     draft.add("lines", branch.name, {"from": start, "to": end, "reactance": reactance} | keys)

@@ -1,4 +1,4 @@
-"""From another tool's file to a folder with a valid case, or to nothing at all."""
+"""Imports another tool's file. It writes either a folder with a valid case, or nothing."""
 
 import os
 import tempfile
@@ -13,6 +13,7 @@ from energyplan.case.io.new_files import check_free, write_new
 from energyplan.case.io.text_files import missing_file
 from energyplan.case.io.tree import Origin
 from energyplan.case.reader import load
+from energyplan.importers.assets import add_constant_cost
 from energyplan.importers.case_text import CASE_FILE, case_texts
 from energyplan.importers.draft import Draft
 from energyplan.importers.matpower.translation import matpower_draft
@@ -20,7 +21,6 @@ from energyplan.importers.notes import Notes
 from energyplan.importers.pypsa.csv_folder import read_folder
 from energyplan.importers.pypsa.netcdf import read_netcdf
 from energyplan.importers.pypsa.translation import pypsa_draft
-from energyplan.importers.units import add_constant_cost
 
 _NETCDF = (".nc", ".nc4", ".netcdf")
 
@@ -57,7 +57,9 @@ def read_draft(source: Path, dc_model: str | None = None) -> Draft:
             draft = matpower_draft(source, notes, dc_model or "pglib")
         elif not source.is_dir() and suffix not in _NETCDF:
             message = "is not a PyPSA network (a .nc file or a CSV folder) or a MATPOWER .m file"
-            raise InputError(Finding(message + "; name its folder" * (suffix == ".csv"), origin))
+            if suffix == ".csv":
+                message += "; name its folder"
+            raise InputError(Finding(message, origin))
         elif dc_model:
             raise InputError(Finding("--dc-model applies only to a MATPOWER file", origin))
         else:
@@ -65,9 +67,9 @@ def read_draft(source: Path, dc_model: str | None = None) -> Draft:
             draft = pypsa_draft(read(source, notes), notes)
     notes.raise_refusals()
     add_constant_cost(draft)
-    if draft.overcharge:
+    if draft.max_cost_error:
         notes.warn(
-            f"the segments are above the cost curves by up to {draft.overcharge:.2g} an hour"
+            f"the segments are above the cost curves by up to {draft.max_cost_error:.2g} an hour"
         )
     return draft
 

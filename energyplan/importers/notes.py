@@ -1,4 +1,4 @@
-"""What an import refuses, approximates or leaves out, said once for all that it concerns."""
+"""Collects what an import refuses, approximates or leaves out, and groups like messages."""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,1 +1,1 @@
-"""MATPOWER case files, as one hour of DC optimal power flow."""
+"""Imports a MATPOWER case file as one hour of DC optimal power flow."""

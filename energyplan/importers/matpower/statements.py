@@ -1,4 +1,4 @@
-"""The numbers, texts and tables that a .m file assigns. Nothing in it is ever run."""
+"""Parses the numbers, texts and tables that a .m file assigns, without running it."""
 
 import re
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ _TOKEN = re.compile(
 _NUMBER = re.compile(r"[+-]?(([0-9]++\.?[0-9]*+|\.[0-9]+)([eEdD][+-]?[0-9]+)?|[Ii]nf|NaN|nan)")
 _TARGET = re.compile(r"[A-Za-z]\w*(\.[A-Za-z]\w*)*", re.ASCII)
 _CLOSING = {"[": "]", "{": "}"}
-_IDLE = {"end", "endfunction", "return", "define_constants"}
+_NO_OPS = {"end", "endfunction", "return", "define_constants"}
 _OUTPUTS = ("baseMVA", "bus", "gen", "branch", "areas", "gencost")  # of a format 1 function
 _RUN_IT = "run the file in MATPOWER, and import what savecase writes"
 
@@ -33,7 +33,7 @@ Token = tuple[int, str, str]  # line, kind and text
 
 @dataclass(frozen=True)
 class Field:
-    """A single number or text is a table of one cell."""
+    """Holds one assigned table. A single number or text is a table of one cell."""
 
     line: int
     rows: list[list[float | str]]
@@ -42,7 +42,7 @@ class Field:
 
 
 def read_fields(path: Path, findings: Findings) -> dict[str, Field]:
-    """By their names within the case's struct. In version 1 of the format they are variables."""
+    """Returns the fields of the case's struct by name, or the variables of a format 1 file."""
     fields: dict[str, Field] = {}
     variables: dict[str, Field] = {}
     struct, started, meanings = "mpc", False, {}
@@ -62,14 +62,14 @@ def read_fields(path: Path, findings: Findings) -> dict[str, Field]:
                 fields[name] = replace(field, in_struct=True)
             else:
                 variables[meanings.get(owner, owner)] = field
-        elif len(words) > 1 or words[0] not in _IDLE:
+        elif len(words) > 1 or words[0] not in _NO_OPS:
             shown = " ".join(text for _, _, text in statement[:12])
             raise _fault(path, line, f"is code, not a table of numbers; {_RUN_IT}", shown)
     return variables | fields
 
 
 def _output_meanings(header: list[Token]) -> dict[str, str]:
-    """MATPOWER takes a function's outputs by their order, whatever they are called."""
+    """Maps a function's outputs to MATPOWER's names, which go by their order alone."""
     words = [text for _, _, text in header if text != ","]
     if words[1:2] != ["["] or "]" not in words:
         return {}
@@ -86,10 +86,12 @@ def _fault(path: Path, line: int, message: str, value: str | None = None) -> Inp
 def _without_block_comments(text: str) -> str:
     lines, depth = text.split("\n"), 0
     for position, line in enumerate(lines):
-        depth += line.strip() in ("%{", "#{")
+        if line.strip() in ("%{", "#{"):
+            depth += 1
         if depth:
             lines[position] = "..."  # as if it were not there, but still counted
-            depth -= line.strip() in ("%}", "#}")
+            if line.strip() in ("%}", "#}"):
+                depth -= 1
     return "\n".join(lines)
 
 
@@ -104,8 +106,12 @@ def _statements(text: str, path: Path) -> Iterator[list[Token]]:
             statement = []
         elif kind != "skip":
             statement.append((line, kind, token))
-            depth += (token in _CLOSING) - (token in _CLOSING.values() and depth > 0)
-        line += token.endswith("\n")
+            if token in _CLOSING:
+                depth += 1
+            elif token in _CLOSING.values() and depth > 0:
+                depth -= 1
+        if token.endswith("\n"):
+            line += 1
     if statement:
         raise _fault(path, statement[0][0], "a bracket is never closed; is the file cut short?")
 
@@ -136,7 +142,7 @@ def _field(tokens: list[Token], path: Path) -> Field:
 
 
 def _check_commas(tokens: list[Token], path: Path) -> None:
-    """In a row that is parted by spaces, 0,11 is a decimal comma, and would shift the rest."""
+    """Refuses a decimal comma, as in 0,11, in a row whose cells are separated by spaces."""
     for _, group in groupby(tokens, key=lambda token: token[2] in (";", "\n")):
         row = list(group)
         kinds = [kind for _, kind, _ in row]

@@ -1,13 +1,17 @@
-"""The rows of a case's matrices, by the names that MATPOWER gives their columns."""
+"""Interprets the matrices of a MATPOWER case: their columns, format version and cost curves."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from energyplan.case.field_types import LARGEST_NUMBER
 from energyplan.case.findings import Finding, InputError
 from energyplan.case.io.tree import Origin
+from energyplan.importers.cost_steps import Curve
 from energyplan.importers.matpower.statements import Field
+from energyplan.importers.notes import Notes
 
 # A dash is a column that a DC optimal power flow does not use. Those after | may be missing.
 _COST = "MODEL - - NCOST"
@@ -21,6 +25,12 @@ _COLUMNS = {
 }
 TABLES = tuple(_COLUMNS)
 _MAY_BE_INFINITE = ("PMAX", "PMIN", "RATE_A", "ANGMIN", "ANGMAX")
+
+_GEN_COLUMNS_OF_2 = 21
+_BRANCH_COLUMNS_OF_1 = (11, 15, 17)  # as given, with flows, and with shadow prices too
+
+_PIECEWISE, _POLYNOMIAL = 1, 2
+_FIRST_PARAMETER = 4
 
 
 @dataclass(frozen=True)
@@ -65,3 +75,73 @@ def read_rows(fields: dict[str, Field], table: str, path: Path) -> list[Row]:
             if abs(cell) >= LARGEST_NUMBER:
                 named[name] = math.copysign(math.inf, cell)
     return rows
+
+
+def in_format_2(fields: dict[str, Field], notes: Notes) -> dict[str, Field]:
+    """Converts format 1 to format 2, telling them apart as MATPOWER's `loadcase` does.
+
+    Format 2 put new columns ahead of those of a solved case. A DC optimal power flow uses two of
+    them: columns 12 and 13 of `branch`, which are angle limits in format 2 and flows in format 1.
+    """
+    if not _is_format_1(fields):
+        return fields
+    branch, given = fields["branch"], _BRANCH_COLUMNS_OF_1[0]
+    if _width(branch) <= given:
+        return fields
+    if any(len(row) != _width(branch) for row in branch.rows):
+        return fields  # to be refused as it stands
+    if _width(branch) in _BRANCH_COLUMNS_OF_1 and _width(fields["gen"]) < _GEN_COLUMNS_OF_2:
+        notes.left_out.append("the branch flows of a solved case")
+    else:
+        version = "mpc.version" if fields["bus"].in_struct else "version"
+        notes.warn(
+            "the file is read as format 1, as MATPOWER reads it, so columns 12 and 13 of branch"
+            f" are ignored; if they are angle limits, set {version} = '2'"
+        )
+    return fields | {"branch": replace(branch, rows=[row[:given] for row in branch.rows])}
+
+
+def _is_format_1(fields: dict[str, Field]) -> bool:
+    in_struct = fields["bus"].in_struct
+    if "version" in fields and fields["version"].in_struct == in_struct:
+        return fields["version"].rows in ([["1"]], [[1]])
+    return not in_struct or _width(fields["gen"]) < _GEN_COLUMNS_OF_2
+
+
+def _width(table: Field) -> int:
+    return len(table.rows[0]) if table.rows else 0
+
+
+def cost_of(row: Row | None) -> tuple[float, float, Curve | None]:
+    """Splits a row of gencost into a constant, a cost per unit, and a curve on top of them."""
+    if row is None:
+        return 0.0, 0.0, None
+    if row["MODEL"] not in (_PIECEWISE, _POLYNOMIAL):
+        raise row.fault("MODEL", "must be 1 (piecewise linear) or 2 (polynomial)")
+    count = row["NCOST"] * (2 if row["MODEL"] == _PIECEWISE else 1)
+    given = row.cells[_FIRST_PARAMETER:]
+    if row["NCOST"] % 1 or not 0 <= count <= len(given):
+        raise row.fault("NCOST", f"does not fit the {len(given)} numbers that follow it")
+    numbers = np.array(given[: int(count)])
+    if not (np.abs(numbers) < LARGEST_NUMBER).all():
+        raise row.fault("NCOST", f"must be followed by numbers below {LARGEST_NUMBER:g}")
+    if row["MODEL"] == _PIECEWISE:
+        return 0.0, 0.0, _piecewise(row, numbers[0::2], numbers[1::2])
+    *higher, linear, constant = [0.0, 0.0, *numbers]
+    if not any(higher):
+        return constant, linear, None
+    label = "the quadratic cost" if not any(higher[:-1]) else "the polynomial cost"
+    return constant, linear, Curve(label, lambda power: float(np.polyval([*higher, 0, 0], power)))
+
+
+def _piecewise(row: Row, powers: np.ndarray, costs: np.ndarray) -> Curve:
+    if len(powers) < 2 or (np.diff(powers) <= 0).any():
+        raise row.fault("NCOST", "must be followed by two or more points of rising power")
+    slopes = np.diff(costs) / np.diff(powers)
+
+    def cost(power: float) -> float:
+        """The first and the last segment go on beyond their points."""
+        segment = np.searchsorted(powers[1:-1], power)
+        return float(costs[segment] + slopes[segment] * (power - powers[segment]))
+
+    return Curve("the piecewise linear cost", cost, powers[1:-1])

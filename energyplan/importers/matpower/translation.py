@@ -1,21 +1,17 @@
-"""The buses, generators and branches of a MATPOWER case as a draft."""
+"""Translates the buses, generators and branches of a MATPOWER case into a draft."""
 
 import math
 from pathlib import Path
 
 from energyplan.case.findings import Finding, Findings, InputError, listed
 from energyplan.case.io.tree import Origin
-from energyplan.importers.cost_steps import affordable_steps
-from energyplan.importers.draft import Draft, Entry, Value, unless
+from energyplan.importers.assets import Size, Unit, add_unit
+from energyplan.importers.cost_steps import step_limit
+from energyplan.importers.draft import Draft, Entry, Value, plain_name, unless_default
 from energyplan.importers.grid import BASE_MVA, Branch, add_branches
-from energyplan.importers.matpower.costs import cost_of
 from energyplan.importers.matpower.statements import Field, read_fields
-from energyplan.importers.matpower.tables import TABLES, Row, read_rows
-from energyplan.importers.matpower.versions import in_format_2
-from energyplan.importers.names import plain_name
+from energyplan.importers.matpower.tables import TABLES, Row, cost_of, in_format_2, read_rows
 from energyplan.importers.notes import Notes, RefusalError
-from energyplan.importers.size import Size
-from energyplan.importers.units import Unit, add_unit
 
 _ISOLATED = 4
 _FULL_TURN = 360
@@ -24,7 +20,7 @@ _SUSCEPTANCE = {
     "matpower": "MATPOWER's susceptance, 1 / (x * tap)",
 }
 _LABELS = ("areas", "bus_name", "gen_name", "gentype", "genfuel")
-_OWN_RULES = ("A", "l", "u", "N", "H", "Cw", "fparm", "z0", "zl", "zu")
+_USER_DEFINED = ("A", "l", "u", "N", "H", "Cw", "fparm", "z0", "zl", "zu")
 
 Buses = dict[float, str | None]  # None for an isolated one
 
@@ -39,7 +35,7 @@ def matpower_draft(path: Path, notes: Notes, dc_model: str) -> Draft:
     rows = {table: read_rows(fields, table, path) for table in TABLES}
     draft = Draft(plain_name(path.stem), notes, {"units": {"power": "MW", "currency": "USD"}})
     draft.hints.append(f"One hour of DC optimal power flow, with {_SUSCEPTANCE[dc_model]}.")
-    draft.most_cost_steps = affordable_steps(10 * len(rows["gen"]), 1)
+    draft.most_cost_steps = step_limit(10 * len(rows["gen"]), 1)
     buses = _add_buses(draft, rows["bus"])
     if not rows["gencost"]:
         notes.warn("there is no gencost, so generation is free")
@@ -65,7 +61,7 @@ def matpower_draft(path: Path, notes: Notes, dc_model: str) -> Draft:
 
 
 def _check_fields(fields: dict[str, Field], path: Path, notes: Notes) -> float:
-    """Gives the base power."""
+    """Checks that the fields make a case that can be imported, and returns its base power."""
     missing = [name for name in ("baseMVA", "bus", "gen", "branch") if name not in fields]
     if missing or not fields["bus"].rows:
         message = f"is not a MATPOWER case: it has no {listed(missing or ['bus'])}"
@@ -80,7 +76,7 @@ def _check_fields(fields: dict[str, Field], path: Path, notes: Notes) -> float:
     for name, field in fields.items():
         if name in (*TABLES, "version", "baseMVA") or not field.rows:
             continue
-        if name in _OWN_RULES:
+        if name in _USER_DEFINED:
             raise fault(name, "user-defined constraints and costs cannot be imported")
         if name in _LABELS:
             notes.left_out.append(name)
@@ -112,7 +108,7 @@ def _add_buses(draft: Draft, rows: list[Row]) -> Buses:
 
 
 def _nodes(row: Row, buses: Buses) -> list[str]:
-    """Empty if any of its buses is isolated."""
+    """Returns the nodes of a row, or none if any of its buses is isolated."""
     columns = ("GEN_BUS",) if row.table == "gen" else ("F_BUS", "T_BUS")
     for column in columns:
         if row[column] not in buses:
@@ -122,7 +118,7 @@ def _nodes(row: Row, buses: Buses) -> list[str]:
 
 
 def _add_unit(draft: Draft, name: str, row: Row, cost: Row | None, buses: Buses) -> bool:
-    """Whether it is in service."""
+    """Adds a generator or a DC line if it is in service, and returns whether it is."""
     nodes, least, most = _nodes(row, buses), row["PMIN"], row["PMAX"]
     if not nodes or row["GEN_STATUS" if row.table == "gen" else "BR_STATUS"] <= 0:
         return False
@@ -179,7 +175,7 @@ def _branch(
 
 
 def _rating(row: Row, reactance: float, shift: float) -> Entry:
-    """The flow is proportional to the angle difference, so a limit on that is one on the flow."""
+    """Returns the flow limits. An angle limit is one too, as flow is proportional to angle."""
     ahead = back = row["RATE_A"] or math.inf
     angles = [min(max(row[column], -_FULL_TURN), _FULL_TURN) for column in ("ANGMIN", "ANGMAX")]
     if any(angles) and angles != [-_FULL_TURN, _FULL_TURN] and 0 < abs(reactance) < math.inf:
@@ -187,4 +183,6 @@ def _rating(row: Row, reactance: float, shift: float) -> Entry:
         if not low <= 0 < high or angles[0] > angles[1]:
             raise RefusalError("ANGMIN and ANGMAX must allow flows from 0 upwards")
         ahead, back = min(ahead, high), min(back, -low)
-    return {} if math.isinf(ahead) else {"capacity": ahead, "reverse": unless(1, back / ahead)}
+    return (
+        {} if math.isinf(ahead) else {"capacity": ahead, "reverse": unless_default(1, back / ahead)}
+    )

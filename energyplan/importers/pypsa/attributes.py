@@ -1,4 +1,4 @@
-"""Every attribute that PyPSA optimises by, with its default, which also gives its type."""
+"""Lists every attribute that PyPSA's optimisation reads. Its default also gives its type."""
 
 import re
 from math import inf, nan
@@ -94,7 +94,7 @@ NOT_OPTIMISED = ("shunt_impedances", "shapes", "sub_networks")
 
 
 def default_of(kind: str, attribute: str) -> Default | None:
-    """None for an attribute that the optimisation does not read."""
+    """Returns the default, or None for an attribute that the optimisation does not read."""
     if attribute in DEFAULTS[kind]:
         return DEFAULTS[kind][attribute]
     patterns = _PATTERNS.get(kind, {})

@@ -1,4 +1,4 @@
-"""Lines and transformers, whose flows obey Kirchhoff's voltage law."""
+"""Translates lines and transformers, whose flows obey Kirchhoff's voltage law."""
 
 import math
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from energyplan.case.findings import quote, suggestion
+from energyplan.importers.assets import Size
 from energyplan.importers.draft import Value, is_always, is_uniform
 from energyplan.importers.grid import BASE_MVA, Branch, loops_and_islands
 from energyplan.importers.notes import RefusalError
@@ -13,7 +14,6 @@ from energyplan.importers.pypsa import standard_types
 from energyplan.importers.pypsa.capacities import fixed_size, is_extendable, size_of
 from energyplan.importers.pypsa.context import Context
 from energyplan.importers.pypsa.network import Component
-from energyplan.importers.size import Size
 
 _STANDARD: dict[str, tuple[tuple[str, ...], dict]] = {
     "lines": (standard_types.LINE_ATTRIBUTES, standard_types.LINE_TYPES),
@@ -51,7 +51,7 @@ def passive_branches(context: Context, components: list[Component]) -> list[Bran
 
 
 def _check_late_circuits(context: Context, branches: list[Branch], islands: dict[str, str]) -> None:
-    """A circuit that is not always there needs a bound on the angles round it."""
+    """Refuses a circuit that is built later, unless the angles in its island are bounded."""
     unbounded = {
         islands[each.ends[0]]: each.subject[1]
         for each in branches
@@ -70,25 +70,28 @@ def _check_late_circuits(context: Context, branches: list[Branch], islands: dict
 def _is_bounded(branch: Branch) -> bool:
     invests = any(key.startswith("invest.") for key in branch.keys)
     limited = ("max_capacity" if invests else "capacity") in branch.keys
-    return limited and not branch.leeway and is_always(branch.shift, 0)
+    return limited and not branch.shift_range and is_always(branch.shift, 0)
 
 
 def _branch(
     context: Context, component: Component, ends: tuple[str, str], on_loop: bool, alternating: bool
 ) -> Branch:
     physics = (_of_line if component.kind == "lines" else _of_transformer)(context, component)
-    shift, leeway = physics.shift, 0.0
+    shift, shift_range = physics.shift, 0.0
     if component.kind == "transformers":
         low, high = component.number("phase_shift_min"), component.number("phase_shift_max")
         if low < high:
-            shift, leeway = (low + high) / 2 if math.isfinite(high - low) else 0.0, (high - low) / 2
-    if leeway or not is_always(shift, 0):
+            shift, shift_range = (
+                (low + high) / 2 if math.isfinite(high - low) else 0.0,
+                (high - low) / 2,
+            )
+    if shift_range or not is_always(shift, 0):
         component.refuse("v_ang_max", when="with a phase shift")
         if on_loop and not context.clock.activity(component).all():
             raise RefusalError("a phase shift cannot be expressed with build_year and lifetime")
     size = _size(context, component, physics, on_loop)
     impedance = physics.impedance.imag if alternating else physics.impedance.real
-    # Off the loops a reactance changes nothing, and is kept only where it is in nobody's way.
+    # Off the loops a reactance changes no flow, so it is kept only on a line of fixed capacity.
     kept = on_loop or (not size.chosen and size.least > 0)
     return Branch(
         (component.kind, component.name),
@@ -97,7 +100,7 @@ def _branch(
         impedance * BASE_MVA if kept else None,
         size.keys | context.tags(component),
         np.radians(shift) if on_loop else 0.0,
-        math.radians(leeway) if on_loop else 0.0,
+        math.radians(shift_range) if on_loop else 0.0,
     )
 
 
@@ -148,7 +151,7 @@ def _of_line(context: Context, line: Component) -> _Physics:
 
 
 def _of_transformer(context: Context, transformer: Component) -> _Physics:
-    """Its impedance is given per unit of its own rating."""
+    """Converts a transformer's impedance, which is given per unit of its own rating."""
     resistance, reactance, rating, tap = (
         np.float64(transformer.number(each)) for each in ("r", "x", "s_nom", "tap_ratio")
     )

@@ -1,4 +1,4 @@
-"""A component's nominal capacity and its cost, as capacity keys.
+"""Translates a component's nominal capacity and its cost into capacity keys.
 
 PyPSA's objective plus its constant is the capital cost of all extendable capacity, from 0 up. So an
 extendable component starts from nothing here, whatever its nominal capacity was.
@@ -7,12 +7,12 @@ extendable component starts from nothing here, whatever its nominal capacity was
 import numpy as np
 
 from energyplan.case.field_types import LARGEST_NUMBER
-from energyplan.importers.draft import Entry, unless
-from energyplan.importers.grid import TOKEN_RATING
+from energyplan.importers.assets import FREE, Size
+from energyplan.importers.draft import Entry, unless_default
+from energyplan.importers.grid import TINY_RATING
 from energyplan.importers.notes import RefusalError
 from energyplan.importers.pypsa.context import Context, Extendable
-from energyplan.importers.pypsa.network import Component, plain
-from energyplan.importers.size import FREE, Size
+from energyplan.importers.pypsa.network import Component, single_value
 
 
 def nominal_of(component: Component) -> str:
@@ -25,7 +25,7 @@ def is_extendable(component: Component) -> bool:
 
 
 def size_of(context: Context, component: Component, scale: float = 1.0, ties: bool = False) -> Size:
-    """Its capacity is `scale` × the nominal one. A line that `ties` angles must always exist."""
+    """Returns `scale` × the nominal capacity. A line that `ties` angles must always exist."""
     nominal = nominal_of(component)
     if not is_extendable(component):
         component.refuse(f"{nominal}_set", when=f"without {nominal}_extendable")
@@ -40,9 +40,9 @@ def size_of(context: Context, component: Component, scale: float = 1.0, ties: bo
     least, most = least * scale, most * scale if most < LARGEST_NUMBER else np.inf
     active = context.clock.activity(component)
     keys: Entry = {
-        "unit_size": unless(0, component.number(f"{nominal}_mod") * scale),
-        "min_capacity": unless(0, least * active),
-        "max_capacity": unless(np.inf, most),
+        "unit_size": unless_default(0, component.number(f"{nominal}_mod") * scale),
+        "min_capacity": unless_default(0, least * active),
+        "max_capacity": unless_default(np.inf, most),
     }
     if ties:
         component.refuse(f"{nominal}_mod", when="on a loop, where each unit would be a circuit")
@@ -50,8 +50,8 @@ def size_of(context: Context, component: Component, scale: float = 1.0, ties: bo
             raise RefusalError(
                 "build_year and lifetime cannot be expressed for an extendable branch on a loop"
             )
-        standing = max(least, TOKEN_RATING)
-        keys = {"capacity": standing, "max_capacity": unless(np.inf, max(most, standing))}
+        standing = max(least, TINY_RATING)
+        keys = {"capacity": standing, "max_capacity": unless_default(np.inf, max(most, standing))}
     keys |= _investment(context, component, scale, ties)
     context.extendables.append(Extendable(component, context.name(component), scale))
     given = {key: value for key, value in keys.items() if value is not None}
@@ -75,21 +75,21 @@ def fixed_size(context: Context, component: Component, capacity: float, ties: bo
 
 
 def capital_cost(context: Context, component: Component) -> float:
-    """Per unit of nominal capacity, for the time that the snapshots of a period stand for."""
+    """Returns the cost of a unit of nominal capacity, for the time that a period stands for."""
     cost, overnight = component.value("capital_cost"), component.value("overnight_cost")
     if not np.isnan(overnight).all():
         rate, lifetime = component.value("discount_rate"), component.number("lifetime")
         if np.isnan(rate).any() or lifetime <= 0:
             raise RefusalError("overnight_cost needs a discount_rate and a lifetime above 0")
         annuity = np.where(rate == 0, 1 / lifetime, rate / (1 - (1 + rate) ** -lifetime))
-        share = plain(context.clock.year_share, "the time that overnight_cost is paid for")
+        share = single_value(context.clock.year_share, "the time that overnight_cost is paid for")
         cost = np.where(np.isnan(overnight), cost, overnight * annuity * share)
     return _expected(context, cost)
 
 
 def _expected(context: Context, cost: np.ndarray) -> float:
-    odds = list(context.network.scenarios.values()) if cost.size > 1 else [1.0]
-    return float(np.average(cost.ravel(), weights=odds))
+    probabilities = list(context.network.scenarios.values()) if cost.size > 1 else [1.0]
+    return float(np.average(cost.ravel(), weights=probabilities))
 
 
 def _investment(context: Context, component: Component, scale: float, ties: bool) -> Entry:
@@ -97,9 +97,12 @@ def _investment(context: Context, component: Component, scale: float, ties: bool
     capital = capital_cost(context, component) / scale * clock.capital_factor
     upkeep = _expected(context, component.value("fom_cost")) / scale * clock.capital_factor
     if not clock.several and not ties:
-        return FREE | {"invest.capex": unless(0, capital), "fixed_cost": unless(0, upkeep)}
+        return FREE | {
+            "invest.capex": unless_default(0, capital),
+            "fixed_cost": unless_default(0, upkeep),
+        }
     # A fixed cost is also paid on a line's standing capacity, and may differ by year.
-    keys: Entry = {"fixed_cost": unless(0, capital + upkeep)}
+    keys: Entry = {"fixed_cost": unless_default(0, capital + upkeep)}
     if not clock.several:
         return keys | FREE
     active = clock.activity(component)
@@ -113,14 +116,14 @@ def _investment(context: Context, component: Component, scale: float, ties: bool
 def _forbid_later_builds(
     context: Context, component: Component, active: np.ndarray, years: list[int]
 ) -> None:
-    """A component has one capacity for all its periods. Those with the same share a policy."""
+    """Holds a capacity constant over its periods, by one policy for each span of years."""
     measure = "energy_capacity" if component.kind == "stores" else "capacity"
     name = f"{measure} of {years[0]} to {years[-1]} is built once"
     policies = context.draft.sections["policies"]
     if name not in policies:
         later = context.clock.years[context.clock.years > years[0]]
         per = {"measure": measure, "of": [], "lag": 1}
-        entry = {"measure": measure, "of": [], "max": 1.0 * active, "per": per}
+        entry = {"measure": measure, "of": [], "max": active.astype(float), "per": per}
         context.draft.add_rule("policies", name, "", entry | {"from_year": int(later[0])})
     for side in (policies[name], policies[name]["per"]):
         side["of"].append(context.name(component))

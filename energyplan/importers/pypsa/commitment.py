@@ -1,14 +1,14 @@
-"""Unit commitment. PyPSA knows how a unit ran before the first snapshot, and a case does not."""
+"""Translates unit commitment, including the initial state, for which a case has no key."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from energyplan.importers.draft import Entry, unless
+from energyplan.importers.assets import Unit
+from energyplan.importers.draft import Entry, unless_default
 from energyplan.importers.notes import RefusalError
 from energyplan.importers.pypsa.context import Context
 from energyplan.importers.pypsa.network import Component
-from energyplan.importers.units import Unit
 
 _RAMPS = ("ramp_limit_up", "ramp_limit_down", "ramp_limit_start_up", "ramp_limit_shut_down")
 
@@ -47,28 +47,29 @@ def committed(context: Context, component: Component, unit: Unit) -> Unit:
         was_on = component.number("up_time_before") > 0 and not component.gives("down_time_before")
         first = clock.first() / clock.step_hours
         online = online + (-stop if was_on else start) * first
-        context.draft.constant_cost = context.draft.constant_cost + stop * was_on * first
-        unit = _with_time_owed(context, component, unit, was_on, min_load)
+        if was_on:
+            context.draft.constant_cost = context.draft.constant_cost + stop * first
+        unit = _with_initial_state(context, component, unit, was_on, min_load)
     keys: Entry = {
         "unit_size": module or size.most,
         "commitment.min_load": min_load,
         "commitment.min_up": up * clock.step_hours if up > 1 else None,
         "commitment.min_down": down * clock.step_hours if down > 1 else None,
-        "commitment.start_cost": unless(0, start),
-        "commitment.stop_cost": unless(0, stop),
-        "commitment.online_cost": unless(0, online),
+        "commitment.start_cost": unless_default(0, start),
+        "commitment.stop_cost": unless_default(0, stop),
+        "commitment.online_cost": unless_default(0, online),
     }
     return replace(unit, keys=keys | unit.keys)
 
 
-def _with_time_owed(
+def _with_initial_state(
     context: Context, component: Component, unit: Unit, was_on: bool, min_load: float
 ) -> Unit:
-    """A unit stays as it was for the rest of its minimum time."""
+    """Keeps a unit in its initial state for the rest of its minimum up or down time."""
     state, other = ("up", "down") if was_on else ("down", "up")
     before = component.number(f"{state}_time_before")
-    owed = component.number(f"min_{state}_time") - before if before else 0
-    if owed <= 0:
+    remaining = component.number(f"min_{state}_time") - before if before else 0
+    if remaining <= 0:
         if component.number(f"min_{other}_time") > 1:
             switch = "stop" if was_on else "start"
             context.draft.notes.warn(
@@ -80,5 +81,7 @@ def _with_time_owed(
             f"with a p_min_pu of 0, the min_{state}_time left from before the first snapshot may"
             " not be kept"
         )
-    held = context.clock.first(owed)
-    return replace(unit, low=min_load * held) if was_on else replace(unit, high=unit.high * ~held)
+    held = context.clock.first(remaining)
+    if was_on:
+        return replace(unit, low=np.where(held, min_load, 0.0))
+    return replace(unit, high=np.where(held, 0.0, unit.high))

@@ -1,22 +1,21 @@
-"""What the translations of all kinds of component share."""
+"""Holds the state that the translations of all kinds of component share."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from energyplan.case.findings import quote, suggestion
+from energyplan.importers.assets import Unit
 from energyplan.importers.cost_steps import Curve
-from energyplan.importers.draft import Draft, Entry
-from energyplan.importers.names import plain_name
+from energyplan.importers.draft import Draft, Entry, plain_name
 from energyplan.importers.notes import RefusalError
-from energyplan.importers.pypsa.clock import Clock
 from energyplan.importers.pypsa.network import Component, Network
-from energyplan.importers.units import Unit
+from energyplan.importers.pypsa.snapshots import Clock
 
 
 @dataclass(frozen=True)
 class Extendable:
-    """An asset whose capacity a global constraint may count."""
+    """Records an asset whose capacity a global constraint may count."""
 
     component: Component
     name: str
@@ -48,7 +47,7 @@ class Context:
         return self.nodes[bus]
 
     def carrier(self, component: Component) -> str:
-        """Lines, links and stores take that of their bus if they have none."""
+        """Returns a component's carrier. Lines, links and stores default to that of their bus."""
         own = component.text("carrier")
         attribute = {"lines": "bus0", "links": "bus0", "stores": "bus"}.get(component.kind)
         if own or not attribute or component.text(attribute) not in self.buses:

@@ -74,7 +74,7 @@ def _as_spelt(attribute: str) -> str:
 
 
 def _split(table: Table, label: str) -> tuple[list[str], list[str]]:
-    """The labels of the rows, which are the first column, and the names of the other columns."""
+    """Returns the labels of the rows, and the names of the other columns."""
     columns = list(table.columns)
     if found := table.find(label):
         return table.columns[found], [each for each in columns if each != found]

@@ -1,15 +1,15 @@
-"""A storage's level: how it begins, its bounds, and the values that it must pass through."""
+"""Translates a storage's state of charge: its initial value, its bounds and its set points."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from energyplan.importers.draft import Entry, Value, is_uniform, unless
+from energyplan.importers.assets import FREE, Size
+from energyplan.importers.draft import Entry, Value, is_uniform, unless_default
 from energyplan.importers.notes import RefusalError
 from energyplan.importers.pypsa.context import Context
 from energyplan.importers.pypsa.network import Component
-from energyplan.importers.size import FREE, Size
 
 _MOST_SET_POINTS = 24  # each takes a storage of its own
 _WORDS = {
@@ -34,8 +34,8 @@ class Level:
         return self.set_points is None and is_uniform(self.low) and is_uniform(self.high)
 
     def start(self, energy: Size) -> tuple[Entry, float]:
-        """The keys, and the energy that they leave to be put in during the first step."""
-        keys: Entry = {"standing_loss": unless(0, self.loss)}
+        """Returns the initial level's keys, and any energy left to inject in the first step."""
+        keys: Entry = {"standing_loss": unless_default(0, self.loss)}
         if self.cyclic:
             return keys, 0.0
         share, rest = self.empty, self.initial
@@ -75,15 +75,15 @@ def read_level(context: Context, component: Component) -> Level:
 def add_reservoir(
     context: Context, component: Component, name: str, node: str, energy: Size, level: Level
 ) -> None:
-    """A storage without losses in or out, and of unlimited power."""
+    """Adds a storage of unlimited power that charges and discharges without loss."""
     draft, clock = context.draft, context.clock
     active = clock.activity(component)
     keys, rest = level.start(energy)
     draft.add_load(name, "initial", node, -rest / clock.step_hours * clock.first() * active)
     if level.is_steady:
         if not energy.unlimited:
-            keys["min_level"] = unless(0, float(np.max(level.low)))
-            keys["max_level"] = unless(1, float(np.min(level.high)))
+            keys["min_level"] = unless_default(0, float(np.max(level.low)))
+            keys["max_level"] = unless_default(1, float(np.min(level.high)))
     elif energy.chosen or energy.unlimited:
         raise RefusalError(
             f"e_min_pu and e_max_pu that vary, or {_WORDS[component.kind][2]} with them, need a"
@@ -108,10 +108,10 @@ def add_reservoir(
 def add_stretches(
     context: Context, component: Component, carrier: str, level: Level, hours: float, per: Entry
 ) -> list[tuple[str, Value]]:
-    """A storage for each stretch between set points, for an energy capacity of `hours` × `per`.
+    """Adds a storage for each stretch between set points, of energy capacity `hours` × `per`.
 
-    Each is given the level that the stretch begins with, must hand on the level that it ends with,
-    and is empty outside it. Gives their nodes, with the steps in which each is connected.
+    Each is given the level that its stretch begins with, must hand on the level that it ends with,
+    and is empty outside it. Returns their nodes, with the steps in which each is connected.
     """
     draft, clock, name = context.draft, context.clock, context.name(component)
     assert level.set_points is not None
@@ -133,10 +133,12 @@ def add_stretches(
         part = draft.names.claim(name, f"level {number}")
         node = draft.add_node(name, f"level {number}", carrier)
         after = np.nan_to_num(points[..., [last]])
-        handed = after * (position == last) - before * (position == previous + 1)
+        handed = np.where(position == last, after, 0) - np.where(
+            position == previous + 1, before, 0
+        )
         draft.add_load(part, "set", node, handed / clock.step_hours)
         cycle = "period" if last in steps or level.cyclic else "none"
-        keys = {"standing_loss": unless(0, level.loss), "cycle": cycle, "initial_level": 0}
+        keys = {"standing_loss": unless_default(0, level.loss), "cycle": cycle, "initial_level": 0}
         energy = replace(Size.fixed(0), keys=FREE | {"min_capacity": float(after.max()) or None})
         draft.add("storages", part, {"node": node} | energy.energy_keys | keys)
         tie = {"measure": "energy_capacity", "of": [part], "max": hours, "per": dict(per)}
@@ -144,14 +146,14 @@ def add_stretches(
         ports.append((node, ((position > previous) & (position <= last)).astype(float)))
         before = after * level.keep
     if level.cyclic and steps[-1] < clock.steps - 1:
-        _carry_round(context, name, ports[-1][0], ports[0][0], level.keep, part)
+        _close_cycle(context, name, ports[-1][0], ports[0][0], level.keep, part)
     return ports
 
 
-def _carry_round(
+def _close_cycle(
     context: Context, name: str, last_node: str, first_node: str, keep: float, last_part: str
 ) -> None:
-    """What the last stretch hands on is free, and the first begins with it."""
+    """Makes the first stretch begin with whatever level the last one ends with."""
     draft, clock = context.draft, context.clock
     taken, given = draft.names.claim(name, "end level"), draft.names.claim(name, "start level")
     first = clock.first().astype(float)

@@ -1,4 +1,4 @@
-"""A network as its files hold it, whichever their format, and one component's attributes."""
+"""Holds a network as read from either file format, and looks up its components' attributes."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -78,11 +78,11 @@ class Component:
 
     @property
     def attributes(self) -> list[str]:
-        """Those that the files give for its kind."""
+        """Lists the static attributes that the files give for this kind of component."""
         return list(self.network.tables[self.kind].static)
 
     def value(self, attribute: str) -> np.ndarray:
-        """By year, scenario and step."""
+        """Returns an attribute by year, scenario and step."""
         table, default = self.network.tables[self.kind], self.network.default(self.kind, attribute)
         assert isinstance(default, float | bool), attribute
         static = np.full((1, 1), float(default))
@@ -100,13 +100,13 @@ class Component:
         return series.reshape(len(series), self.network.periods, -1).transpose(1, 0, 2)
 
     def number(self, attribute: str) -> float:
-        return plain(self.value(attribute), attribute)
+        return single_value(self.value(attribute), attribute)
 
     def flag(self, attribute: str) -> bool:
         return bool(self.number(attribute))
 
     def gives(self, attribute: str) -> bool:
-        """Whether it is anything but the default."""
+        """Returns whether an attribute differs from its default anywhere."""
         value, default = self.value(attribute), self.network.default(self.kind, attribute)
         return bool(np.any(~np.isnan(value) & (value != default)))
 
@@ -128,7 +128,7 @@ class Component:
         return text
 
 
-def plain(value: np.ndarray, attribute: str) -> float:
+def single_value(value: np.ndarray, attribute: str) -> float:
     if not is_uniform(value):
         raise RefusalError(f"{attribute} varies in time or by scenario, which cannot be expressed")
     return float(value.flat[0])

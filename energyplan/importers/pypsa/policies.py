@@ -1,4 +1,4 @@
-"""Global constraints, limits on a generator's energy, and limits on a carrier's growth."""
+"""Translates global constraints, energy limits and growth limits into policies."""
 
 import re
 from collections.abc import Callable
@@ -7,12 +7,12 @@ import numpy as np
 
 from energyplan.case.findings import listed, quote
 from energyplan.case.io.document import ASSET_SECTIONS
+from energyplan.importers.assets import Unit
 from energyplan.importers.draft import Entry, Value, is_uniform
 from energyplan.importers.notes import RefusalError
 from energyplan.importers.pypsa.capacities import capital_cost
 from energyplan.importers.pypsa.context import Context, Extendable
-from energyplan.importers.pypsa.network import Component, plain
-from energyplan.importers.units import Unit
+from energyplan.importers.pypsa.network import Component, single_value
 
 _BOUNDS = {"<=": ["max"], ">=": ["min"], "==": ["min", "max"]}
 
@@ -20,7 +20,7 @@ Measured = tuple[Entry, Value]  # the measure, and what a unit of it counts for 
 
 
 def read_emissions(context: Context) -> None:
-    """A case has one kind of emission: CO2, unless the network limits only another."""
+    """Picks the case's one kind of emission: CO2, unless the network limits only another."""
     notes, limited = context.draft.notes, []
     for limit in context.network.components("global_constraints"):
         with notes.about(limit.kind, limit.name):
@@ -104,7 +104,9 @@ def _operational_limit(context: Context, limit: Component, years: np.ndarray) ->
 def _output(context: Context, units: list[Unit]) -> Measured:
     if any(unit.directions != [1] for unit in units):
         raise RefusalError("the energy of a generator with a negative p_min_pu cannot be limited")
-    factor = plain(context.clock.output_factor, "for a limit on energy, the generators weighting")
+    factor = single_value(
+        context.clock.output_factor, "for a limit on energy, the generators weighting"
+    )
     return {"measure": "output", "of": [unit.name for unit in units]}, factor
 
 
@@ -164,7 +166,7 @@ def _capacity(
     years: np.ndarray,
     weight: Callable[[Component], float],
 ) -> Measured | None:
-    """The weighted sum of the nominal capacities of those in service in any of the years."""
+    """Measures the weighted nominal capacity of the members in service in any of the years."""
     weights, together = {}, years.copy()
     for each in members:
         if (active := context.clock.activity(each.component).ravel() & years).any():
@@ -177,11 +179,11 @@ def _capacity(
     entry: Entry = {"measure": "capacity", "of": list(weights)}
     if years.sum() > 1:
         entry |= dict.fromkeys(("from_year", "to_year"), int(context.clock.years[together][0]))
-    stores = {each.component.kind == "stores" for each in members if each.name in weights}
+    kinds = {each.component.kind for each in members if each.name in weights}
     same = is_uniform(np.array(list(weights.values())))
-    if stores == {True} and same:
+    if kinds == {"stores"} and same:
         entry["measure"] = "energy_capacity"
-    elif True in stores:
+    elif "stores" in kinds:
         raise RefusalError("it sums the capacities of stores with capacities of another kind")
     if same:
         return entry, next(iter(weights.values()))

@@ -1,18 +1,17 @@
-"""Generators, links and processes, which PyPSA dispatches by the same rules."""
+"""Translates generators, links and processes, which PyPSA dispatches by the same rules."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
 
-from energyplan.importers.draft import Value, is_always, is_uniform, unless
+from energyplan.importers.assets import Size, Unit, add_unit
+from energyplan.importers.draft import Value, is_always, is_uniform, unless_default
 from energyplan.importers.notes import RefusalError
 from energyplan.importers.pypsa.capacities import is_extendable, size_of
 from energyplan.importers.pypsa.commitment import committed
 from energyplan.importers.pypsa.context import Context
 from energyplan.importers.pypsa.network import Component
-from energyplan.importers.size import Size
-from energyplan.importers.units import Unit, add_unit
 
 _RAMPS = {"up": "start_up", "down": "shut_down"}
 _ELECTRIC = {"AC", "DC"}
@@ -25,7 +24,7 @@ def add_process(context: Context, component: Component) -> None:
     if _is_line(context, component, ports):
         ahead, back = component.number("p_max_pu"), -component.number("p_min_pu")
         size = size_of(context, component, ahead)
-        reverse = None if size.unlimited else unless(1, back / ahead)
+        reverse = None if size.unlimited else unless_default(1, back / ahead)
         ends = {"from": ports[0][0], "to": ports[1][0]}
         entry = ends | size.keys | {"reverse": reverse} | context.tags(component)
         context.draft.add("lines", context.name(component), entry)
@@ -36,7 +35,7 @@ def add_process(context: Context, component: Component) -> None:
         context.name(component),
         ports,
         size,
-        *pinned(component, "p_set", size, *limits),
+        *limits_with_set_point(component, "p_set", size, *limits),
         cost=context.cost(component),
         emissions=_emissions(context, component),
         curve=context.curve(component),
@@ -50,10 +49,10 @@ def add_process(context: Context, component: Component) -> None:
         context.generators.append((component, unit))
 
 
-def pinned(
+def limits_with_set_point(
     component: Component, attribute: str, size: Size, low: Value, high: Value
 ) -> tuple[Value, Value]:
-    """The limits, closed in on a set point in the steps that have one."""
+    """Returns the output limits, both equal to the set point in the steps that have one."""
     if not component.gives(attribute):
         return low, high
     wanted = component.value(attribute)
@@ -84,7 +83,7 @@ def _ports(context: Context, component: Component) -> list[tuple[str, Value]]:
 
 
 def _is_line(context: Context, link: Component, ports: list[tuple[str, Value]]) -> bool:
-    """One that runs both ways for nothing takes one variable as a line, and two as converters."""
+    """Returns whether a link is lossless, free and two-way, so that one line can stand for it."""
     if link.kind != "links" or len(ports) != 2 or ports[0][0] == ports[1][0]:
         return False
     low, high = link.value("p_min_pu"), link.value("p_max_pu")
@@ -110,7 +109,7 @@ def _emissions(context: Context, component: Component) -> Value:
 
 
 def _with_ramps(context: Context, component: Component, unit: Unit) -> Unit:
-    """PyPSA's limits are per snapshot."""
+    """Adds the ramp limits, which PyPSA gives per snapshot and a case per hour."""
     clock, size, low, high = context.clock, unit.size, unit.low, unit.high
     floor = np.minimum(low, 0) if component.flag("committable") else low
     ramps = {}

@@ -1,4 +1,4 @@
-"""The electrical data of the standard types that a network may name without holding them.
+"""Lists the electrical data of the standard types, which a network may name without defining.
 
 The figures are those of PyPSA 1.4, which credits pandapower, Oeding and Oswald (2011), Heuck and
 others (2010), JAO and ENTSO-E for them.

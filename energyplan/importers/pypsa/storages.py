@@ -1,4 +1,4 @@
-"""Storage units and stores.
+"""Translates storage units and stores.
 
 Most are one storage. One that a storage's keys cannot describe keeps its level on a node of its
 own, with converters to and from its bus.
@@ -8,15 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from energyplan.importers.draft import Entry, Value, is_always, is_uniform, unless
+from energyplan.importers.assets import Size, Unit, add_unit, proportional_size
+from energyplan.importers.draft import Entry, Value, is_always, is_uniform, unless_default
 from energyplan.importers.notes import RefusalError
 from energyplan.importers.pypsa.capacities import is_extendable, size_of
 from energyplan.importers.pypsa.context import Context
 from energyplan.importers.pypsa.levels import Level, add_reservoir, add_stretches, read_level
 from energyplan.importers.pypsa.network import Component
-from energyplan.importers.pypsa.processes import pinned
-from energyplan.importers.size import Size, following
-from energyplan.importers.units import Unit, add_unit
+from energyplan.importers.pypsa.processes import limits_with_set_point
 
 CARRIER = "stored energy"
 _BEYOND_A_STORAGE = ("spill_cost", "p_dispatch_set", "p_store_set")
@@ -77,8 +76,8 @@ def add_store(context: Context, component: Component) -> None:
         draft.names.claim(name, "flow") if ports else name,
         [(bus, component.value("sign")), *_scaled(ports, -context.clock.storage_factor)],
         Size.fixed(np.inf),
-        low=-1.0 * context.clock.activity(component),
-        high=1.0 * context.clock.activity(component),
+        low=-context.clock.activity(component).astype(float),
+        high=context.clock.activity(component).astype(float),
         cost=cost,
         emissions=emissions * context.clock.storage_factor,
         curve=context.curve(component),
@@ -87,7 +86,7 @@ def add_store(context: Context, component: Component) -> None:
 
 
 def _emission_rate(context: Context, component: Component, level: Level) -> Value:
-    """Per unit by which the level falls. PyPSA counts what is gone by the end as burnt."""
+    """Returns the emissions per unit of fall in the level, which PyPSA counts as fuel burnt."""
     rate = context.emission_rates.get(context.carrier(component), 0.0)
     if level.cyclic or not context.emissions_are_limited or is_always(rate, 0):
         return 0.0
@@ -97,7 +96,7 @@ def _emission_rate(context: Context, component: Component, level: Level) -> Valu
 
 
 def _is_direct(context: Context, component: Component, level: Level) -> bool:
-    """Whether it can be on its bus, with no converter between."""
+    """Returns whether the storage can connect to its bus with no converter between."""
     return (
         is_always(context.clock.storage_factor, 1)
         and is_always(_emission_rate(context, component, level), 0)
@@ -110,7 +109,7 @@ def _scaled(ports: list[tuple[str, Value]], factor: Value) -> list[tuple[str, Va
 
 
 def _add_as_one_storage(context: Context, component: Component, level: Level, hours: float) -> bool:
-    """Whether that can be done."""
+    """Adds the unit as one storage if its keys can describe it. Returns whether it did."""
     attributes = ("p_max_pu", "p_min_pu", "efficiency_store", "efficiency_dispatch")
     values, inflow = [component.value(each) for each in attributes], component.value("inflow")
     most, least, storing, dispatching = (float(each.flat[0]) for each in values)
@@ -134,11 +133,11 @@ def _add_as_one_storage(context: Context, component: Component, level: Level, ho
     keys: Entry = {
         "hours": hours / most or 1,
         "max_level": None if hours else 0,
-        "charge_ratio": unless(1, -least / most),
-        "charge_efficiency": unless(1, storing),
-        "discharge_efficiency": unless(1, dispatching),
-        "inflow": unless(0, inflow),
-        "cost": unless(0, context.cost(component)),
+        "charge_ratio": unless_default(1, -least / most),
+        "charge_efficiency": unless_default(1, storing),
+        "discharge_efficiency": unless_default(1, dispatching),
+        "inflow": unless_default(0, inflow),
+        "cost": unless_default(0, context.cost(component)),
     }
     entry = {"node": context.node(component)} | size_of(context, component, most).keys | keys
     context.draft.add("storages", context.name(component), entry | start | context.tags(component))
@@ -148,7 +147,7 @@ def _add_as_one_storage(context: Context, component: Component, level: Level, ho
 def _add_with_converters(
     context: Context, component: Component, level: Level, hours: float
 ) -> None:
-    """The converter that discharges has the unit's name and capacity."""
+    """Adds a reservoir and converters. The one that discharges has the unit's name and capacity."""
     draft, name, bus = context.draft, context.name(component), context.node(component)
     size, sign = size_of(context, component), component.value("sign")
     rate = _emission_rate(context, component, level)
@@ -158,7 +157,7 @@ def _add_with_converters(
     else:
         reservoir = draft.names.claim(name, "level")
         ports = [(draft.add_node(name, "level", CARRIER), 1.0)]
-        energy = following(draft, size, name, reservoir, hours, "energy_capacity")
+        energy = proportional_size(draft, size, name, reservoir, hours, "energy_capacity")
         add_reservoir(context, component, reservoir, ports[0][0], energy, level)
 
     def add(unit: Unit, gain: Value) -> None:
@@ -167,19 +166,25 @@ def _add_with_converters(
         ends = [*unit.ports, *_scaled(ports, gain)]
         add_unit(draft, replace(unit, ports=ends, emissions=-rate * gain))
 
-    limits = pinned(component, "p_dispatch_set", size, 0.0, component.value("p_max_pu"))
+    limits = limits_with_set_point(
+        component, "p_dispatch_set", size, 0.0, component.value("p_max_pu")
+    )
     cost, curve, tags = context.cost(component), context.curve(component), context.tags(component)
     discharge = Unit(name, [(bus, sign)], size, *limits, cost=cost, curve=curve, keys=tags)
     add(discharge, -1 / component.value("efficiency_dispatch"))
-    limits = pinned(component, "p_store_set", size, 0.0, -component.value("p_min_pu"))
+    limits = limits_with_set_point(
+        component, "p_store_set", size, 0.0, -component.value("p_min_pu")
+    )
     if np.any(limits[1]):
         charger = draft.names.claim(name, "charge")
-        charge = Unit(charger, [(bus, -sign)], following(draft, size, name, charger), *limits)
+        charge = Unit(
+            charger, [(bus, -sign)], proportional_size(draft, size, name, charger), *limits
+        )
         add(charge, component.value("efficiency_store"))
     inflow = component.value("inflow") * context.clock.activity(component)
     if peak := float(np.abs(inflow).max()):
         # All of it pays for being spilled, and what is taken in earns that back.
-        spill = context.cost(component, "spill_cost") * (inflow > 0)
+        spill = np.where(inflow > 0, context.cost(component, "spill_cost"), 0.0)
         draft.constant_cost = draft.constant_cost + spill * inflow
         limits = np.minimum(inflow, 0) / peak, inflow / peak
         add(

@@ -1,4 +1,4 @@
-"""A network as a draft, kind by kind."""
+"""Translates a PyPSA network into a draft, one kind of component after another."""
 
 import re
 from collections import defaultdict
@@ -7,19 +7,18 @@ import numpy as np
 
 from energyplan.case.findings import Finding, InputError, listed, quote
 from energyplan.case.io.tree import Origin
-from energyplan.importers.cost_steps import affordable_steps
-from energyplan.importers.draft import Draft
+from energyplan.importers.cost_steps import step_limit
+from energyplan.importers.draft import Draft, Names, plain_name
 from energyplan.importers.grid import add_branches, loops_and_islands
-from energyplan.importers.names import Names, plain_name
 from energyplan.importers.notes import Notes
 from energyplan.importers.pypsa.attributes import KNOWN_VERSION
 from energyplan.importers.pypsa.branches import passive_branches
 from energyplan.importers.pypsa.capacities import is_extendable, nominal_of
-from energyplan.importers.pypsa.clock import read_clock
 from energyplan.importers.pypsa.context import Context
 from energyplan.importers.pypsa.network import Component, Network
 from energyplan.importers.pypsa.policies import add_policies, read_emissions
 from energyplan.importers.pypsa.processes import add_process
+from energyplan.importers.pypsa.snapshots import read_clock
 from energyplan.importers.pypsa.storages import add_storage_unit, add_store
 
 # Where names clash, the later kind gets its word in front.
@@ -50,7 +49,7 @@ def pypsa_draft(network: Network, notes: Notes) -> Draft:
         for table in network.tables.values()
     )
     time_steps = network.snapshots * max(len(network.scenarios), 1)
-    context.draft.most_cost_steps = affordable_steps(int(curves), time_steps)
+    context.draft.most_cost_steps = step_limit(int(curves), time_steps)
     translations = {"storage_units": add_storage_unit, "stores": add_store, "loads": _add_load}
     translations |= dict.fromkeys(("generators", "links", "processes"), add_process)
     for kind, translate in translations.items():
@@ -81,8 +80,8 @@ def _context(network: Network, notes: Notes) -> Context:
         names = Names()
         names.taken = {"sample", "default"}  # these mean something else in a case
         draft.scenarios = [names.claim(name) for name in network.scenarios]
-        odds = network.scenarios.values()
-        draft.settings["scenarios"] = dict(zip(draft.scenarios, odds, strict=True))
+        probabilities = network.scenarios.values()
+        draft.settings["scenarios"] = dict(zip(draft.scenarios, probabilities, strict=True))
         draft.hints.append(_RISK)
     if clock.several:
         draft.hints.append(

@@ -1,4 +1,4 @@
-"""Snapshots, their weightings and the investment periods, as the time of a case.
+"""Translates snapshots, their weightings and the investment periods into the time of a case.
 
 The snapshots of an investment period are the steps of one period. A step is as long as its `stores`
 weighting, and the period comes as often as makes it count its `objective` weighting.
@@ -19,7 +19,7 @@ _YEAR_HOURS = 8760
 
 @dataclass(frozen=True)
 class Clock:
-    """Each factor is what PyPSA counts over what the case would count without it."""
+    """Holds the case's time. Each factor converts the case's weighting into PyPSA's."""
 
     years: np.ndarray  # [1] without investment periods
     dated: bool
@@ -48,7 +48,7 @@ class Clock:
         return (np.arange(self.steps) < steps).reshape(1, 1, -1)
 
     def activity(self, component: Component) -> np.ndarray:
-        """In which years it is in service."""
+        """Returns whether the component is in service in each year."""
         active = np.full((len(self.years), 1, 1), component.flag("active"))
         if not self.dated or component.kind == "loads":
             return active
@@ -70,8 +70,8 @@ def read_clock(network: Network) -> Clock:
     for each in (objective, stores, generators, period_objective, period_years):
         if not (np.isfinite(each).all() and (each >= 0).all()):
             raise InputError(Finding("a weighting is missing, negative or infinite", origin))
-    step_hours = _usual(stores)
-    hours = _usual(objective)
+    step_hours = _typical(stores)
+    hours = _typical(objective)
     # In a case, each modelled year counts once for each calendar year up to the next.
     capital_factor = period_objective / np.append(np.diff(years), 1).reshape(-1, 1, 1)
     return Clock(
@@ -80,9 +80,9 @@ def read_clock(network: Network) -> Clock:
         steps=shape[-1],
         step_hours=step_hours,
         weight=hours / step_hours,
-        cost_factor=_tidy(objective / hours * capital_factor),
-        output_factor=_tidy(generators / hours),
-        storage_factor=_tidy(stores / step_hours),
+        cost_factor=_collapsed(objective / hours * capital_factor),
+        output_factor=_collapsed(generators / hours),
+        storage_factor=_collapsed(stores / step_hours),
         capital_factor=capital_factor,
         period_objective=period_objective,
         period_years=period_years,
@@ -107,7 +107,7 @@ def _years(network: Network, origin: Origin) -> list[int]:
 
 
 def _period_weightings(network: Network, years: list[int], origin: Origin) -> np.ndarray:
-    """The objective weighting and the years of each period."""
+    """Returns the `objective` and `years` weightings of each period."""
     given = {
         each.name.removesuffix(".0"): each for each in network.components("investment_periods")
     }
@@ -121,9 +121,9 @@ def _period_weightings(network: Network, years: list[int], origin: Origin) -> np
     return np.reshape(weightings, (2, -1, 1, 1))
 
 
-def _usual(weighting: np.ndarray) -> float:
+def _typical(weighting: np.ndarray) -> float:
     return float(weighting.flat[0] if is_uniform(weighting) else weighting.mean()) or 1.0
 
 
-def _tidy(factor: Value) -> np.ndarray:
+def _collapsed(factor: Value) -> np.ndarray:
     return np.full((1, 1, 1), np.ravel(factor)[0]) if is_uniform(factor) else np.asarray(factor)

@@ -1,7 +1,7 @@
-"""Anything with an activity that may have either sign, as sources, sinks and converters.
+"""Imports a dispatchable unit and its capacity as sources, sinks and converters.
 
-One that runs both ways becomes two assets. The second undoes the first exactly, flows and costs
-alike, so nothing is gained by running both at once.
+A unit whose activity may have either sign becomes two assets. The second undoes the first exactly,
+flows and costs alike, so nothing is gained by running both at once.
 """
 
 from dataclasses import dataclass, field
@@ -9,9 +9,52 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from energyplan.importers.cost_steps import Curve, add_cost_steps
-from energyplan.importers.draft import Draft, Entry, Value, is_always, unless
+from energyplan.importers.draft import Draft, Entry, Value, is_always, unless_default
 from energyplan.importers.notes import RefusalError
-from energyplan.importers.size import Size, following
+
+FREE = {"invest.lifetime": 1}  # chosen anew in each modelled year, at no cost
+
+
+@dataclass(frozen=True)
+class Size:
+    """Holds the capacity keys of an asset, and the range that they allow."""
+
+    keys: Entry
+    least: float
+    most: float
+    chosen: bool = False  # by the plan
+
+    @classmethod
+    def fixed(cls, capacity: float) -> "Size":
+        return cls({"capacity": capacity} if np.isfinite(capacity) else {}, capacity, capacity)
+
+    @property
+    def unlimited(self) -> bool:
+        return np.isinf(self.most) and not self.chosen
+
+    @property
+    def energy_keys(self) -> Entry:
+        return {f"energy.{key}": value for key, value in self.keys.items()} or {"energy": {}}
+
+
+def proportional_size(
+    draft: Draft,
+    size: Size,
+    reference: str,
+    name: str,
+    ratio: float = 1.0,
+    measure: str = "capacity",
+) -> Size:
+    """Returns `ratio` × the size of `reference`. If the plan chooses that, a policy ties them."""
+    if ratio == 0:
+        return Size.fixed(0)
+    keys = {key: value * ratio if "capacity" in key else value for key, value in size.keys.items()}
+    if size.chosen:
+        keys = FREE
+        per = {"measure": "capacity", "of": [reference]}
+        tie = {"measure": measure, "of": [name], "min": ratio, "max": ratio, "per": per}
+        draft.add_rule("policies", name, "size", tie)
+    return Size(keys, size.least * ratio, size.most * ratio, size.chosen)
 
 
 @dataclass(frozen=True)
@@ -37,11 +80,11 @@ def add_unit(draft: Draft, unit: Unit) -> None:
     _add_direction(draft, unit, unit.name, unit.size, unit.directions[0])
     if len(unit.directions) > 1:
         name = draft.names.claim(unit.name, "reverse")
-        _add_direction(draft, unit, name, following(draft, unit.size, unit.name, name), -1)
+        _add_direction(draft, unit, name, proportional_size(draft, unit.size, unit.name, name), -1)
 
 
 def add_constant_cost(draft: Draft) -> None:
-    """As an asset that must run and moves nothing, so that it counts by the hour."""
+    """Adds the constant cost as a must-run asset with no flow, so that it counts by the hour."""
     if not is_always(draft.constant_cost, 0):
         idle = {"outputs": {next(iter(draft.sections["nodes"])): 0}, "capacity": 1, "firm": 0}
         entry = idle | {"min_output": 1, "cost": draft.constant_cost}
@@ -74,10 +117,10 @@ def _add_direction(draft: Draft, unit: Unit, name: str, size: Size, direction: i
             flows[steps] = -1.0
     section, ends = _ends(flows)
     operation = {
-        "availability": unless(1, high),
-        "min_output": unless(0, low),
-        "cost": unless(0, cost),
-        "emissions": unless(0, direction * unit.emissions),
+        "availability": unless_default(1, high),
+        "min_output": unless_default(0, low),
+        "cost": unless_default(0, cost),
+        "emissions": unless_default(0, direction * unit.emissions),
     }
     draft.add(section, name, ends | size.keys | operation | unit.keys)
 
