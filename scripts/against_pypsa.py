@@ -18,7 +18,7 @@ def time_against_pypsa(networks: list[Path], scenarios: int | None) -> int:
     for network in networks:
         with tempfile.TemporaryDirectory() as scratch:
             agreed.append(_compare(network.resolve(), scenarios, Path(scratch)))
-    return int(not all(agreed))
+    return 0 if all(agreed) else 1
 
 
 def _compare(network: Path, scenarios: int | None, scratch: Path) -> bool:
@@ -42,9 +42,11 @@ def _compare(network: Path, scenarios: int | None, scratch: Path) -> bool:
 
     def pypsa(algorithm: str, seconds: float) -> Measurement:
         saved = str(scratch / "pypsa.nc")
-        return measure(["pypsa_run", "solve", source, saved, algorithm, str(seconds)], True)
+        return measure(
+            ["pypsa_run", "solve", source, saved, algorithm, str(seconds)], in_highs=True
+        )
 
-    own, trials = [measure(ours, True)], {"ipm": pypsa("ipm", _PYPSA_SECONDS)}
+    own, trials = [measure(ours, in_highs=True)], {"ipm": pypsa("ipm", _PYPSA_SECONDS)}
     # Simplex has lost once it needs longer than interior point did.
     trials["simplex"] = pypsa("simplex", min(trials["ipm"].seconds, _PYPSA_SECONDS))
     solved = [each for each, run in trials.items() if run.facts.get("objective") is not None]
@@ -54,7 +56,7 @@ def _compare(network: Path, scenarios: int | None, scratch: Path) -> bool:
     algorithm = min(solved, key=lambda each: trials[each].seconds)
     theirs = [trials[algorithm]]
     while len(own) < _REPEATS and theirs[0].seconds < _REPEATED_UP_TO:
-        own.append(measure(ours, True))
+        own.append(measure(ours, in_highs=True))
         theirs.append(pypsa(algorithm, _PYPSA_SECONDS))
     return _report(name, algorithm, _median(own), _median(theirs))
 

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from against_pypsa import time_against_pypsa
-from generated_case import write_case
-from generated_groups import write_groups
+from generated_case import write_case, write_groups
 from measuring import MEASURED, ROOT, measure, print_header, print_row
 
-# Name to the arguments of energyplan. `solve` also gets --json, and writes SCRATCH/NAME.nc.
+# Each name maps to the arguments of energyplan.
+# `solve` also gets --json, and writes SCRATCH/NAME.nc.
 COMMANDS = {
     "help": "--help",
     "check": "check cases/campus/campus.yaml",
@@ -45,7 +45,7 @@ LONG_COMMANDS = {
     "italy-one-worker": "solve cases/italy/italy.yaml --workers 1",
     "italy-sampled": "solve cases/italy/italy-sampled.yaml --workers 2",
 }
-# Name to the nodes and steps of a generated case, which is read and built but not solved.
+# Each name maps to the nodes and steps of a generated case, which is read and built but not solved.
 BUILDS = {
     "build-100k": (56, 168),
     "build-1m-steps": (56, 1_680),
@@ -53,11 +53,11 @@ BUILDS = {
     "build-1m-nodes": (560, 168),
     "build-10m-nodes": (5_600, 168),
 }
-# Name to the scenarios of a generated case, which is solved both whole and decomposed.
+# Each name maps to the scenarios of a generated case, which is solved both whole and decomposed.
 # Those named linear have no commitment, and a narrower gap.
 PATHS = {f"paths-{count}": count for count in (4, 16, 48, 160)}
 PATHS |= {f"linear-{count}": count for count in (16, 48, 160)}
-# Name to the customer groups among which the households of the community are shared out.
+# Each name maps to the customer groups among which the households of the community are shared out.
 GROUPS = {f"groups-{count}": count for count in (3, 6, 12, 30)}
 
 
@@ -97,7 +97,7 @@ def time_builds(builds: dict[str, tuple[int, int]], scratch: Path) -> list[int]:
 
 
 def path_commands(paths: dict[str, int], scratch: Path) -> dict[str, str]:
-    """Nine nodes and a day, with noise on the loads: 1,800 entry-steps for each scenario."""
+    """Generates nine nodes and a day with noisy loads: 1,800 entry-steps for each scenario."""
     case = write_case(scratch / "paths", 9, 24)
     noise = ", ".join(f"load_{region}: {{deviation: 0.1}}" for region in range(8))
     commands = {}
@@ -156,7 +156,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             statuses += time_commands(path_commands(paths, Path(scratch)), Path(scratch))
         if groups := {name: GROUPS[name] for name in names if name in GROUPS}:
             statuses += time_commands(group_commands(groups, Path(scratch)), Path(scratch))
-    return int(any(statuses))
+    return 1 if any(statuses) else 0
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ Schema = dict[str, Any]
 
 
 def pages() -> dict[Path, str]:
-    """The text that each page should have."""
+    """Returns the text that each generated page should have."""
     results = REFERENCE / "results.md"
     before, rest = results.read_text(encoding="utf-8").split(_BEGIN)
     after = rest.split(_END)[1]
@@ -67,7 +67,7 @@ def variable_table() -> str:
 
 
 def _reachable(annotation: Any) -> Iterator[type[Keys]]:
-    """The maps of keys within a type, each after those that it builds on."""
+    """Yields the schemas within a type, each after those that it inherits from."""
     if isinstance(annotation, type) and issubclass(annotation, Keys) and annotation is not Keys:
         yield from _reachable(annotation.__base__)
         yield annotation

@@ -25,7 +25,7 @@ def run(*command: object, folder: Path) -> None:
 
 
 def built_wheel(scratch: Path) -> Path:
-    """From a copy, since what earlier builds left in the checkout could hide a missing file."""
+    """Builds from a copy, since what earlier builds left behind could hide a missing file."""
     source = scratch / "source"
     cached = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "energyplan", source / "energyplan", ignore=cached)
@@ -48,7 +48,7 @@ def files_in(folder: Path) -> set[str]:
 
 
 def installed(requirement: Path | str, scratch: Path) -> Path:
-    """The program, in a new environment."""
+    """Installs into a new environment, and returns the path of the program."""
     home = scratch / "environment"
     venv.create(home, symlinks=os.name != "nt")
     paths = sysconfig.get_paths("venv", {"base": str(home), "platbase": str(home)})

@@ -9,9 +9,13 @@ import csv
 import math
 import random
 from collections.abc import Iterator
+from itertools import cycle, islice
 from pathlib import Path
 
+import yaml
+
 _REGIONS = 8  # each has a load shape and a wind shape of its own
+_PRICE_SPREAD = 0.15  # of an outside price, either way
 _CASE = """\
 name: generated, {nodes} nodes and {steps} steps
 discount_rate: 0.05
@@ -39,13 +43,13 @@ Row = dict[str, object]
 
 
 def write_case(folder: Path, nodes: int, steps: int, seed: int = 1) -> Path:
-    """Returns the path of the case file."""
+    """Writes the case's files, and returns the path of the case file."""
     if nodes < 2 or steps < 1:
         raise ValueError("a generated case needs at least 2 nodes and 1 step")
-    chance, each = random.Random(seed), range(nodes)
+    generator, each = random.Random(seed), range(nodes)
 
     def between(low: float, high: float) -> float:
-        return round(chance.uniform(low, high), 3)
+        return round(generator.uniform(low, high), 3)
 
     def at_nodes(kind: str, rows: list[Row]) -> list[Row]:
         return [{"name": f"{kind}{n}", "node": f"n{n}", **row} for n, row in enumerate(rows)]
@@ -61,7 +65,7 @@ def write_case(folder: Path, nodes: int, steps: int, seed: int = 1) -> Path:
             [
                 {
                     "template": "thermal",
-                    "capacity": 50 * chance.randint(2, 4),
+                    "capacity": 50 * generator.randint(2, 4),
                     "cost": between(40, 110),
                 }
                 for _ in each
@@ -87,7 +91,7 @@ def write_case(folder: Path, nodes: int, steps: int, seed: int = 1) -> Path:
             }
             for tail, head in _mesh(nodes)
         ],
-        "profiles": list(_profiles(steps, chance)),
+        "profiles": list(_profiles(steps, generator)),
     }
     folder.mkdir(parents=True, exist_ok=True)
     for name, rows in tables.items():
@@ -100,6 +104,24 @@ def write_case(folder: Path, nodes: int, steps: int, seed: int = 1) -> Path:
     return path
 
 
+def write_groups(case: Path, count: int, path: Path, seed: int = 0) -> Path:
+    """Writes a variant of a pricing case with `count` customer groups of random outside prices."""
+    kinds = yaml.safe_load(case.read_text(encoding="utf-8"))["pricing"]["customers"]
+    generator, customers = random.Random(seed), dict.fromkeys(kinds)
+    for number, (name, kind) in enumerate(islice(cycle(kinds.items()), count)):
+        customers[f"{name}_{number}"] = {
+            "count": kind["count"] * len(kinds) / count,
+            "demand": kind["demand"],
+            "outside_price": {
+                node: round(price * generator.uniform(1 - _PRICE_SPREAD, 1 + _PRICE_SPREAD), 4)
+                for node, price in kind["outside_price"].items()
+            },
+        }
+    changes = {"extends": str(case), "pricing": {"customers": customers}}
+    path.write_text(yaml.safe_dump(changes, sort_keys=False), encoding="utf-8")
+    return path
+
+
 def _mesh(nodes: int) -> Iterator[tuple[int, int]]:
     width = math.ceil(math.sqrt(nodes))
     for node in range(nodes):
@@ -109,15 +131,15 @@ def _mesh(nodes: int) -> Iterator[tuple[int, int]]:
             yield node, node + width
 
 
-def _profiles(steps: int, chance: random.Random) -> Iterator[Row]:
-    """Loads follow the day. Wind wanders, and is never quite still."""
-    weather = [chance.gauss(0, 1) for _ in range(_REGIONS)]
+def _profiles(steps: int, generator: random.Random) -> Iterator[Row]:
+    """Yields loads with a daily cycle, and wind from an autoregressive process."""
+    weather = [generator.gauss(0, 1) for _ in range(_REGIONS)]
     for step in range(steps):
         row: Row = {"step": step + 1}
         daily = 0.75 - 0.2 * math.cos(2 * math.pi * (step - 3) / 24)
         for region in range(_REGIONS):
-            weather[region] = 0.95 * weather[region] + chance.gauss(0, 0.3)
-            row[f"load_{region}"] = round(daily + chance.uniform(-0.05, 0.05), 4)
+            weather[region] = 0.95 * weather[region] + generator.gauss(0, 0.3)
+            row[f"load_{region}"] = round(daily + generator.uniform(-0.05, 0.05), 4)
             row[f"wind_{region}"] = round(0.01 + 0.98 / (1 + math.exp(0.7 - weather[region])), 4)
         yield row
 

@@ -1,4 +1,4 @@
-"""MkDocs hooks that add the pages of cases/ to the manual.
+"""Adds the pages of cases/ to the manual, as MkDocs hooks.
 
 Links are written for a repository browser, where cases/ lies beside docs/. On the site it lies
 inside, so the links between the two are adjusted. Mathematics is written in the forms that GitHub

@@ -44,7 +44,8 @@ def measure(arguments: Sequence[str], in_highs: bool = False) -> Measurement:
         tempfile.TemporaryFile() as errors,
         tempfile.NamedTemporaryFile() as clock,
     ):
-        command = [sys.executable, "-m", *["in_highs", clock.name] * in_highs, *arguments]
+        timer = ["in_highs", clock.name] if in_highs else []
+        command = [sys.executable, "-m", *timer, *arguments]
         started = time.perf_counter()
         child = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=output, stderr=errors)
         _, ending, usage = os.wait4(child.pid, 0)

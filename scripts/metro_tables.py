@@ -73,7 +73,7 @@ def cost_rows(results: Sequence[xr.Dataset]) -> Iterator[Row]:
 
 
 def event_rows(results: Sequence[xr.Dataset]) -> Iterator[Row]:
-    """For one occurrence in the last modelled year, over all carriers."""
+    """Tabulates the load shed in one occurrence in the last modelled year, over all carriers."""
     yield "Event", "Without, MWh", "With", "Without, %", "With", "Study's baseline, %", "Its plan"
     cases = [Case.from_dataset(result) for result in results]
     facts = [resilience_facts(*pair)["events"] for pair in zip(results, cases, strict=True)]

@@ -21,7 +21,7 @@ def sun(output: pd.Series) -> pd.Series:
 
 
 def tariff(time: pd.DatetimeIndex) -> np.ndarray:
-    """An assumed time-of-use price in USD/MWh: dear in the evening, and most so in summer."""
+    """Returns an assumed time-of-use price in USD/MWh, which peaks on summer evenings."""
     evening = (time.hour >= 16) & (time.hour < 21)
     summer = (time.month >= 6) & (time.month <= 9)
     midday = (time.hour >= 9) & (time.hour < 15)

@@ -1,4 +1,4 @@
-"""PyPSA's side of the benchmark.
+"""Runs PyPSA's side of the benchmark.
 
 pypsa_run solve NETWORK OUTPUT.nc ALGORITHM SECONDS
 pypsa_run widen NETWORK OUTPUT.nc SCENARIOS
@@ -24,7 +24,7 @@ def solve(source: str, output: str, algorithm: str, seconds: str) -> None:
 
 
 def widen(source: str, output: str, scenarios: str) -> None:
-    """Equally likely scenarios, whose generators' costs run evenly over the range that they had."""
+    """Writes equally likely scenarios whose generator costs span the original range evenly."""
     narrow, count = pypsa.Network(source), int(scenarios)
     if not narrow.has_scenarios:
         sys.exit(f"{source} has no scenarios to widen")

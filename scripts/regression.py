@@ -41,12 +41,9 @@ def reread(names: Sequence[str], folder: Path) -> Iterator[tuple[str, Reply]]:
 
 
 def judge(name: str, result: xr.Dataset, refresh: bool) -> tuple[list[str], str]:
-    """The faults, and a remark. An answer that contradicts the literature is never stored."""
-    faults, file, answer = (
-        list(CASES[name].faults(result)),
-        ANSWERS / f"{name}.json",
-        answer_of(result),
-    )
+    """Returns the faults and a remark. An answer that contradicts the literature is not stored."""
+    faults = list(CASES[name].faults(result))
+    file, answer = ANSWERS / f"{name}.json", answer_of(result)
     if refresh and not faults:
         text = json.dumps(answer, indent=1) + "\n"
         write_atomically(file, lambda path: path.write_text(text, encoding="utf-8"))
@@ -69,9 +66,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"no such case: {', '.join(unknown)}; choose from {', '.join(CASES)}")
 
     failed = []
-    for name, reply in (reread if asked.solved else solved)(
-        asked.names or list(CASES), asked.results
-    ):
+    replies = reread if asked.solved else solved
+    for name, reply in replies(asked.names or list(CASES), asked.results):
         faults, line = [f"its status is {reply.status}", *reply.reasons], ""
         if (result := reply.result) is not None and reply.status == "optimal":
             faults, remark = judge(name, result, asked.refresh)
@@ -80,10 +76,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"{'FAILED' if faults else 'ok':6}  {name:16}{line}", flush=True)
         for fault in faults:
             print(f"        - {fault}", flush=True)
-        failed += [name] * bool(faults)
+        if faults:
+            failed.append(name)
     if failed and not asked.refresh:
         print(f'If a case was meant to change: make regression-refresh ONLY="{" ".join(failed)}"')
-    return int(bool(failed))
+    return 1 if failed else 0
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What is stored of a result, and what any later result of the same case must agree with.
+"""Extracts the answer to store from a result, and compares later results with it.
 
 Another machine may find another plan within the gap, so only what holds for every such plan is
 asked for.
@@ -35,7 +35,7 @@ def answer_of(result: xr.Dataset) -> Answer:
 
 
 def faults_against(stored: Answer, found: Answer) -> Iterator[str]:
-    """The best possible cost lies between each answer's bound and objective, so they overlap."""
+    """Yields the disagreements. The two ranges from lower bound to objective must overlap."""
     slack = (_GAS_ROUNDING if stored["gas_flow"] else _ROUNDING) * max(1, abs(stored["objective"]))
     if not found["objective"] >= stored["lower_bound"] - slack:
         yield f"costs {found['objective']}, below the stored bound of {stored['lower_bound']}"

@@ -1,4 +1,4 @@
-"""The cases of the regression, and what is known of each without energyplan's own answers."""
+"""Lists the regression cases, and what is known of each independently of energyplan."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ class Published:
 
 @dataclass(frozen=True)
 class OptimumBetween:
-    """A range that a separately written model of the case has proven."""
+    """Checks a result against the range that a separately written model has proven."""
 
     low: float
     high: float
@@ -52,7 +52,7 @@ class OptimumBetween:
             yield f"a separate model puts the optimum between {self.low} and {self.high}"
 
 
-def whole_units(result: xr.Dataset) -> Iterator[str]:
+def commitment_is_integer(result: xr.Dataset) -> Iterator[str]:
     if (result.online % 1).any():
         yield "runs a fraction of a unit"
 
@@ -84,10 +84,12 @@ def metro_tables_are_in_the_readme(result: xr.Dataset) -> Iterator[str]:
 # The longest come first, so that no core waits at the end.
 CASES = {
     "community": Reference("community/community.yaml", [OptimumBetween(-145_420, -145_271)]),
-    "italy-small": Reference("italy/italy-small.yaml", [whole_units, italy_meets_its_policies]),
+    "italy-small": Reference(
+        "italy/italy-small.yaml", [commitment_is_integer, italy_meets_its_policies]
+    ),
     "metro-small": Reference(
         "metro/metro-small.yaml",
-        [whole_units, metro_is_hardened_to_its_target, metro_tables_are_in_the_readme],
+        [commitment_is_integer, metro_is_hardened_to_its_target, metro_tables_are_in_the_readme],
     ),
     "park": Reference("park/park.yaml", [OptimumBetween(3_266.247e6, 3_266.249e6)]),
     "hub-no-gas": Reference("hub/hub-no-gas.yaml"),
