@@ -52,7 +52,7 @@ def loops_and_islands(ends: list[tuple[str, str]]) -> tuple[list[bool], dict[str
 
 
 def add_branches(draft: Draft, branches: list[Branch]) -> None:
-    """After all else, since it must know at which nodes nothing goes in or out."""
+    """Adds the branches. It must come last, to know at which nodes nothing goes in or out."""
     closed = [each for each in branches if each.reactance is not None and "open" not in each.keys]
     looped, islands = loops_and_islands([each.ends for each in closed])
     resisting = {islands[each.ends[0]] for each in closed if each.reactance}

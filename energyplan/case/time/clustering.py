@@ -29,7 +29,7 @@ def clustered(case: Case, count: int, place: Place) -> Case:
     real = np.arange(steps) < np.round(weight * steps)[:, None]
     extreme = _peak_periods(case, real)[: count // 2]
     groups = _groups(_features(case), extreme, count)
-    members = (groups == np.arange(groups.max() + 1)[:, None]) * weight
+    members = np.where(groups == np.arange(groups.max() + 1)[:, None], weight, 0.0)
     names = texts(f"p{number + 1}" for number in range(len(members)))
     weights = members.sum(axis=1)
 

@@ -28,7 +28,7 @@ class StoppedError(Exception):
 
 @dataclass(frozen=True)
 class Parametric:
-    """An LP in which the bounds of `columns` are `lower` and `upper` times their `parameter`.
+    """Holds an LP whose `columns` are bounded by `lower` and `upper` times their `parameter`.
 
     No parameter is negative, and the last is always 1. The outputs are `of_columns` @ x.
     """

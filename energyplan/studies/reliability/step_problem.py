@@ -32,7 +32,7 @@ class Limit:
 
 
 class StepProblem:
-    """The emergency dispatch of a case that has one modelled year and fixed capacities.
+    """Holds the emergency dispatch of a case with one modelled year and fixed capacities.
 
     Its parameters are the demands, feed-ins and limits, then the stores' stocks, free room and
     inflows, and last the constant 1. Its outputs are the load served by carrier, and then each
