@@ -14,90 +14,71 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from energyplan.case.families import FAMILIES
+from energyplan.case.system import Settings, System
+
 TABLES = (
-    "time",
-    "nodes",
-    "loads",
-    "assets",
-    "energy",
-    "processes",
-    "storages",
-    "lines",
-    "policies",
-    "reserves",
-    "robust",
-    "resilience",
-    "reliability",
-    "priority",
-    "pricing",
+    *("time", "nodes", "loads", "assets", "energy", "processes", "storages", "lines"),
+    *(family.name for family in FAMILIES),
+    *("robust", "resilience", "reliability", "pricing"),
 )
+_FAMILY_NAMES = frozenset(family.name for family in FAMILIES)
 _PREFIX = "case"
 
 
-@dataclass(frozen=True)
-class Settings:
-    name: str
-    description: str
-    power_unit: str
-    currency: str
-    method: str
-    gap: float
-    time_limit: float | None
-    decompose: str
-    workers: int | None
-    options: dict[str, Any] = field(default_factory=dict)
-    risk_level: float = 0
-    risk_weight: float = 0
-    clustered: bool = False
-
-    @property
-    def energy_unit(self) -> str:
-        is_watts = self.power_unit in ("W", "kW", "MW", "GW", "TW")
-        return self.power_unit + ("h" if is_watts else "·h")
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Case:
-    settings: Settings
-    time: xr.Dataset
-    nodes: xr.Dataset
-    loads: xr.Dataset
-    assets: xr.Dataset
-    energy: xr.Dataset  # the capacity keys of storages with an `energy` of their own
-    processes: xr.Dataset  # sources, sinks and converters
-    storages: xr.Dataset
-    lines: xr.Dataset
-    policies: xr.Dataset
-    reserves: xr.Dataset
-    robust: xr.Dataset = field(default_factory=xr.Dataset)  # empty for the other methods
-    reliability: xr.Dataset = field(default_factory=xr.Dataset)  # empty in older results
-    resilience: xr.Dataset = field(default_factory=xr.Dataset)  # empty for the other methods
-    priority: xr.Dataset = field(default_factory=xr.Dataset)  # empty without priority prices
-    pricing: xr.Dataset = field(default_factory=xr.Dataset)  # empty for the other methods
+class Case(System):
+    """A table is empty if the case has no use for it, or if an older result lacks it."""
+
+    families: dict[str, xr.Dataset]  # the table of each constraint family, by its name
+    robust: xr.Dataset = field(default_factory=xr.Dataset)
+    reliability: xr.Dataset = field(default_factory=xr.Dataset)
+    resilience: xr.Dataset = field(default_factory=xr.Dataset)
+    pricing: xr.Dataset = field(default_factory=xr.Dataset)
     document: str = "{}"  # the merged files as JSON, for the record
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for table in TABLES:
-            for variable in getattr(self, table).data_vars.values():
+        for table in self.tables.values():
+            for variable in table.data_vars.values():
                 variable.values.flags.writeable = False
 
     def __repr__(self) -> str:
         return f"<Case {self.settings.name!r}: {self.assets.sizes['asset']} assets>"
 
     @property
+    def tables(self) -> dict[str, xr.Dataset]:
+        return {
+            name: self.families[name] if name in _FAMILY_NAMES else getattr(self, name)
+            for name in TABLES
+        }
+
+    @property
+    def policies(self) -> xr.Dataset:
+        return self.families["policies"]
+
+    @property
+    def priority(self) -> xr.Dataset:
+        return self.families["priority"]
+
+    @property
     def entry_steps(self) -> int:
         """The measure of size that `limits` speaks of."""
-        counted = (self.nodes.node, self.loads["load"], self.assets.asset, self.reserves.reserve)
-        entries = sum(each.size for each in counted) + self.processes.sizes["port"]
+        counted = (self.nodes.node, self.loads["load"], self.assets.asset, self.processes.port)
+        entries = sum(each.size for each in counted)
+        entries += sum(len(each.entries(self.families)) for each in FAMILIES if each.per_step)
         entries += sum(self.pricing.sizes.get(dim, 0) for dim in ("need", "item"))
         sizes = self.time.sizes
         steps = sizes["period"] * sizes["step"] + self.resilience.sizes.get("moment", 0)
         return entries * sizes["year"] * sizes["scenario"] * steps
 
+    def with_tables(self, **tables: Any) -> Case:
+        """Returns the case with these tables replaced, whether or not they are of families."""
+        of_families = {name: tables.pop(name) for name in _FAMILY_NAMES & tables.keys()}
+        return replace(self, families=self.families | of_families, **tables)
+
     def map_tables(self, change: Callable[[xr.Dataset], xr.Dataset]) -> Case:
-        tables: dict[str, Any] = {table: change(getattr(self, table)) for table in TABLES}
-        return replace(self, **tables)
+        return self.with_tables(**{name: change(table) for name, table in self.tables.items()})
 
     def mean(self) -> Case:
         """One scenario, in which each field is its probability-weighted mean."""
@@ -132,8 +113,7 @@ class Case:
             f"{_PREFIX}_document": self.document,
         }
         coords: dict[Any, np.ndarray] = {}
-        for name in TABLES:
-            table = getattr(self, name)
+        for name, table in self.tables.items():
             variables |= {f"{_PREFIX}_{name}_{key}": table[key].variable for key in table}
             coords |= {key: table[key].values for key in table.coords}
         return xr.Dataset(variables, coords)
@@ -148,4 +128,6 @@ class Case:
             tables[name] = table.copy(deep=False)
         tables["time"] = tables["time"].assign_coords(step=dataset.step)
         settings = Settings(**json.loads(dataset[f"{_PREFIX}_settings"].item()))
-        return cls(settings, **tables, document=dataset[f"{_PREFIX}_document"].item())
+        families = {family.name: tables.pop(family.name) for family in FAMILIES}
+        document = dataset[f"{_PREFIX}_document"].item()
+        return cls(settings, **tables, families=families, document=document)

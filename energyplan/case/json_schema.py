@@ -8,9 +8,9 @@ library may type them. It is draft 7, which editors support best.
 from typing import Any
 
 from energyplan.case.field_types import FLAGS
-from energyplan.case.io.document import ENTRY_SECTIONS, FORMAT, TABLE_SECTIONS
+from energyplan.case.io.document import FORMAT, TABLE_SECTIONS
 from energyplan.case.io.numbers import PLAIN_NUMBER
-from energyplan.case.schema import CaseFile
+from energyplan.case.schema import ENTRY_SECTIONS, CaseFile
 
 Schema = dict[str, Any]
 

@@ -16,7 +16,7 @@ YEARS = 1_000  # from the first modelled year to `end_year`
 CALENDAR_PERIODS = 100_000
 CLUSTERED_PERIODS = 10_000  # that `time.cluster` picks from; memory grows with their square
 CIRCUITS = 100  # parallel circuits or pipes that one line may gain or lose
-# An entry-step is one node, load, asset, port or reserve in one step of one year and scenario.
+# An entry-step is one node, load, asset, port or stepwise rule in a step of a year and scenario.
 CASE_ENTRY_STEPS = 200_000_000
 MODEL_ENTRY_STEPS = 20_000_000  # in one optimisation model
 EVENT_STEPS = 100_000  # of an event that outlasts its period
@@ -25,7 +25,7 @@ FAILING_UNITS = 1_000  # of one asset, that a model tells apart
 BLOCK_UNIT_STEPS = 1_000_000  # such units times the steps of one year and scenario
 MODEL_UNIT_STEPS = 5_000_000  # and times all the steps of one model
 OUTAGE_WINDOW_STEPS = 25_000_000  # in the durations and intervals of all outages that could begin
-RULE_CELLS = 60_000_000  # in one array of a model, such as each reserve's members in each step
+RULE_CELLS = 60_000_000  # in one array of a model, such as its members in each step
 SAMPLES = 10_000  # drawn scenarios; reducing them takes memory that grows with their square
 SAMPLED_VALUES = 100_000_000
 NOISE_LAGS = 200

@@ -9,30 +9,29 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from energyplan.case.case import Case, Settings
+from energyplan.case.case import Case
 from energyplan.case.entries import Document
+from energyplan.case.families import FAMILIES
 from energyplan.case.findings import Findings, InputError, Place, listed, suggestion
 from energyplan.case.io.document import ASSET_SECTIONS, OVERRIDE, read_document
+from energyplan.case.methods import METHODS, method_of
 from energyplan.case.scaling import warn_about_scale
+from energyplan.case.schema import ENTRY_SECTIONS
 from energyplan.case.sections.assets import asset_table, without_shared_names
+from energyplan.case.sections.family import Context
 from energyplan.case.sections.lines import line_table
 from energyplan.case.sections.nodes import Nodes, load_table, node_table
-from energyplan.case.sections.policies import Measurable, policy_table, reserve_table
-from energyplan.case.sections.pricing import pricing_table
-from energyplan.case.sections.priority import priority_table
 from energyplan.case.sections.processes import process_table
 from energyplan.case.sections.reliability import reliability_table
-from energyplan.case.sections.resilience import with_resilience
-from energyplan.case.sections.robust import robust_table
 from energyplan.case.sections.storages import check_storages, energy_table, storage_table
 from energyplan.case.selection import Selector
 from energyplan.case.solver_options import checked_options
+from energyplan.case.system import Settings, System
 from energyplan.case.time.clustering import clustered
 from energyplan.case.time.timeline import check_sample_is_used, read_timeline
 from energyplan.case.validation import check_templates, validate
 from energyplan.case.values import Values
 
-_METHOD_SECTIONS = ("robust", "resilience", "pricing")
 _YEAR_HOURS = 8760
 
 
@@ -53,7 +52,7 @@ def _read(path: str | os.PathLike[str], overrides: Sequence[str], to_rank: bool)
     findings = Findings()
     try:
         overrides = [overrides] if isinstance(overrides, str) else overrides
-        tree = read_document(Path(path), overrides, findings)
+        tree = read_document(Path(path), overrides, ENTRY_SECTIONS, findings)
     except InputError as error:
         findings.add(*error.findings)
         findings.raise_errors()
@@ -64,7 +63,7 @@ def _read(path: str | os.PathLike[str], overrides: Sequence[str], to_rank: bool)
     if findings.names_lost:
         findings.raise_errors()
     time, values = read_timeline(document)
-    case, selector = _tables(document, settings, time, values)
+    case, context = _tables(document, settings, time, values, to_rank)
     values.check_series()
     check_sample_is_used(document, values)
     has_calendar = bool(time.sizes["calendar"]) or not _calendar_is_judged(document, values)
@@ -72,10 +71,12 @@ def _read(path: str | os.PathLike[str], overrides: Sequence[str], to_rank: bool)
     if cluster := document.spec.time.cluster:
         findings.raise_errors()
         case = clustered(case, cluster.periods, document.root.at("time.cluster"))
-    if settings.method == "resilience":  # its events come in the periods that are left
-        case = with_resilience(document, case, selector, values, to_rank)
+    if (method := method_of(case)).reads_final_periods:
+        case = method.read(context, case)
     findings.raise_errors()
-    case = replace(case, priority=priority_table(document, case, to_rank))
+    for family in FAMILIES:
+        if family.check and family.is_used(case.families):
+            family.check(context, case)
     findings.raise_errors()
     _warn_about_money(case, document.root)
     warn_about_scale(case, document.root)
@@ -96,8 +97,8 @@ def _calendar_is_judged(document: Document, values: Values) -> bool:
 
 
 def _tables(
-    document: Document, settings: Settings, time: xr.Dataset, values: Values
-) -> tuple[Case, Selector]:
+    document: Document, settings: Settings, time: xr.Dataset, values: Values, to_rank: bool
+) -> tuple[Case, Context]:
     lookup = Nodes.of(document)
     nodes = node_table(document, lookup, values)
     loads = load_table(document, lookup, values)
@@ -108,29 +109,27 @@ def _tables(
     lines = line_table(document, lookup, values, assets)
     sections = ("nodes", "loads", *ASSET_SECTIONS)
     selector = Selector(assets, loads, all(map(document.is_intact, sections)))
-    measurable = Measurable(selector, nodes, assets, energy, processes, storages)
-    policies = policy_table(document, values, measurable)
-    reserves = reserve_table(document, values, measurable)
+    context = Context(document, values, selector, lookup, to_rank)
+    system = System(settings, time, nodes, loads, assets, energy, processes, storages, lines)
+    families = {family.name: family.read(context, system) for family in FAMILIES}
     if not len(selector.names) and not document.root.findings.errors:
         document.root.error("the case has no loads and no assets")
-    tables = (time, nodes, loads, assets, energy, processes, storages, lines, policies, reserves)
-    case = Case(settings, *tables, reliability=reliability_table(document, loads, selector))
-    if settings.method == "robust":
-        case = replace(case, robust=robust_table(document, case, selector))
-    if settings.method == "pricing":
-        case = replace(case, pricing=pricing_table(document, case, lookup, values))
+    reliability = reliability_table(document, loads, selector)
+    case = Case(**vars(system), families=families, reliability=reliability)
+    if not (method := method_of(case)).reads_final_periods:
+        case = method.read(context, case)
     case = case.map_tables(
         lambda table: table.assign_coords(
             {axis: time[axis] for axis in time.coords if axis in table.dims}
         )
     )
-    return case, selector
+    return case, context
 
 
 def _settings(document: Document, path: Path) -> Settings:
     spec = document.spec
     method = _method(document)
-    risk = spec.risk if method == "stochastic" else None
+    risk = spec.risk if METHODS[method].weighs_risk else None
     return Settings(
         name=spec.name or path.stem.encode(errors="replace").decode(),
         description=spec.description,
@@ -150,7 +149,7 @@ def _settings(document: Document, path: Path) -> Settings:
 
 def _method(document: Document) -> str:
     spec, root = document.spec, document.root
-    sections = [name for name in _METHOD_SECTIONS if getattr(spec, name) is not None]
+    sections = [name for name in METHODS if getattr(spec, name, None) is not None]
     uncertain = spec.scenarios and (spec.scenarios.listed or spec.scenarios.sample)
     method = spec.method or (*sections, "stochastic" if uncertain else "deterministic")[0]
     if not spec.method and len(sections) > 1:

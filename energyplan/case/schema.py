@@ -1,7 +1,10 @@
-"""The keys of a case file. Their descriptions are the case reference."""
+"""The top level of a case file. The descriptions of all keys are the case reference."""
 
-from typing import Literal
+from typing import Any, Literal
 
+from pydantic import create_model
+
+from energyplan.case.families import FAMILIES
 from energyplan.case.field_types import (
     Count,
     FreeMap,
@@ -15,20 +18,20 @@ from energyplan.case.field_types import (
     Value,
     key,
 )
+from energyplan.case.io.document import TABLE_SECTIONS
+from energyplan.case.methods import METHODS
+from energyplan.case.sections.family import FamilySection
 from energyplan.case.sections.lines import Line
 from energyplan.case.sections.nodes import Carrier, Load, Node
-from energyplan.case.sections.policies import Policy, Reserve
-from energyplan.case.sections.pricing import Pricing
-from energyplan.case.sections.priority import PriorityPrices
 from energyplan.case.sections.processes import Converter, Sink, Source
 from energyplan.case.sections.reliability import Reliability
-from energyplan.case.sections.resilience import Resilience
-from energyplan.case.sections.robust import Robust
 from energyplan.case.sections.storages import Storage
 from energyplan.case.time.axes import Time
 from energyplan.case.time.sampling import Scenarios
 
 Method = Literal["deterministic", "stochastic", "robust", "resilience", "pricing"]
+# The sections that map names to entries, each of which may take a template.
+ENTRY_SECTIONS = ("carriers", *TABLE_SECTIONS, *(each.key for each in FAMILIES if each.dim))
 
 
 class Units(Keys):
@@ -57,8 +60,8 @@ class Risk(Keys):
     weight: Share = key("Weight of the CVaR; the mean has the rest.", ...)
 
 
-class CaseFile(Keys):
-    """The top level of a case file."""
+class _CommonKeys(Keys):
+    """The keys at the top level that belong to no constraint family and to no method."""
 
     format: Count = key("Version of the case format.", 1)
     name: Label | None = key("A label. Without it, the file's name.")
@@ -86,10 +89,27 @@ class CaseFile(Keys):
     converters: dict[Name, Converter] = key("Assets that turn inputs into outputs.", {})
     storages: dict[Name, Storage] = key("Assets that store energy.", {})
     lines: dict[Name, Line] = key("Assets that join two nodes.", {})
-    policies: dict[Name, Policy] = key("Caps, shares, margins and budgets.", {})
-    reserves: dict[Name, Reserve] = key("Headroom to be kept.", {})
-    priority_prices: PriorityPrices | None = key("Makes purchases for critical load count more.")
-    robust: Robust | None = key("Outages and deviations that the method `robust` plans against.")
-    resilience: Resilience | None = key("Events that the method `resilience` plans for.")
-    pricing: Pricing | None = key("The bundles and customers of the method `pricing`.")
-    reliability: Reliability | None = key("Settings for simulating failures.")
+
+
+def _family_key(family: FamilySection) -> tuple[Any, Any]:
+    schema: Any = family.schema
+    if family.dim:
+        return dict[Name, schema], key(family.description, {})
+    return schema | None, key(family.description)
+
+
+def _top_level_keys() -> dict[str, Any]:
+    keys = {name: (each.annotation, each) for name, each in _CommonKeys.model_fields.items()}
+    keys |= {family.key: _family_key(family) for family in FAMILIES}
+    of_methods = {
+        name: (method.schema | None, key(method.description))
+        for name, method in METHODS.items()
+        if method.schema
+    }
+    simulation = (Reliability | None, key("Settings for simulating failures."))
+    return {**keys, **of_methods, "reliability": simulation}
+
+
+CaseFile = create_model(
+    "CaseFile", __base__=Keys, __doc__="The top level of a case file.", **_top_level_keys()
+)

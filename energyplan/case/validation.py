@@ -12,9 +12,8 @@ from pydantic import ValidationError
 from energyplan.case.entries import Document
 from energyplan.case.field_types import Keys
 from energyplan.case.findings import Place, suggestion
-from energyplan.case.io.document import ENTRY_SECTIONS
 from energyplan.case.io.tree import Map, Node, Null, Text
-from energyplan.case.schema import CaseFile
+from energyplan.case.schema import ENTRY_SECTIONS, CaseFile
 
 Location = Sequence[str | int]
 

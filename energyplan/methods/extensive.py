@@ -10,8 +10,9 @@ from energyplan.methods.idle_projects import without_idle_projects
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.model.build import build
 from energyplan.model.core.matrices import Model
+from energyplan.model.core.reading import Reading
 from energyplan.model.diagnosis.conflicts import explain_infeasible, explain_unbounded
-from energyplan.model.readout import Reading, read_out
+from energyplan.model.readout import read_out
 from energyplan.results.assembly import Run
 from energyplan.solver.benders.sizing import solve_sizes_first
 from energyplan.solver.control import Control

@@ -7,8 +7,8 @@ from energyplan.methods.extensive import without_plan
 from energyplan.methods.idle_projects import without_idle_projects
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.rounds import Job
+from energyplan.model.core.reading import Reading
 from energyplan.model.pricing import build_pricing, read_pricing
-from energyplan.model.readout import Reading
 from energyplan.results.assembly import Run
 from energyplan.solver.two_phase import solve_in_two_phases
 

@@ -15,18 +15,16 @@ from energyplan.model.bounds.big_m import with_proven_flow_limits
 from energyplan.model.constraints.balance import add_balance, add_loads
 from energyplan.model.constraints.capacity import add_capacities
 from energyplan.model.constraints.commitment import add_commitment
+from energyplan.model.constraints.family import Parts
 from energyplan.model.constraints.hardening import add_hardening
 from energyplan.model.constraints.lines import add_lines
-from energyplan.model.constraints.parts import Parts
-from energyplan.model.constraints.policies import add_policies
-from energyplan.model.constraints.priority import add_priority_prices
 from energyplan.model.constraints.processes import add_processes
 from energyplan.model.constraints.ramps import add_ramps
-from energyplan.model.constraints.reserves import add_reserves
 from energyplan.model.constraints.storage import add_storages, energy_sizes
 from energyplan.model.core.builder import Builder
 from energyplan.model.core.matrices import Model, to_matrices
 from energyplan.model.emergency import emergency_case
+from energyplan.model.families import FAMILIES
 from energyplan.model.network.gas_flow import add_gas_flow
 from energyplan.model.network.power_flow import add_power_flow
 from energyplan.model.robust.outages import Outages, component_table
@@ -53,7 +51,7 @@ def build_emergency(case: Case, plan: xr.Dataset | None, failing: xr.DataArray) 
         components = component_table(case, xr.where(failing, np.inf, 0))
         if components.sizes["component"]:
             builder.damage = Outages(builder, parts.sizes, components)
-        add_emergency_dispatch(builder, parts)
+        add_operation(builder, parts)
         return to_matrices(builder)
 
 
@@ -87,24 +85,17 @@ def add_plan(builder: Builder, plan: xr.Dataset | None) -> Parts:
 
 
 def add_operation(builder: Builder, parts: Parts) -> None:
+    """Adds a dispatch. In an emergency, the builder's case is one from `emergency_case`."""
     add_flows(builder, parts)
     add_system_rules(builder, parts)
 
 
 def add_system_rules(builder: Builder, parts: Parts) -> None:
-    """The rules across assets. They come last, once every flow has been injected."""
+    """Adds the balances and the constraint families, once every flow has been injected."""
     add_balance(builder)
-    if builder.case.reserves.sizes["reserve"]:
-        add_reserves(builder, parts)
-    if builder.case.policies.sizes["policy"]:
-        add_policies(builder, parts)
-    if builder.case.priority:
-        add_priority_prices(builder, parts)
-
-
-def add_emergency_dispatch(builder: Builder, parts: Parts) -> None:
-    add_flows(builder, parts)
-    add_balance(builder)
+    for family in FAMILIES:
+        if family.section.is_used(builder.case.families):
+            family.build(builder, parts)
 
 
 def add_flows(builder: Builder, parts: Parts) -> None:

@@ -11,7 +11,8 @@ import xarray as xr
 
 from energyplan.case.case import Case
 from energyplan.model.core.matrices import Labels, Model, without_columns, year_and_scenario
-from energyplan.model.readout import Reading, read_out
+from energyplan.model.core.reading import Reading
+from energyplan.model.readout import read_out
 from energyplan.model.resilience.build import build_resilience
 from energyplan.solver.control import Control
 from energyplan.solver.twostage.evaluation import Evaluation

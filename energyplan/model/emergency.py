@@ -1,11 +1,10 @@
 """A case with the rules lifted that do not hold in an emergency."""
 
-from dataclasses import replace
-
 import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.model.families import FAMILIES
 
 # An emergency that counts for nothing is still shown with its best dispatch.
 LEAST_WEIGHT = 1e-12
@@ -30,14 +29,12 @@ def emergency_case(case: Case) -> Case:
     """Only shedding costs anything in it. Its builder must be told that converters may vent."""
     tables = {}
     for name, values in _LIFTED.items():
-        table = getattr(case, name)
+        table = case.tables[name]
         dim = table[next(iter(values))].dims[0]
         tables[name] = table.assign(
             {key: xr.Variable(dim, np.full(table.sizes[dim], to)) for key, to in values.items()}
         )
-    return replace(
-        case,
-        **tables,
-        policies=case.policies.isel(policy=[]),
-        reserves=case.reserves.isel(reserve=[]),
-    )
+    for section in (family.section for family in FAMILIES if not family.holds_in_emergency):
+        table, dim = case.families[section.name], section.dim
+        tables[section.name] = table.isel({dim: []}) if dim in table.dims else xr.Dataset()
+    return case.with_tables(**tables)

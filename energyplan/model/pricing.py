@@ -14,7 +14,8 @@ from energyplan.model.build import add_flows, add_plan, add_system_rules, buildi
 from energyplan.model.core.algebra import members, pairs, pick, total_by, total_by_label
 from energyplan.model.core.builder import Builder
 from energyplan.model.core.matrices import Model, to_matrices
-from energyplan.model.readout import Reading, read_out
+from energyplan.model.core.reading import Reading
+from energyplan.model.readout import read_out
 
 _IN_YEAR = ["period", "step"]
 _USUAL_BILL = 100  # in the model's units, so that the solver's tolerance is a tiny share of it

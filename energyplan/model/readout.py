@@ -1,77 +1,30 @@
 """Turns a solver's answer into the labelled arrays of a result."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 import xarray as xr
 
 from energyplan.case.sections.capacities import serves
 from energyplan.case.time.axes import AXES
-from energyplan.model.constraints.policies import STAGES, measure_units
-from energyplan.model.constraints.priority import money_unit
 from energyplan.model.core.algebra import pick, scaled, subset
-from energyplan.model.core.matrices import Labels
+from energyplan.model.core.reading import Arrays, Reading, spread
+from energyplan.model.families import FAMILIES
 from energyplan.model.network.gas_flow import top_pressure
 from energyplan.model.network.topology import Graph
 from energyplan.results.layout import COST_PARTS
 
-Arrays = dict[str, xr.DataArray]
-
-
-@dataclass(frozen=True)
-class Reading:
-    labels: Labels
-    x: np.ndarray
-    duals: np.ndarray | None  # as if every scenario had the weight 1
-    contingencies: np.ndarray = field(
-        default_factory=lambda: np.zeros(0)
-    )  # 1 for an adversary's picks
-
-    def value(self, name: str, *axes: xr.DataArray) -> xr.DataArray:
-        """A variable on all these axes; 0 wherever it does not exist."""
-        parts = [self.labels.columns.get(each) for each in (name, f"whole_{name}")]
-        return sum(
-            (_spread(self.x, part, axes, 0) for part in parts[1:] if part is not None),
-            _spread(self.x, parts[0], axes, 0),
-        )
-
-    def by_step(self, name: str, entries: xr.DataArray) -> xr.DataArray:
-        return self.value(name, entries, *self.steps)
-
-    def dual(self, name: str, absent: float, *axes: xr.DataArray) -> xr.DataArray:
-        rows = self.labels.rows.get(name)
-        if self.duals is None:
-            return _spread(self.x, None, axes, np.nan)
-        duals = _spread(self.duals, rows, axes, absent)
-        if (scale := self.labels.row_scales.get(name)) is None:
-            return duals
-        return duals * scale.reindex_like(axes[0], fill_value=1)
-
-    @property
-    def steps(self) -> list[xr.DataArray]:
-        return [self.labels.case.time[axis] for axis in AXES]
-
 
 def read_out(reading: Reading) -> xr.Dataset:
-    case, steps = reading.labels.case, reading.steps
-    time, nodes, reserves = case.time, case.nodes, case.reserves
-    hours = time.year_weight * time.weight * time.step_hours
-    arrays = _plan(reading)
-    arrays |= _processes(reading) | _storages(reading) | _policies(reading) | _costs(reading)
+    case = reading.labels.case
+    arrays = _plan(reading) | _processes(reading) | _storages(reading) | _costs(reading)
     arrays |= _network(reading, arrays["capacity"])
     arrays |= {
         "shed": reading.by_step("shed", case.loads["load"]),
-        "surplus": reading.by_step("surplus", nodes.node),
-        "price": reading.dual("balance", np.nan, nodes.node, *steps) / hours,
-        "reserve_shortfall": reading.by_step("reserve_shortfall", reserves.reserve),
-        "reserve_price": reading.dual("reserve", 0, reserves.reserve, *steps) / hours,
+        "surplus": reading.by_step("surplus", case.nodes.node),
+        "price": reading.hourly_price("balance", np.nan, case.nodes.node),
     }
-    if case.priority:
-        bought, critical = (
-            reading.by_step(name, nodes.node) * money_unit(case)
-            for name in ("purchases", "critical_purchases")
-        )
-        arrays |= {"critical_purchases": critical, "other_purchases": bought - critical}
+    for family in FAMILIES:
+        if case.families[family.section.name]:  # even with no entries, as results always have it
+            arrays |= family.read_out(reading)
     # Adding 0.0 turns the solver's -0.0 into 0.0.
     return xr.Dataset({name: array.copy(data=array.values + 0.0) for name, array in arrays.items()})
 
@@ -88,21 +41,6 @@ def read_emergency(reading: Reading, capacity: xr.DataArray, untied: xr.DataArra
         "surplus": reading.by_step("surplus", case.nodes.node),
     }
     return {name: array.copy(data=array.values + 0.0) for name, array in arrays.items()}
-
-
-def _spread(
-    values: np.ndarray,
-    positions: xr.DataArray | None,
-    axes: tuple[xr.DataArray, ...],
-    absent: float,
-) -> xr.DataArray:
-    indexes = [axis.get_index(axis.dims[0]) for axis in axes]
-    data = np.full([len(index) for index in indexes], float(absent))
-    if positions is not None:
-        positions = positions.transpose(*(index.name for index in indexes))
-        rows = indexes[0].get_indexer(positions.get_index(indexes[0].name))
-        data[rows] = np.where(positions.values >= 0, values[positions.values], absent)
-    return xr.DataArray(data, coords=indexes)
 
 
 def _serving(amount: xr.DataArray, lifetime: xr.DataArray) -> xr.DataArray:
@@ -242,7 +180,7 @@ def _angles(reading: Reading, drop: xr.DataArray, count: xr.DataArray) -> xr.Dat
     """Summed along a tree of the lines in service, from 0 at one node of each island."""
     case = reading.labels.case
     graph, grid = Graph.of(case.nodes, case.lines), case.lines.reactance.values > 0
-    angle = _spread(reading.x, None, (case.nodes.node, *reading.steps), np.nan)
+    angle = spread(reading.x, None, (case.nodes.node, *reading.steps), np.nan)
     on_grid = np.unique([graph.tails[grid], graph.heads[grid]])
     # One layout for each year, or with damage for each step.
     count, drop = (each.transpose("line", *AXES, missing_dims="ignore") for each in (count, drop))
@@ -257,29 +195,6 @@ def _angles(reading: Reading, drop: xr.DataArray, count: xr.DataArray) -> xr.Dat
         summed = graph.only(live).paths()[on_grid] @ some
         angles[np.ix_(on_grid, own)] = summed.reshape(len(on_grid), len(own), -1)
     return angle
-
-
-def _policies(reading: Reading) -> Arrays:
-    case = reading.labels.case
-    table, units = case.policies, measure_units(case)
-    zero = _spread(reading.x, None, (table.policy, *reading.steps[:2]), 0)
-    value = per = price = zero
-    for stage, operating in STAGES.items() if table.sizes["policy"] else ():
-        axes = (table.policy, *reading.steps[: 1 + operating])
-        value = value + reading.value(f"{stage}_measure", *axes) * units.sel(
-            side="measure", drop=True
-        )
-        per = per + reading.value(f"{stage}_per", *axes) * units.sel(side="per", drop=True)
-        price = price + sum(reading.dual(f"{stage}_{key}", 0, *axes) for key in ("min", "max"))
-    per = per.where(table.measure.sel(side="per", drop=True) != "", 1)
-    above_min = (value - per * table.lower).where(table.has_min, np.inf)
-    below_max = (per * table.upper - value).where(table.has_max, np.inf)
-    return {
-        "policy_value": value,
-        "policy_per": per,
-        "policy_slack": np.minimum(above_min, below_max).where(table.active),
-        "policy_price": (price / case.time.year_weight).where(table.active),
-    }
 
 
 def _costs(reading: Reading) -> Arrays:

@@ -20,7 +20,7 @@ def changed_numbers(first: xr.Dataset, second: xr.Dataset) -> list[str]:
     """The fields that differ for an entry and time that both have. This shows edited data files."""
     cases, fields = (Case.from_dataset(first), Case.from_dataset(second)), []
     for table in TABLES:
-        before, after = (getattr(case, table) for case in cases)
+        before, after = (case.tables[table] for case in cases)
         fields += [
             f"{table}.{name}"
             for name in before

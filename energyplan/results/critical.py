@@ -9,7 +9,7 @@ from typing import Any
 class Limit:
     """A node that has nothing to spare, or something that keeps more from reaching it."""
 
-    kind: str  # node, asset, policy or reserve
+    kind: str  # node, asset, or the kind of entry of a constraint family, such as policy
     name: str
     state: str
     when: list[dict[str, Any]]  # year, scenario, period and `steps`, as far as they apply

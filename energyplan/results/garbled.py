@@ -4,7 +4,7 @@ import json
 
 import xarray as xr
 
-from energyplan.case.case import Settings
+from energyplan.case.system import Settings
 from energyplan.results.layout import COST_PARTS
 
 _JSON_ATTRIBUTES = ("solver", "versions", "warnings")

@@ -1,9 +1,12 @@
 """What a result holds: the name, unit and meaning of each variable."""
 
+from energyplan.results.families import FAMILIES
+
 FORMAT_VERSION = 1
 ASSUMES = "lower_bound assumes that"  # how the warning begins where a big-M is not proven
 
-COST_PARTS = (
+# Scripts may pick parts by position, so those of a new family come after these.
+_FIRST_PARTS = (
     "investment",
     "fixed",
     "retirement",
@@ -24,6 +27,9 @@ COST_PARTS = (
     "margin",
     "priority",
     "revenue",
+)
+COST_PARTS = tuple(
+    dict.fromkeys([*_FIRST_PARTS, *(part for family in FAMILIES for part in family.cost_parts)])
 )
 
 # The variables that make up a plan, each with the one that tells how large its entry is.
@@ -74,16 +80,9 @@ VARIABLES = {
     "unserved": ("{energy}", "What is shed of it."),
     "index_r": ("1", "R: expected energy served over energy demanded, for all loads."),
     "index_r1": ("1", "R1: expected critical energy over energy demanded, for all loads."),
-    "critical_purchases": ("{currency}/h", "With priority prices: for critical load, at cost."),
-    "other_purchases": ("{currency}/h", "With priority prices: for all other load, at cost."),
     "surplus": ("{power}", "Dumped."),
     "price": ("{currency}/{energy}", "Cost of one more unit of demand, undiscounted."),
-    "reserve_shortfall": ("{power}", "Requirement not met."),
-    "reserve_price": ("{currency}/{energy}", "Cost of one more unit of requirement, per hour."),
-    "policy_value": ("of the measure", "The measure."),
-    "policy_per": ("of the measure", "The measure under `per`, or 1."),
-    "policy_slack": ("of the measure", "Distance to the nearer bound; negative if it is broken."),
-    "policy_price": ("{currency} per unit", "Yearly cost of tightening the bound by one unit."),
+    **{name: meaning for family in FAMILIES for name, meaning in family.variables.items()},
     "scenario_weight": ("1", "Robust: 1 for each year's dearest scenario, which alone counts."),
     "demand_factor": ("1", "Robust: on the demand, in the worst case found."),
     "availability_factor": ("1", "Robust: on the availability, in the worst case found."),

@@ -8,7 +8,6 @@ from unittest.mock import patch
 from solving import solve_case
 
 import energyplan
-from energyplan.case.case import TABLES
 from energyplan.methods import decomposed, extensive, resilience, robust
 from energyplan.solver.benders import nested, pools, referee, subproblem
 from energyplan.solver.heuristics import sampled_start
@@ -86,8 +85,8 @@ def building_once():
 
 def _digest(case):
     hasher = hashlib.sha256()
-    for table in TABLES:
-        for variable in getattr(case, table).variables.values():
+    for table in case.tables.values():
+        for variable in table.variables.values():
             values = variable.values
             hasher.update(
                 repr(values.tolist()).encode() if values.dtype == object else values.tobytes()

@@ -31,7 +31,6 @@ FORMAT = 1
 ASSET_SECTIONS = ("sources", "sinks", "converters", "storages", "lines")
 TABLE_SECTIONS = ("nodes", "loads", *ASSET_SECTIONS)
 OVERRIDE = "--set"
-ENTRY_SECTIONS = ("carriers", *TABLE_SECTIONS, "policies", "reserves")
 # These keys switch something on even when their map is empty.
 _OPTIONS = ("invest", "retire", "harden", "commitment", "energy")
 
@@ -40,16 +39,18 @@ class FlagOverride(str):
     """Marks a `KEY=VALUE` that comes from a flag such as `--time-limit`, for error messages."""
 
 
-def read_document(path: Path, overrides: Sequence[str], findings: Findings) -> Map:
+def read_document(
+    path: Path, overrides: Sequence[str], entry_sections: Sequence[str], findings: Findings
+) -> Map:
     document = _read_with_bases(path, findings, ())
     _expand_sections(document, findings)
     for override in overrides:
         document = _overridden(document, override, findings)
         _expand_sections(document, findings)
-    _apply_templates(document, findings)
+    _apply_templates(document, entry_sections, findings)
     root = Place(findings, document, document.origin)
     _check_format(root)
-    for section in ENTRY_SECTIONS:
+    for section in entry_sections:
         for entry in _children(root[section]):
             _check_leftover_nulls(entry)
     return document
@@ -238,10 +239,10 @@ def _with_value(mapping: Map, path: str, value: Node, origin: Origin) -> Map:
     return result
 
 
-def _apply_templates(document: Map, findings: Findings) -> None:
+def _apply_templates(document: Map, entry_sections: Sequence[str], findings: Findings) -> None:
     root = Place(findings, document, document.origin)
     templates, expanded = root["templates"], Repeats(characters=findings.repeats.characters)
-    for section in ENTRY_SECTIONS:
+    for section in entry_sections:
         entries = document.get(section)
         if not isinstance(entries, Map):
             continue

@@ -80,11 +80,7 @@ def capacity_table(columns: Columns) -> xr.Dataset:
         if entry.spec.capacity is None and entry.spec.invest and entry.spec.retire:
             entry.place["retire"].warn("closes existing capacity only, and there is none")
         for field in ("last_year", "invest.first_year"):
-            if (
-                years.tolist() == [1]
-                and (entry.get(field) or 0) > 1
-                and columns.values.axes.trusted
-            ):
+            if is_undated and (entry.get(field) or 0) > 1:
                 entry.refuse(field, "names a year, but time.years is not given")
     stated = columns.plain("capacity").values[:, None]
     whole = np.array([_existing(entry) for entry in entries]).reshape(-1, 1)

@@ -1,4 +1,4 @@
-"""The tables of policies and reserves, with their selections resolved to masks."""
+"""The keys of policies, and their table, with each selection resolved to a mask."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -11,7 +11,6 @@ from energyplan.case.field_types import (
     Amount,
     Keys,
     Name,
-    Value,
     Whole,
     Words,
     YearlyValue,
@@ -19,8 +18,9 @@ from energyplan.case.field_types import (
 )
 from energyplan.case.findings import listed, quote
 from energyplan.case.io.document import ASSET_SECTIONS
+from energyplan.case.sections.family import Context, FamilySection
 from energyplan.case.selection import Selector
-from energyplan.case.values import Values
+from energyplan.case.system import System
 
 SIDES = ["measure", "per"]
 OPERATING_MEASURES = ("output", "emissions", "demand", "shed")
@@ -70,33 +70,21 @@ class Policy(Measured):
     penalty: Amount | None = key("Yearly cost per unit of violation. Without it, none is allowed.")
 
 
-class Reserve(Keys):
-    """Headroom that a selection must keep in every step."""
-
-    of: Words | None = key("The selection. Without it, all but lines.")
-    direction: Literal["up", "down"] = key("Room to raise activity, or to lower it.", "up")
-    requirement: Value = key("Power to be kept.", ...)
-    shortfall_cost: Value = key("Per unit missing and hour. Without it, none may be missing.")
-
-
 @dataclass(frozen=True)
-class Measurable:
-    """The tables that a measure reads."""
+class _Measurable:
+    """Tells which loads and assets a measure can count."""
 
     selector: Selector
-    nodes: xr.Dataset
-    assets: xr.Dataset
-    energy: xr.Dataset
-    processes: xr.Dataset
-    storages: xr.Dataset
+    system: System
 
     def applies(self, measure: str, carrier: str | None) -> tuple[np.ndarray, str]:
         selector = self.selector
         if carrier:
-            nodes = self.nodes.node.values[self.nodes.carrier.values == carrier]
-            ports = np.isin(self.processes.port_node, nodes) & (self.processes.port_sign.values > 0)
-            stores = self.storages.storage.values[np.isin(self.storages.node, nodes)]
-            names = np.concatenate([self.processes.port_process.values[ports], stores])
+            nodes, ports, storages = self.system.nodes, self.system.processes, self.system.storages
+            homes = nodes.node.values[nodes.carrier.values == carrier]
+            delivers = np.isin(ports.port_node, homes) & (ports.port_sign.values > 0)
+            stores = storages.storage.values[np.isin(storages.node, homes)]
+            names = np.concatenate([ports.port_process.values[delivers], stores])
             return np.isin(selector.names, names), f"asset that delivers {quote(carrier)}"
         if measure in ("demand", "shed", "peak_demand"):
             return selector.in_sections("loads"), "load"
@@ -105,23 +93,27 @@ class Measurable:
         if measure == "energy_capacity":
             return selector.in_sections("storages"), "storage"
         if measure == "units":
-            return selector.of_assets(self.assets.unit_size.values > 0), "asset with a unit_size"
+            return selector.of_assets(
+                self.system.assets.unit_size.values > 0
+            ), "asset with a unit_size"
         if measure in ("hardened", "hardening_spend"):
-            return selector.of_assets(self.assets.can_harden.values), "asset with harden"
+            return selector.of_assets(self.system.assets.can_harden.values), "asset with harden"
         return selector.in_sections(*ASSET_SECTIONS), "asset"
 
     def unlimited(self, measure: str) -> np.ndarray:
         """Assets that would make the measure infinite."""
-        power = np.isinf(self.assets.existing.values).any(axis=1)
+        power = np.isinf(self.system.assets.existing.values).any(axis=1)
         if measure == "energy_capacity":
-            names, energy = self.assets.asset.values, self.energy
+            names, energy = self.system.assets.asset.values, self.system.energy
             endless = energy.reservoir.values[np.isinf(energy.existing.values).any(axis=1)]
             power = np.where(np.isin(names, energy.reservoir), np.isin(names, endless), power)
         return self.selector.of_assets(power & measure.endswith("capacity"))
 
 
-def policy_table(document: Document, values: Values, tables: Measurable) -> xr.Dataset:
-    entries, selector, years = document.entries("policies"), tables.selector, values.axes.years
+def policy_table(context: Context, system: System) -> xr.Dataset:
+    document, values, selector = context.document, context.values, context.selector
+    entries, years = document.entries("policies"), values.axes.years
+    tables = _Measurable(selector, system)
     columns = Columns("policy", entries, values)
     members = np.zeros((len(entries), 2, len(selector.names)), bool)
     bounds: dict[str, list[np.ndarray]] = {"min": [], "max": []}
@@ -165,30 +157,6 @@ def policy_table(document: Document, values: Values, tables: Measurable) -> xr.D
     )
 
 
-def reserve_table(document: Document, values: Values, tables: Measurable) -> xr.Dataset:
-    entries, selector = document.entries("reserves"), tables.selector
-    columns = Columns("reserve", entries, values)
-    applies = selector.in_sections(*_PROCESSES, "storages")
-    endless = tables.unlimited("capacity") & selector.in_sections(*_PROCESSES)
-    members = np.zeros((len(entries), selector.assets), bool)
-    for row, entry in enumerate(entries):
-        what = "source, sink, converter or storage"
-        chosen = selector.select(entry.spec.of, entry.place["of"], applies, what)
-        if not entry.spec.of:
-            selector.require_any(chosen, entry.place, f"selects no {what}")
-        if entry.spec.direction == "up" and (chosen & endless).any():
-            names = listed(selector.names[chosen & endless])
-            entry.place["of"].warn(f"includes {names}, whose headroom is unlimited")
-        members[row] = chosen[: selector.assets]
-    return columns.table(
-        assets=(("reserve", "asset"), members),
-        direction=columns.text("direction"),
-        requirement=columns.value("requirement", 0),
-        can_fall_short=columns.has("shortfall_cost"),
-        shortfall_cost=columns.value("shortfall_cost", 0),
-    ).assign_coords(asset=selector.names[: selector.assets])
-
-
 def _check_bounds(entry: Entry[Any], low: np.ndarray, high: np.ndarray, years: np.ndarray) -> None:
     spec = entry.spec
     if spec.min is None and spec.max is None:
@@ -201,7 +169,7 @@ def _check_bounds(entry: Entry[Any], low: np.ndarray, high: np.ndarray, years: n
         entry.refuse("from_year", "is after to_year")
 
 
-def _members(entry: Entry[Any], document: Document, tables: Measurable) -> np.ndarray:
+def _members(entry: Entry[Any], document: Document, tables: _Measurable) -> np.ndarray:
     spec, place, selector = entry.spec, entry.place, tables.selector
     nothing, errors_before = np.zeros(len(selector.names), bool), len(place.findings.errors)
     if spec.carrier and spec.measure not in ("capacity", "firm_capacity", "output"):
@@ -218,7 +186,7 @@ def _members(entry: Entry[Any], document: Document, tables: Measurable) -> np.nd
     # A word may well match only assets of other carriers, as long as another word matches.
     broad, broad_what = tables.applies("capacity", None) if spec.carrier else (applies, what)
     chosen = selector.select(spec.of, place["of"], broad, broad_what) & applies
-    zones = {*selector.zones, *tables.nodes.zone.values} - {""}
+    zones = {*selector.zones, *tables.system.nodes.zone.values} - {""}
     if spec.zone and check_name(spec.zone, place["zone"], "zone", sorted(zones)):
         chosen &= selector.zones == spec.zone
         what += f" in the zone {quote(spec.zone)}"
@@ -231,3 +199,13 @@ def _members(entry: Entry[Any], document: Document, tables: Measurable) -> np.nd
     if len(place.findings.errors) == errors_before and entry.intact:
         selector.require_any(chosen & ~endless, place["of"], f"selects no {what}")
     return chosen & ~endless
+
+
+SECTION = FamilySection(
+    name="policies",
+    key="policies",
+    description="Caps, shares, margins and budgets.",
+    schema=Policy,
+    read=policy_table,
+    dim="policy",
+)

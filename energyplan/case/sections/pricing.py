@@ -3,6 +3,7 @@
 A `need` is one group's demand at one node, and an `item` is one node of one bundle.
 """
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -14,6 +15,7 @@ from energyplan.case.case import Case
 from energyplan.case.entries import Document, stacked, texts
 from energyplan.case.field_types import Keys, Loss, Name, Positive, Value, Words, key
 from energyplan.case.findings import Place, listed, quote
+from energyplan.case.sections.family import Context
 from energyplan.case.sections.nodes import Nodes
 from energyplan.case.values import Values, constant
 
@@ -51,18 +53,19 @@ class Pricing(Keys):
     )
 
 
-def pricing_table(document: Document, case: Case, nodes: Nodes, values: Values) -> xr.Dataset:
-    """Empty if the case has an error."""
+def with_pricing(context: Context, case: Case) -> Case:
+    """Leaves the table empty if the case has an error."""
+    document, nodes, values = context.document, context.nodes, context.values
     spec, place = document.spec.pricing, document.root["pricing"]
     _check_setting(document, case)
     if spec is None:
         if document.is_intact("pricing"):
             document.root["method"].error("needs the section pricing, with customers and bundles")
-        return xr.Dataset()
+        return case
     needs, items = _needs(spec, place, nodes, values), _items(spec, place, nodes, values)
     _check_policies(document, {nodes.carrier(node) for node in needs.need_node.values})
     if place.findings.errors:
-        return xr.Dataset()
+        return case
     table = xr.Dataset(
         {
             **needs.data_vars,
@@ -80,7 +83,7 @@ def pricing_table(document: Document, case: Case, nodes: Nodes, values: Values) 
         },
     )
     _check_offer(table, place)
-    return table
+    return replace(case, pricing=table)
 
 
 def _check_setting(document: Document, case: Case) -> None:

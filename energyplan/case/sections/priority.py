@@ -3,10 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from energyplan.case.case import Case
-from energyplan.case.entries import Document
 from energyplan.case.field_types import Keys, Positive, key
 from energyplan.case.findings import Place, listed, quote
+from energyplan.case.sections.family import Context, FamilySection
+from energyplan.case.system import System
 
 METHODS = ("deterministic", "stochastic")
 REMEDY = "leave them out with --set priority_prices=null"
@@ -19,15 +19,19 @@ class PriorityPrices(Keys):
     other: Positive = key("For what feeds all other load.", 1)
 
 
-def priority_table(document: Document, case: Case, to_rank: bool) -> xr.Dataset:
-    """Empty without the section. The rest of the case must be free of errors."""
-    spec, place = document.spec.priority_prices, document.root["priority_prices"]
-    if spec is None:
+def priority_table(context: Context, system: System) -> xr.Dataset:
+    if (spec := context.document.spec.priority_prices) is None:
         return xr.Dataset()
+    return xr.Dataset({"critical": float(spec.critical), "other": float(spec.other)})
+
+
+def check_priority_prices(context: Context, case: System) -> None:
+    document = context.document
+    spec, place = document.spec.priority_prices, document.root["priority_prices"]
     if spec.critical < spec.other:
         place["critical"].error(f"must be at least other, which is {spec.other:g}")
     # A ranking reads any case as one of resilience, but its reference plan is deterministic.
-    if case.settings.method not in METHODS and not to_rank:
+    if case.settings.method not in METHODS and not context.to_rank:
         place.error(
             f"the method {case.settings.method} has no priority prices;"
             f" use --method {' or '.join(METHODS)}, or {REMEDY}"
@@ -41,10 +45,9 @@ def priority_table(document: Document, case: Case, to_rank: bool) -> xr.Dataset:
         place.error(f"do not trace purchases along lines, and the case has {lines}; {REMEDY}")
     else:
         _check_purchases(case, document.root)
-    return xr.Dataset({"critical": float(spec.critical), "other": float(spec.other)})
 
 
-def _check_purchases(case: Case, root: Place) -> None:
+def _check_purchases(case: System, root: Place) -> None:
     table = case.processes
     process, mode, node = (table[f"port_{key}"].values for key in ("process", "mode", "node"))
     section = case.assets.section.to_series()[process].to_numpy()
@@ -98,9 +101,19 @@ def _check_purchases(case: Case, root: Place) -> None:
         )
 
 
-def _other_supply(case: Case, node: str, converters: np.ndarray) -> str:
+def _other_supply(case: System, node: str, converters: np.ndarray) -> str:
     """The first converter, storage or feed-in that delivers to the node."""
     storages, loads = case.storages, case.loads
     feeds_in = (loads.demand < 0).any(loads.demand.dims[1:]) & (loads.node == node)
     stores = storages.storage.values[storages.node.values == node]
     return str(next(iter([*converters, *stores, *loads["load"].values[feeds_in.values]]), ""))
+
+
+SECTION = FamilySection(
+    name="priority",
+    key="priority_prices",
+    description="Makes purchases for critical load count more.",
+    schema=PriorityPrices,
+    read=priority_table,
+    check=check_priority_prices,
+)

@@ -22,6 +22,7 @@ from energyplan.case.field_types import (
 from energyplan.case.findings import Place, quote
 from energyplan.case.io.document import ASSET_SECTIONS
 from energyplan.case.io.tree import Null
+from energyplan.case.sections.family import Context
 from energyplan.case.sections.recoveries import ATTACK, TimedEvent, size_fault, with_events
 from energyplan.case.sections.vulnerability import Vulnerability, ranking_fields
 from energyplan.case.selection import Selector
@@ -97,9 +98,9 @@ class Resilience(Keys):
     vulnerability: Vulnerability | None = key("Ranks assets, and makes events from the ranking.")
 
 
-def with_resilience(
-    document: Document, case: Case, selector: Selector, values: Values, to_rank: bool = False
-) -> Case:
+def with_resilience(context: Context, case: Case) -> Case:
+    document, selector = context.document, context.selector
+    values, to_rank = context.values, context.to_rank
     spec, place = document.spec.resilience or Resilience(), document.root["resilience"]
     for field in Resilience.names():
         node = place[field].node

@@ -1,5 +1,6 @@
 """The section `robust`: its keys, and the table of the uncertainty set, with times in steps."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from energyplan.case.field_types import Amount, Keys, Name, Positive, Share, Who
 from energyplan.case.findings import Place, listed
 from energyplan.case.io.document import ASSET_SECTIONS
 from energyplan.case.io.tree import Null
+from energyplan.case.sections.family import Context
 from energyplan.case.selection import Selector
 
 _ROUNDING = 1e-9  # of a step, so that 0.3 hours are three steps of 0.1
@@ -70,7 +72,8 @@ class Robust(Keys):
     deviations: Deviations | None = key("One map, or a list. Without it, nothing deviates.")
 
 
-def robust_table(document: Document, case: Case, selector: Selector) -> xr.Dataset:
+def with_uncertainty_set(context: Context, case: Case) -> Case:
+    document, selector = context.document, context.selector
     spec, place = document.spec.robust or Robust(), document.root["robust"]
     for field in Robust.names():
         node = place[field].node
@@ -78,7 +81,7 @@ def robust_table(document: Document, case: Case, selector: Selector) -> xr.Datas
             place[field].warn("has no value, so it counts as not given")
     outages = _outages(document, case, selector)
     deviations = _deviations(spec.deviations or [], place["deviations"], case, selector)
-    return xr.Dataset(
+    table = xr.Dataset(
         outages | deviations,
         coords={
             "asset": case.assets.asset.values,
@@ -87,6 +90,7 @@ def robust_table(document: Document, case: Case, selector: Selector) -> xr.Datas
             "deviation": np.arange(len(spec.deviations or [])),
         },
     )
+    return replace(case, robust=table)
 
 
 def _outages(document: Document, case: Case, selector: Selector) -> dict[str, Any]:

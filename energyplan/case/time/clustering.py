@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from energyplan.case.case import TABLES, Case
+from energyplan.case.case import Case
 from energyplan.case.entries import texts
 from energyplan.case.findings import Place, quote
 from energyplan.case.time.grouping import cluster_labels
@@ -91,8 +91,8 @@ def _series(field: xr.DataArray) -> np.ndarray:
 def _features(case: Case) -> np.ndarray:
     """Returns one row for each period, of every distinct series scaled to the range 0 to 1."""
     shapes = {}
-    for table in TABLES:
-        for field in getattr(case, table).data_vars.values():
+    for table in case.tables.values():
+        for field in table.data_vars.values():
             for series in _series(field) if _varies(field) else ():
                 if np.ptp(series, axis=0).any():
                     shape = np.round((series - series.min()) / np.ptp(series), 6)

@@ -9,6 +9,7 @@ import xarray as xr
 
 from energyplan.case import limits
 from energyplan.case.entries import Document, check_name, stacked, texts
+from energyplan.case.families import FAMILIES
 from energyplan.case.findings import Finding, InputError, Place, quote, suggestion
 from energyplan.case.io.csv_table import Table
 from energyplan.case.io.data_checks import data_warnings, misaligned_starts, unsorted_columns
@@ -110,7 +111,8 @@ def check_sample_is_used(document: Document, values: Values) -> None:
 
 
 def check_size(document: Document, axes: Axes, ports: int = 0) -> None:
-    sections = ("carriers", "nodes", "loads", "reserves", "series", *ASSET_SECTIONS)
+    families = (family.key for family in FAMILIES if family.per_step)
+    sections = ("carriers", "nodes", "loads", "series", *ASSET_SECTIONS, *families)
     entries = ports + sum(len(document.names(section)) for section in sections)
     years, scenarios, periods, steps = axes.shape
     if max(entries, 10) * years * scenarios * periods * steps > limits.CASE_ENTRY_STEPS:

@@ -3,31 +3,26 @@
 A lower cost only relaxes the case, so its bound holds, and a plan that pays none of it is right.
 """
 
-from dataclasses import replace
-
 import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
 from energyplan.methods.conditioning.loose_bounds import LOOSE
 from energyplan.model.bounds.peak_flows import peak
-from energyplan.model.constraints.policies import measure_units
+from energyplan.model.constraints.family import Penalty
+from energyplan.model.families import FAMILIES
 
 _PROHIBITIVE = 1e6  # no cost below this is taken for a stand-in, whatever the currency
-# The table, its cost, and the flag that allows what the cost is paid for.
-_PENALTIES = (
-    ("loads", "shed_cost", "can_shed"),
-    ("nodes", "surplus_cost", "can_dump"),
-    ("reserves", "shortfall_cost", "can_fall_short"),
-    ("policies", "penalty", "has_penalty"),
-)
+_PENALTIES = {  # by table
+    "loads": Penalty("shed_cost", "can_shed"),
+    "nodes": Penalty("surplus_cost", "can_dump"),
+    **{family.section.name: family.penalty for family in FAMILIES if family.penalty},
+}
 
 
 class ProhibitiveCosts:
     def __init__(self, case: Case) -> None:
-        time = case.time
-        self._hours = float(time.weight.sum() * time.step_hours) * time.sizes["step"]
-        self._fields = [(name, key) for name, key, _ in _PENALTIES]
+        self._fields = [(name, penalty.cost) for name, penalty in _PENALTIES.items()]
         # An adversary's other cases are not stored, so it may not be shown that none pays.
         self.has_unseen_cases = bool(case.robust or (case.resilience and case.resilience.budget))
         if not case.priority:  # where the costs of sources are also shares of other costs
@@ -37,24 +32,24 @@ class ProhibitiveCosts:
     def lowered(self, case: Case, multiple: float) -> Case:
         """To this multiple of the dearest ordinary price. The same case if none is far above it."""
         for name, key, ceiling in self._ceilings(multiple):
-            table = getattr(case, name)
-            cost = np.minimum(table[key], ceiling).transpose(*table[key].dims)
-            case = replace(case, **{name: table.assign({key: cost})})
+            table = case.tables[name]
+            cost = table[key].clip(max=ceiling).transpose(*table[key].dims)
+            case = case.with_tables(**{name: table.assign({key: cost})})
         return case
 
     def forbidden(self, case: Case, multiple: float) -> Case:
         """Without the options whose costs `lowered` would lower."""
-        flags = {name: flag for name, _, flag in _PENALTIES}
+        flags = {name: penalty.allowed for name, penalty in _PENALTIES.items()}
         for name, key, ceiling in self._ceilings(multiple):
             if name in flags:
-                table, kept = getattr(case, name), np.isinf(ceiling)
+                table, kept = case.tables[name], np.isinf(ceiling)
                 changes = {flags[name]: table[flags[name]] & kept, key: table[key] * kept}
-                case = replace(case, **{name: table.assign(changes)})
+                case = case.with_tables(**{name: table.assign(changes)})
         return case
 
     def _ceilings(self, multiple: float) -> list[tuple[str, str, xr.DataArray]]:
         """For each field with a prohibitive cost, its ceiling by entry; infinite for the others."""
-        fields = [getattr(self._case, name)[key] for name, key in self._fields]
+        fields = [self._case.tables[name][key] for name, key in self._fields]
         if all(peak(field).max(initial=0) < _PROHIBITIVE for field in fields):
             return []
         worth = [self._per_unit_of_energy(name) for name, _ in self._fields]
@@ -73,9 +68,7 @@ class ProhibitiveCosts:
         return found
 
     def _per_unit_of_energy(self, name: str) -> np.ndarray:
-        if name != "policies":
-            return np.ones(1)
-        return measure_units(self._case).sel(side="measure").min("year").values / self._hours
+        return _PENALTIES[name].per_energy(self._case) if name in _PENALTIES else np.ones(1)
 
     def _dearest_ordinary_price(self) -> float:
         """Per unit of energy. Capacity counts as if it were paid for in ten years of full use."""
@@ -83,5 +76,5 @@ class ProhibitiveCosts:
         emitted = (table.emissions * case.time.emission_price).transpose("process", ...)
         running = np.concatenate([peak(abs(each)) for each in (table.cost, emitted)])
         yearly = peak(case.assets.capex) / 10 + peak(case.assets.fixed_cost)
-        prices = np.append(running, yearly / self._hours)
+        prices = np.append(running, yearly / case.yearly_hours)
         return float(np.append(prices[prices < _PROHIBITIVE], peak(table.price)).max(initial=0))

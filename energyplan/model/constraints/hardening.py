@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
+from energyplan.case.methods import method_of
 from energyplan.model.constraints.capacity import in_service, pay_for
 from energyplan.model.core.algebra import narrow, subset, widen
 from energyplan.model.core.builder import Builder
@@ -24,7 +25,7 @@ def add_hardening(builder: Builder, plan: xr.Dataset | None) -> Hardening | None
     asked_for = builder.case.policies.measure.isin(["hardened", "hardening_spend", "spend"]).any()
     planned = plan is not None and bool(plan.hardening.any())
     if not assets.can_harden.any() or not (
-        asked_for or planned or builder.case.settings.method == "resilience"
+        asked_for or planned or method_of(builder.case).values_hardening
     ):
         return None
     table = subset(assets, assets.can_harden)

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
-from energyplan.model.constraints.parts import Parts
+from energyplan.model.constraints.family import Parts
 from energyplan.model.core.algebra import members, pick, total, total_by
 from energyplan.model.core.builder import Builder
 

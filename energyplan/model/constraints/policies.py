@@ -5,12 +5,13 @@ import xarray as xr
 from linopy import LinearExpression
 
 from energyplan.case.case import Case
-from energyplan.case.sections.policies import OPERATING_MEASURES
+from energyplan.case.sections.policies import OPERATING_MEASURES, SECTION
 from energyplan.model.bounds.peak_flows import peak
+from energyplan.model.constraints.family import Family, Parts, Penalty, Violation, figure
 from energyplan.model.constraints.measures import measured
-from energyplan.model.constraints.parts import Parts
 from energyplan.model.core.algebra import subset
 from energyplan.model.core.builder import Builder
+from energyplan.model.core.reading import Arrays, Reading, spread
 
 # Operating policies hold in each scenario; the others are rules of the plan.
 STAGES = {"plan_policy": False, "operating_policy": True}
@@ -51,10 +52,47 @@ def add_policies(builder: Builder, parts: Parts) -> None:
             builder.require(f"{stage}_{key}", margin, ">=", holds)
 
 
+def read_policies(reading: Reading) -> Arrays:
+    case = reading.labels.case
+    table, units = case.policies, measure_units(case)
+    zero = spread(reading.x, None, (table.policy, *reading.steps[:2]), 0)
+    value = per = price = zero
+    for stage, operating in STAGES.items() if table.sizes["policy"] else ():
+        axes = (table.policy, *reading.steps[: 1 + operating])
+        value = value + reading.value(f"{stage}_measure", *axes) * units.sel(
+            side="measure", drop=True
+        )
+        per = per + reading.value(f"{stage}_per", *axes) * units.sel(side="per", drop=True)
+        price = price + sum(reading.dual(f"{stage}_{key}", 0, *axes) for key in ("min", "max"))
+    per = per.where(table.measure.sel(side="per", drop=True) != "", 1)
+    above_min = (value - per * table.lower).where(table.has_min, np.inf)
+    below_max = (per * table.upper - value).where(table.has_max, np.inf)
+    return {
+        "policy_value": value,
+        "policy_per": per,
+        "policy_slack": np.minimum(above_min, below_max).where(table.active),
+        "policy_price": (price / case.time.year_weight).where(table.active),
+    }
+
+
+def explain_miss(broken: Violation) -> str:
+    own, size = broken.solved.sel(policy=broken.name, **broken.at), broken.size
+    value, per = float(own.policy_value.mean()), float(own.policy_per.mean())
+    is_min = broken.rule.endswith("min")
+    limit, word = (value + size, "at least") if is_min else (value - size, "at most")
+    # What is far smaller than the miss is the solver's rounding.
+    value, limit = (0 if abs(each) < 1e-9 * size else each for each in (value, limit))
+    measure = broken.case.policies.measure.sel(policy=broken.name, side="measure").item()
+    ratio = "" if per in (0, 1) else f" ({value / per:.4g} per unit, against {limit / per:.4g})"
+    return (
+        f"policy {broken.name} cannot be met{broken.when}: {measure} must be {word}"
+        f" {figure(limit)}, and the nearest attainable value is {figure(value)}{ratio}"
+    )
+
+
 def measure_units(case: Case) -> xr.DataArray:
     """Sums of energy or money are modelled in large units, to stay near the size of a flow."""
-    time, policies = case.time, case.policies
-    hours = float(time.weight.sum() * time.step_hours) * time.sizes["step"]
+    policies, hours = case.policies, case.yearly_hours
     prices = np.abs(np.concatenate([case.assets.capex.values.ravel(), case.assets.harden_cost]))
     money = float(np.median(prices[prices > 0])) if prices.any() else 1.0
     unit = xr.where(policies.measure.isin(["spend", "hardening_spend"]), money, 1.0)
@@ -73,8 +111,7 @@ def _emission_sizes(case: Case) -> xr.DataArray:
         return sizes
     factors = peak(abs(case.processes.emissions))
     selected = policies.assets.sel(asset=case.processes.process.values).values & (factors > 0)
-    hours = float(time.weight.sum() * time.step_hours) * time.sizes["step"]
-    energy = hours * max(peak(case.loads.demand).sum(), 1)
+    energy = case.yearly_hours * max(peak(case.loads.demand).sum(), 1)
     bounds = xr.concat(xr.broadcast(abs(policies.lower), abs(policies.upper), time.year)[:2], "end")
     bounds = bounds.where(bounds > 0, np.inf).transpose("policy", "year", ...)
     tightest = bounds.min(bounds.dims[2:]).values
@@ -110,3 +147,22 @@ def _side(
         excess = builder.scaled_rule(f"{stage}_{name}", excess, side.scale)
         builder.require(f"{stage}_{name}", excess, "==", given)
     return value + (~given).astype(float)
+
+
+def _violation_unit(case: Case) -> xr.DataArray:
+    return measure_units(case).sel(side="measure", drop=True)
+
+
+def _penalty_per_energy(case: Case) -> np.ndarray:
+    return _violation_unit(case).min("year").values / case.yearly_hours
+
+
+FAMILY = Family(
+    SECTION,
+    add_policies,
+    read_policies,
+    limits=tuple(f"{stage}_{end}" for stage in STAGES for end in ("min", "max")),
+    explain=explain_miss,
+    violation_unit=_violation_unit,
+    penalty=Penalty("penalty", "has_penalty", _penalty_per_energy),
+)

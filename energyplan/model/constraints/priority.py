@@ -4,18 +4,20 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.model.constraints.parts import Parts
+from energyplan.case.sections.priority import SECTION
+from energyplan.model.constraints.family import Family, Parts
 from energyplan.model.core.algebra import narrow, pick, subset, total, total_by, total_by_label
 from energyplan.model.core.builder import Builder, RatioVariables
+from energyplan.model.core.reading import Arrays, Reading
 
 
-def money_unit(case: Case) -> float:
+def _money_unit(case: Case) -> float:
     """Purchases are counted in this price, which keeps them near the size of the flows."""
     return float(_source_costs(case).max()) or 1.0
 
 
 def add_priority_prices(builder: Builder, parts: Parts) -> None:
-    case, unit = builder.case, money_unit(builder.case)
+    case, unit = builder.case, _money_unit(builder.case)
     loads, factors = case.loads, case.priority
     nodes = subset(case.nodes, case.nodes.node.isin(loads.node)).node
     axes = [nodes, *builder.steps]
@@ -51,6 +53,15 @@ def add_priority_prices(builder: Builder, parts: Parts) -> None:
     builder.pay("priority", (factors.critical - factors.other) * unit * builder.hours, for_critical)
 
 
+def read_purchases(reading: Reading) -> Arrays:
+    case = reading.labels.case
+    bought, critical = (
+        reading.by_step(name, case.nodes.node) * _money_unit(case)
+        for name in ("purchases", "critical_purchases")
+    )
+    return {"critical_purchases": critical, "other_purchases": bought - critical}
+
+
 def _source_costs(case: Case) -> xr.DataArray:
     """By process; 0 for sinks and converters."""
     table = case.processes
@@ -76,3 +87,6 @@ def _worth_of_flows(case: Case) -> xr.DataArray:
     fuel = summed(price * coefficient * takes, table.port_mode, table.mode)
     output = summed(coefficient * ~takes, table.port_mode, table.mode)
     return cost + converts * xr.where(takes, price, fuel / output.where(output > 0, np.inf))
+
+
+FAMILY = Family(SECTION, add_priority_prices, read_purchases)

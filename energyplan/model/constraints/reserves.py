@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
-from energyplan.model.constraints.parts import Parts
+from energyplan.case.sections.reserves import SECTION
+from energyplan.model.constraints.family import Family, Parts, Penalty, Violation, figure
 from energyplan.model.core.algebra import (
     anywhere,
     members,
@@ -18,11 +19,12 @@ from energyplan.model.core.algebra import (
     widen,
 )
 from energyplan.model.core.builder import Builder
+from energyplan.model.core.reading import Arrays, Reading
 from energyplan.model.core.swings import available
 
 
 def add_reserves(builder: Builder, parts: Parts) -> None:
-    table = builder.case.reserves
+    table = builder.case.families["reserves"]
     axes = [table.reserve, *builder.steps]
     shortfall = builder.variable("reserve_shortfall", axes, where=table.can_fall_short)
     builder.pay("reserve_shortfall", table.shortfall_cost * builder.hours, shortfall)
@@ -33,6 +35,19 @@ def add_reserves(builder: Builder, parts: Parts) -> None:
             links = members(asked.sel(asset=headroom.indexes[dim].values))
             offers.append(total_by(pick(headroom, dim, links.member), links.owner, table.reserve))
     builder.require("reserve", total(offers) - table.requirement, ">=")
+
+
+def read_reserves(reading: Reading) -> Arrays:
+    names = reading.labels.case.families["reserves"].reserve
+    return {
+        "reserve_shortfall": reading.by_step("reserve_shortfall", names),
+        "reserve_price": reading.hourly_price("reserve", 0, names),
+    }
+
+
+def explain_shortfall(broken: Violation) -> str:
+    unit = broken.case.settings.power_unit
+    return f"reserve {broken.name} falls {figure(broken.size)} {unit} short{broken.when}"
 
 
 def _headrooms(
@@ -107,3 +122,13 @@ def _of_storages(
     builder.require(f"reserve_power_{direction}", offer - spare, "<=", limited_power)
     builder.require(f"reserve_energy_{direction}", needed - stock, "<=", limited_stock)
     return offer
+
+
+FAMILY = Family(
+    SECTION,
+    add_reserves,
+    read_reserves,
+    limits=("reserve",),
+    explain=explain_shortfall,
+    penalty=Penalty("shortfall_cost", "can_fall_short"),
+)

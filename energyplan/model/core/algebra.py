@@ -30,7 +30,7 @@ def anywhere(mask: xr.DataArray) -> xr.DataArray:
 
 
 def check_cells(sizes: Mapping[Any, int]) -> None:
-    """Entry-steps do not count pairs, such as each reserve with each asset, or each circuit."""
+    """Entry-steps do not count pairs, such as a rule with each of its assets, or each circuit."""
     if (cells := math.prod(sizes.values())) > limits.RULE_CELLS:
         shape = " × ".join(f"{size:,} ({dim})" for dim, size in sizes.items() if size > 1)
         raise InputError(

@@ -1,6 +1,6 @@
 """Says in the case's own words why a model is infeasible or unbounded."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,14 +9,15 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.case.findings import listed
 from energyplan.case.time.axes import AXES
-from energyplan.model.constraints.policies import STAGES, measure_units
+from energyplan.model.constraints.family import Family, Violation, figure
 from energyplan.model.core.matrices import Model
-from energyplan.model.readout import Reading, read_out
+from energyplan.model.core.reading import Reading
+from energyplan.model.families import FAMILIES, LIMITS
+from energyplan.model.readout import read_out
 from energyplan.solver.conflicts import Slack, least_violation, runaway_columns
 from energyplan.solver.control import Control
 from energyplan.solver.lp.linear import solve_linear
 
-_POLICY_RULES = [f"{stage}_{key}" for stage in STAGES for key in ("min", "max")]
 _PLAN_RULES = {
     "min_capacity": "cannot reach its min_capacity",
     "max_capacity": "cannot be brought down to its max_capacity",
@@ -42,7 +43,9 @@ def explain_infeasible(model: Model, control: Control) -> list[str]:
     """Lets one kind of rule give way at a time, and reports the least that it must."""
     problem = model.problem
     operating = (abs(problem.matrix) @ (model.block >= 0).astype(float)) > 0
-    operating[_rows(model, ["balance", "reserve"])] = True  # even if nothing enters them
+    by_scenario = [name for name, rows in model.labels.rows.items() if "scenario" in rows.dims]
+    kept = [name for name in ("balance", *LIMITS) if name in by_scenario]
+    operating[_rows(model, kept)] = True  # even if nothing enters them
     plan_alone = replace(
         problem,
         row_lower=np.where(operating, -np.inf, problem.row_lower),
@@ -50,13 +53,16 @@ def explain_infeasible(model: Model, control: Control) -> list[str]:
         cost=np.zeros(problem.columns),
         curves=problem.curves.none(),
     )
-    kinds = [_policies(model), *_operating_kinds(model)]
+    families = [_family_slack(model, family) for family in reversed(FAMILIES)]
+    limits = [rule for family in reversed(FAMILIES) for rule in family.limits]
     if solve_linear(plan_alone, control.silent()).status == "infeasible":
         bounds = [name for name in _PLAN_RULES if "in_service" not in name]
-        problem, kinds = plan_alone, [kinds[0], Slack(_rows(model, bounds))]
-        everything = Slack(_rows(model, [*_POLICY_RULES, *_PLAN_RULES]))
+        of_plan = [slack for slack in families if not operating[slack.rows].all()]
+        problem, kinds = plan_alone, [*of_plan, Slack(_rows(model, bounds))]
+        everything = Slack(_rows(model, [*limits, *_PLAN_RULES]))
     else:
-        everything = Slack(_rows(model, [*_POLICY_RULES, "reserve", "balance", *_ASSET_RULES]))
+        kinds = [*families, *_operating_kinds(model)]
+        everything = Slack(_rows(model, [*limits, "balance", *_ASSET_RULES]))
     for slack in (*kinds, everything):
         if slack.rows.size and (found := least_violation(problem, slack, control)):
             lines = list(_described(model, *found))
@@ -83,26 +89,27 @@ def explain_unbounded(model: Model, control: Control) -> list[str]:
     ]
 
 
-def _rows(model: Model, names: list[str]) -> np.ndarray:
+def _rows(model: Model, names: Sequence[str]) -> np.ndarray:
     found = [model.labels.rows[name].values.ravel() for name in names if name in model.labels.rows]
     rows = np.concatenate([np.zeros(0, int), *found])
     return rows[rows >= 0]
 
 
-def _policies(model: Model) -> Slack:
-    """Each violation counts in its measure's own usual unit."""
-    weight = np.ones(model.problem.rows + 1)
-    for name in set(_POLICY_RULES) & set(model.labels.rows):
+def _family_slack(model: Model, family: Family) -> Slack:
+    """Lets the family's limits give way, with each violation counted in its own usual unit."""
+    chosen = _rows(model, family.limits)
+    if not family.violation_unit or not chosen.size:
+        return Slack(chosen)
+    weight, dim = np.ones(model.problem.rows + 1), family.section.dim
+    units = family.violation_unit(model.labels.case)
+    for name in set(family.limits) & set(model.labels.rows):
         rows = model.labels.rows[name]
-        unit = measure_units(model.labels.case).sel(side="measure", policy=rows.policy, drop=True)
-        unit = unit * model.labels.row_scales.get(name, 1)
+        unit = units.sel({dim: rows[dim]}) * model.labels.row_scales.get(name, 1)
         weight[rows.values] = (1 / unit).broadcast_like(rows).transpose(*rows.dims).values
-    chosen = _rows(model, _POLICY_RULES)
     return Slack(chosen, weight[chosen])
 
 
 def _operating_kinds(model: Model) -> Iterator[Slack]:
-    yield Slack(_rows(model, ["reserve"]))
     if (balance := model.labels.rows.get("balance")) is not None:
         case = model.labels.case
         at_node = case.loads.node.rename(None) == case.nodes.node
@@ -141,34 +148,19 @@ def _sentence(
     if "step" not in at and amounts.sizes.get("scenario", 1) > 1:
         kind = "years and scenarios"
     often = f", the worst of {count:,} {kind}" if count > 1 and "mark" not in amounts.dims else ""
-    size, unit = abs(float(worst)), case.settings.power_unit
-    if rule in _POLICY_RULES:
-        value = float(solved.policy_value.sel(policy=name, **at).mean())
-        limit, word = (
-            (value + size, "at least") if rule.endswith("min") else (value - size, "at most")
-        )
-        # What is far smaller than the miss is the solver's rounding.
-        value, limit = (0 if abs(each) < 1e-9 * size else each for each in (value, limit))
-        measure = case.policies.measure.sel(policy=name, side="measure").item()
-        per = float(solved.policy_per.sel(policy=name, **at).mean())
-        ratio = (
-            f" ({value / per:.4g} per unit, against {limit / per:.4g})" if per not in (0, 1) else ""
-        )
-        return (
-            f"policy {name} cannot be met{when}{often}: {measure} must be {word} {_figure(limit)},"
-            f" and the nearest attainable value is {_figure(value)}{ratio}"
-        )
-    if rule == "reserve":
-        return f"reserve {name} falls {_figure(size)} {unit} short{when}{often}"
+    size = abs(float(worst))
+    for family in FAMILIES:
+        if rule in family.limits:
+            return family.explain(Violation(rule, name, size, at, when + often, case, solved))
     if rule == "balance":
         return _imbalance(name, float(worst), f"{when}{often}", case, solved.sel(at))
-    by = "" if "pressure" in _ASSET_RULES.get(rule, "") else f", by {_figure(size)}"
+    by = "" if "pressure" in _ASSET_RULES.get(rule, "") else f", by {figure(size)}"
     return f"{name} {(_PLAN_RULES | _ASSET_RULES)[rule]}{by}{when}{often}"
 
 
 def _imbalance(node: str, short: float, when: str, case: Case, step: xr.Dataset) -> str:
     loads = case.loads["load"].values[case.loads.node.values == node]
-    amount = f"{_figure(abs(short))} {case.settings.power_unit}"
+    amount = f"{figure(abs(short))} {case.settings.power_unit}"
     if short > 0 and loads.size:
         return (
             f"the load{'s' * (loads.size > 1)} {listed(loads)} cannot be served:"
@@ -183,7 +175,3 @@ def _imbalance(node: str, short: float, when: str, case: Case, step: xr.Dataset)
         + (culprits and f", from {culprits}")
         + "; a surplus_cost on its carrier would let it be dumped"
     )
-
-
-def _figure(number: float) -> str:
-    return f"{number:,.0f}" if abs(number) >= 1e5 else f"{number + 0.0:,.6g}"

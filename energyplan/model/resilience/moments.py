@@ -1,7 +1,5 @@
 """All recoveries as one case, whose steps are their moments, one recovery after the other."""
 
-from dataclasses import replace
-
 import numpy as np
 import xarray as xr
 from linopy import LinearExpression
@@ -53,12 +51,12 @@ class Moments:
         time = time.assign(
             weight=xr.DataArray([1.0], {"period": ["recovery"]}), emission_price=0.0
         ).assign_coords(step=self.step.values)
-        names = ("nodes", "loads", "processes", "storages", "lines")
-        tables = {name: self.sampled(getattr(case, name)) for name in names}
+        names = ("nodes", "loads", "processes", "storages", "lines", *case.families)
+        tables = {name: self.sampled(case.tables[name]) for name in names}
         storages, lines = tables["storages"], tables["lines"]
         tables["storages"] = storages.assign(
             cycle=xr.full_like(storages.hours, "none", "U4"),
             has_initial_level=xr.zeros_like(storages.has_initial_level),
         )
         tables["lines"] = lines.assign(open=lines.open & ~lines.can_switch)
-        return replace(case, time=time, **tables)  # type: ignore[arg-type]
+        return case.with_tables(time=time, **tables)

@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from energyplan.model.core.algebra import pick
-from energyplan.model.readout import Reading, read_emergency, read_out
+from energyplan.model.core.reading import Reading
+from energyplan.model.readout import read_emergency, read_out
 from energyplan.model.resilience.moments import Moments
 from energyplan.model.resilience.recovery import RECOVERY
 from energyplan.model.resilience.restoration import by_recovery, share_per_unit, shed_price

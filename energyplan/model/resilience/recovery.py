@@ -5,9 +5,8 @@ from dataclasses import replace
 import xarray as xr
 from linopy import LinearExpression
 
-from energyplan.model.build import add_flows
-from energyplan.model.constraints.balance import add_balance
-from energyplan.model.constraints.parts import Parts
+from energyplan.model.build import add_flows, add_system_rules
+from energyplan.model.constraints.family import Parts
 from energyplan.model.core.algebra import narrow, pick, subset, widen
 from energyplan.model.core.builder import Builder
 from energyplan.model.resilience.hits import Hits
@@ -34,7 +33,7 @@ def add_recoveries(normal: Builder, schedule: Parts, moments: Moments) -> None:
     add_flows(builder, parts)
     if moments.table.island_carrier.item():
         add_islands(builder, parts, hits)
-    add_balance(builder)
+    add_system_rules(builder, parts)
     if parts.activity is not None and schedule.activity is not None:
         if moments.table.redispatch_down:
             builder.require(

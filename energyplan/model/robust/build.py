@@ -7,11 +7,12 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.model.build import add_emergency_dispatch, add_operation, add_plan, building
+from energyplan.model.build import add_operation, add_plan, building
 from energyplan.model.core.algebra import total_by_label
 from energyplan.model.core.matrices import Labels, Model, to_matrices
+from energyplan.model.core.reading import Reading
 from energyplan.model.emergency import LEAST_WEIGHT, emergency_case
-from energyplan.model.readout import Reading, read_emergency, read_out
+from energyplan.model.readout import read_emergency, read_out
 from energyplan.model.robust.deviations import (
     FIELDS,
     add_swings,
@@ -38,8 +39,8 @@ class Uncertain:
 
     def emergency_labels(self, labels: Labels) -> Labels:
         assert self.emergency
-        # The policies on the plan still hold, so their rules are among these.
-        case = replace(self.emergency, policies=labels.case.policies)
+        # The rules on the plan still hold, so those of the families are among these.
+        case = replace(self.emergency, families=labels.case.families)
         return labels.of_dispatch(EMERGENCY, case)
 
     @staticmethod
@@ -105,7 +106,7 @@ def build_robust(
                 second.damage = Outages(second, parts.sizes, components)
             else:
                 builder.switch("out", [components.component, *builder.steps], components.single)
-            add_emergency_dispatch(second, parts)
+            add_operation(second, parts)
         model = to_matrices(builder)
     contingencies = Contingencies(part, builder.switches, components, builder.swings)
     uncertain = Uncertain(

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -23,6 +24,14 @@ class Fault:
         places = f", and in {self.count - 1:,} more places" if self.count > 1 else ""
         where = f" at {self.where}" if self.where else ""
         return f"{self.rule}: off by {self.by:.6g}{where}{places}"
+
+
+class Cost(NamedTuple):
+    """An undiscounted cost of one year, by entry, year and scenario."""
+
+    part: str
+    amount: np.ndarray
+    of_plan: bool = False  # whether the plan alone decides it, so that it has a single scenario
 
 
 @dataclass
@@ -51,9 +60,11 @@ class Audit:
         self.floor = 2e-6 * min(1.0, largest) + 1e-9 * largest
 
     def __getitem__(self, name: str) -> np.ndarray:
-        variable = self.variables[name]
-        entry = next((dim for dim in variable.dims if dim not in _TIME), "entry")
-        return variable.set_dims([entry, *_TIME]).values
+        return _on_five_axes(self.variables[name])
+
+    def as_stored(self, name: str) -> np.ndarray:
+        """Returns the result's own array, even if this audit reads another in its place."""
+        return _on_five_axes(self.result.variables[name])
 
     def derived(self, arrays: Mapping[str, np.ndarray | xr.Variable], context: str = "") -> "Audit":
         """Reads these arrays in place of the variables of their names, and adds to this record."""
@@ -166,6 +177,11 @@ class Audit:
             if length > 1:
                 parts.append(f"{axis} {self.flat(axis)[position]}")
         return ", ".join(parts)
+
+
+def _on_five_axes(variable: xr.Variable) -> np.ndarray:
+    entry = next((dim for dim in variable.dims if dim not in _TIME), "entry")
+    return variable.set_dims([entry, *_TIME]).values
 
 
 def times(factor: np.ndarray, capacity: np.ndarray) -> np.ndarray:

@@ -4,14 +4,15 @@ import json
 
 import numpy as np
 
-from energyplan.results.verify.audit import Audit, serving
-from energyplan.results.verify.pricing import check_pricing
-from energyplan.results.verify.priority import check_priority_prices
+from energyplan.results.verify.audit import Audit, Cost, serving
 from energyplan.results.verify.spending import hardening_outlay, outlays
 
 
-def check_costs(audit: Audit, violations: np.ndarray, damage: dict[str, np.ndarray]) -> None:
-    """`damage` has the yearly cost of outages or events under its part, if the method has any."""
+def check_costs(audit: Audit, further: list[Cost], dearest_scenario: bool) -> None:
+    """`further` are the costs of the constraint families and of the method.
+
+    With `dearest_scenario`, each year counts that scenario alone, and not the expectation.
+    """
     result, rate = audit.result, float(audit.result.case_time_discount_rate)
     ends = [*audit.years[1:], int(result.case_time_end_year) + 1]
     spans = [
@@ -24,21 +25,12 @@ def check_costs(audit: Audit, violations: np.ndarray, damage: dict[str, np.ndarr
     audit.equal("discounting", "", audit["case_time_discount"], once)
     audit.equal("discounting", "", audit["case_time_year_weight"], yearly)
 
-    penalties, operating = (
-        violations * audit["case_policies_penalty"],
-        audit["case_policies_operating"],
-    )
     plan = _plan_costs(audit, rate, once, yearly)
-    plan["penalties"] = [(penalties * ~operating)[:, :, :1] * yearly]
     operation = {
         part: [each * yearly for each in costs] for part, costs in _operating_costs(audit).items()
     }
-    operation["penalties"] = [penalties * operating * yearly]
-    if damage:
-        # Only the solver's proof vouches for the margin, as for the lower bound.
-        margin = audit["operating_cost"][audit.flat("part") == "margin"]
-        audit.at_most("the margin is not negative", "", 0, margin)
-        operation |= {part: [cost * yearly] for part, cost in damage.items()} | {"margin": [margin]}
+    for cost in further:
+        (plan if cost.of_plan else operation).setdefault(cost.part, []).append(cost.amount * yearly)
 
     by_plan, by_scenario = _by_part(audit, plan, 1), _by_part(audit, operation, audit.shape[1])
     size = 0.1 * (abs(by_plan).sum() + abs(by_scenario).sum() / audit.shape[1])
@@ -47,7 +39,7 @@ def check_costs(audit: Audit, violations: np.ndarray, damage: dict[str, np.ndarr
 
     probability = audit["case_time_probability"]
     audit.equal("the probabilities sum to 1", "", probability.sum(), 1)
-    weights = _worst_scenarios(audit, by_scenario, size) if "emergency" in damage else probability
+    weights = _worst_scenarios(audit, by_scenario, size) if dearest_scenario else probability
     totals = (by_plan + (by_scenario * weights).sum(axis=2, keepdims=True)).sum(
         axis=1, keepdims=True
     )
@@ -66,6 +58,14 @@ def check_costs(audit: Audit, violations: np.ndarray, damage: dict[str, np.ndarr
             1e6 * json.loads(result.solver)["gap"],
             size=1e4,
         )
+
+
+def stated_margin(audit: Audit) -> Cost:
+    """Only the solver's proof vouches for the margin, as it does for the lower bound."""
+    margin = audit["operating_cost"][audit.flat("part") == "margin"]
+    audit.at_most("the margin is not negative", "", 0, margin)
+    weight = audit["case_time_year_weight"]
+    return Cost("margin", margin / np.where(weight > 0, weight, 1))
 
 
 def _worst_scenarios(audit: Audit, by_scenario: np.ndarray, size: float) -> np.ndarray:
@@ -132,8 +132,6 @@ def _operating_costs(audit: Audit) -> dict[str, list[np.ndarray]]:
             priced(audit["charge"], "storages_charge_cost"),
             priced(audit["flow_forward"] + audit["flow_backward"], "lines_cost"),
         ],
-        "priority": check_priority_prices(audit),
-        "revenue": check_pricing(audit),
         "commitment": [
             priced(audit["starts"], "processes_start_cost") / audit.step_hours,
             priced(audit["stops"], "processes_stop_cost") / audit.step_hours,
@@ -144,7 +142,6 @@ def _operating_costs(audit: Audit) -> dict[str, list[np.ndarray]]:
         "sales": [-priced(activity, "processes_price")],
         "shedding": [priced(audit["shed"], "loads_shed_cost")],
         "surplus": [priced(audit["surplus"], "nodes_surplus_cost")],
-        "reserve_shortfall": [priced(audit["reserve_shortfall"], "reserves_shortfall_cost")],
     }
 
 

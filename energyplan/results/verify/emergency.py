@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from energyplan.results.families import FAMILIES
 from energyplan.results.verify.audit import Audit, times
 from energyplan.results.verify.network import check_balance, check_lines
 from energyplan.results.verify.processes import check_activity
@@ -49,4 +50,7 @@ def check_emergency(
     can_vent = (sections == "converters") & (audit["case_processes_port_sign"] > 0)
     audit.within("venting", "port", audit["vented"], 0, np.where(can_vent, audit["port_flow"], 0))
     check_balance(audit.derived({"port_flow": audit["port_flow"] - audit["vented"]}))
+    for family in FAMILIES:
+        if family.holds_in_emergency and family.is_used(audit):
+            family.check(audit)
     return audit

@@ -28,7 +28,7 @@ def check_balance(audit: Audit) -> None:
         (forward * arriving - backward, "case_lines_to_node"),
         (shed - demand, "case_loads_node"),
     ]
-    if audit.result.method == "pricing":
+    if "case_pricing_need_node" in audit.variables:
         flows.append((-audit["sold"], "case_pricing_need_node"))
     net, gross = -audit["surplus"], np.zeros(1)
     for flow, nodes in flows:

@@ -2,21 +2,19 @@
 
 import numpy as np
 
-from energyplan.results.verify.audit import Audit
+from energyplan.case.sections.policies import SECTION
+from energyplan.results.verify.audit import Audit, Cost
+from energyplan.results.verify.family import FamilyCheck
 from energyplan.results.verify.spending import hardening_outlay, outlays
 
 
-def check_policies(audit: Audit, given_demand: np.ndarray) -> np.ndarray:
-    """By how much each policy is broken, in each year and scenario.
-
-    `given_demand` is that of the case, without any deviations.
-    """
+def check_policies(audit: Audit) -> list[Cost]:
     count = audit.result.sizes["policy"]
     sides = np.ones((2, count, *audit.shape[:2], 1, 1))
     for policy, side in np.ndindex(count, 2):
         if audit.flat("case_policies_measure")[policy, side]:
             lag = int(audit.flat("case_policies_lag")[policy, side])
-            found = np.broadcast_to(_measure(audit, policy, side, given_demand), sides.shape[2:])
+            found = np.broadcast_to(_measure(audit, policy, side), sides.shape[2:])
             earlier = np.concatenate([np.zeros((min(lag, len(found)), *found.shape[1:])), found])
             sides[side, policy] = earlier[: len(found)]
     value, per = sides
@@ -37,7 +35,12 @@ def check_policies(audit: Audit, given_demand: np.ndarray) -> np.ndarray:
     audit.equal("policy_slack", "policy", audit["policy_slack"], slack, active, abs(value), floor)
     beyond = np.clip(low - value, 0, None) + np.clip(value - high, 0, None)
     # A penalty of 1e12 would make a cost of the rounding in a sum.
-    return np.where(beyond > 1e-11 * np.abs(value), beyond, 0)
+    paid = np.where(beyond > 1e-11 * np.abs(value), beyond, 0) * audit["case_policies_penalty"]
+    operating = audit["case_policies_operating"]
+    return [
+        Cost("penalties", np.where(operating, 0, paid)[:, :, :1], of_plan=True),
+        Cost("penalties", np.where(operating, paid, 0)),
+    ]
 
 
 def _floors(audit: Audit, side: int, bound: np.ndarray | None = None) -> np.ndarray:
@@ -64,7 +67,7 @@ def _floors(audit: Audit, side: int, bound: np.ndarray | None = None) -> np.ndar
     return np.where(bound == 0, most, np.clip(1e-4 * np.abs(bound), least, most))
 
 
-def _measure(audit: Audit, policy: int, side: int, given_demand: np.ndarray) -> np.ndarray:
+def _measure(audit: Audit, policy: int, side: int) -> np.ndarray:
     measure, carrier = (
         audit.flat(f"case_policies_{key}")[policy, side] for key in ("measure", "carrier")
     )
@@ -73,7 +76,9 @@ def _measure(audit: Audit, policy: int, side: int, given_demand: np.ndarray) -> 
     )
     processes, storages = (assets[audit.rows("asset", dim)] for dim in ("process", "storage"))
     if measure == "peak_demand":
-        return given_demand[loads].sum(axis=0).max(axis=(1, 2, 3), keepdims=True)
+        # The peak is that of the case as given, without the deviations of a worst case.
+        demand = audit.as_stored("case_loads_demand")
+        return demand[loads].sum(axis=0).max(axis=(1, 2, 3), keepdims=True)
     if measure in ("demand", "shed"):
         terms = audit.yearly(audit["shed" if measure == "shed" else "case_loads_demand"][loads])
     elif measure == "output" and carrier:
@@ -127,3 +132,19 @@ def _rating(audit: Audit, carrier: str) -> np.ndarray:
     ):
         rating[row] = np.maximum(rating[row], delivered)
     return rating
+
+
+CHECK = FamilyCheck(
+    SECTION,
+    check_policies,
+    variables={
+        "policy_value": ("of the measure", "The measure."),
+        "policy_per": ("of the measure", "The measure under `per`, or 1."),
+        "policy_slack": (
+            "of the measure",
+            "Distance to the nearer bound; negative if it is broken.",
+        ),
+        "policy_price": ("{currency} per unit", "Yearly cost of tightening the bound by one unit."),
+    },
+    cost_parts=("penalties",),
+)

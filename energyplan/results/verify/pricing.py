@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from energyplan.results.verify.audit import Audit
+from energyplan.results.verify.audit import Audit, Cost
 
 
-def check_pricing(audit: Audit) -> list[np.ndarray]:
-    """The revenue of a year, as a cost; nothing for the other methods."""
-    if audit.result.method != "pricing":
-        return []
+def check_pricing(audit: Audit) -> list[Cost]:
+    """Returns the revenue of a year, as a cost."""
     bundle_of, node_of = audit.rows("bundle", "case_pricing_item_bundle"), _flat(audit, "item_node")
     _check_prices(audit, bundle_of, node_of)
     owner, members = audit.rows("customer", "case_pricing_need_customer"), _flat(audit, "members")
@@ -40,7 +38,7 @@ def check_pricing(audit: Audit) -> list[np.ndarray]:
     audit.equal("outside_bill", "customer", audit["outside_bill"], _lifted(alone))
     revenue = _lifted(members @ (charged * taken))
     audit.equal("bundle_revenue", "bundle", audit["bundle_revenue"], revenue)
-    return [-revenue]
+    return [Cost("revenue", -revenue)]
 
 
 def _check_prices(audit: Audit, bundle_of: np.ndarray, node_of: np.ndarray) -> None:

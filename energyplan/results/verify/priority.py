@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from energyplan.results.verify.audit import Audit
+from energyplan.case.sections.priority import SECTION
+from energyplan.results.verify.audit import Audit, Cost
+from energyplan.results.verify.family import FamilyCheck
 
 
-def check_priority_prices(audit: Audit) -> list[np.ndarray]:
-    """What the factors add to each year's cost, if the case has any."""
-    if "case_priority_critical" not in audit.variables:
-        return []
+def check_priority_prices(audit: Audit) -> list[Cost]:
+    """Returns what the factors add to each year's cost."""
     demand = np.maximum(audit["case_loads_demand"], 0)
     critical = audit.summed(demand * audit["case_loads_critical"], "case_loads_node", "node")
     served = audit.summed(demand - audit["shed"], "case_loads_node", "node")
@@ -18,7 +18,8 @@ def check_priority_prices(audit: Audit) -> list[np.ndarray]:
     for kind, expected in split.items():
         audit.equal(f"{kind}_purchases", "node", audit[f"{kind}_purchases"], expected, size=size)
     return [
-        audit.yearly(each * (audit[f"case_priority_{kind}"] - 1)) for kind, each in split.items()
+        Cost("priority", audit.yearly(each * (audit[f"case_priority_{kind}"] - 1)))
+        for kind, each in split.items()
     ]
 
 
@@ -42,3 +43,14 @@ def _purchases(audit: Audit) -> tuple[np.ndarray, float]:
     has_loads = np.isin(audit.flat("node"), audit.flat("case_loads_node"))
     size = float(price.max() * np.abs(flow).max())
     return arriving * has_loads.reshape(-1, 1, 1, 1, 1), size
+
+
+CHECK = FamilyCheck(
+    SECTION,
+    check_priority_prices,
+    variables={
+        "critical_purchases": ("{currency}/h", "With priority prices: for critical load, at cost."),
+        "other_purchases": ("{currency}/h", "With priority prices: for all other load, at cost."),
+    },
+    cost_parts=("priority",),
+)

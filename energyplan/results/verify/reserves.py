@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from energyplan.results.verify.audit import Audit, times
+from energyplan.case.sections.reserves import SECTION
+from energyplan.results.verify.audit import Audit, Cost, times
+from energyplan.results.verify.family import FamilyCheck
 from energyplan.results.verify.storage import level_range
 
 
-def check_reserves(audit: Audit) -> None:
-    if not audit.result.sizes["reserve"]:
-        return
+def check_reserves(audit: Audit) -> list[Cost]:
     shortfall = audit["reserve_shortfall"]
     allowed = np.where(audit["case_reserves_can_fall_short"], np.inf, 0)
     audit.within("reserve shortfall", "reserve", shortfall, 0, allowed)
@@ -30,6 +30,8 @@ def check_reserves(audit: Audit) -> None:
         held + shortfall,
         size=size,
     )
+    paid = audit.yearly(shortfall * audit["case_reserves_shortfall_cost"])
+    return [Cost("reserve_shortfall", paid)]
 
 
 def _headroom(audit: Audit, up: bool) -> np.ndarray:
@@ -60,3 +62,15 @@ def _headroom(audit: Audit, up: bool) -> np.ndarray:
         spare = times(storage("charge_ratio"), power) - audit["charge"]
         stock = (times(storage("max_level"), energy) - highest) / storage("charge_efficiency")
     return np.concatenate([room, np.minimum(spare, stock / audit.step_hours)])
+
+
+CHECK = FamilyCheck(
+    SECTION,
+    check_reserves,
+    variables={
+        "reserve_shortfall": ("{power}", "Requirement not met."),
+        "reserve_price": ("{currency}/{energy}", "Cost of one more unit of requirement, per hour."),
+    },
+    cost_parts=("reserve_shortfall",),
+    shortfall="reserve_shortfall",
+)

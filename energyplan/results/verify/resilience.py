@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from energyplan.results.verify.audit import Audit, Fault
+from energyplan.results.verify.audit import Audit, Cost, Fault
+from energyplan.results.verify.costs import stated_margin
 from energyplan.results.verify.recovery import check_recovery, during
 
 _SHARE_ACCURACY = 1e-5
 
 
-def check_recoveries(audit: Audit) -> np.ndarray:
-    """Returns the expected cost of a year's recoveries, undiscounted."""
+def check_recoveries(audit: Audit) -> list[Cost]:
+    """Returns the expected cost of a year's recoveries, and the margin."""
     rate, odds = audit.flat("case_resilience_rate"), audit.flat("case_resilience_odds")
     listed_rate = rate * ~audit.flat("case_resilience_is_attack")
     levels = np.concatenate([audit["start_level"], audit["level"]], axis=4)
@@ -37,7 +38,7 @@ def check_recoveries(audit: Audit) -> np.ndarray:
         mean /= listed_rate.sum()
         _shares_hold(audit, "mean_index", "", abs(audit["mean_index"] - mean))
         _shares_hold(audit, "target_index", "", audit["case_resilience_target_index"] - mean)
-    return costs
+    return [Cost("recovery", costs), stated_margin(audit)]
 
 
 def _recoveries(audit: Audit) -> Iterator[tuple[int, int, np.ndarray]]:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from energyplan.results.verify.audit import Audit
+from energyplan.results.verify.audit import Audit, Cost
+from energyplan.results.verify.costs import stated_margin
 from energyplan.results.verify.emergency import check_emergency
 
 
@@ -31,16 +32,17 @@ def with_deviations(audit: Audit) -> Audit:
     )
 
 
-def check_outages(audit: Audit) -> np.ndarray:
-    """Returns the emergency cost of each load in a year, undiscounted."""
+def check_outages(audit: Audit) -> list[Cost]:
+    """Returns the cost of the emergency dispatch, and the margin."""
     if not audit["case_robust_fails"].any():
-        return np.zeros((1, 1, 1, 1, 1))
+        return [stated_margin(audit)]
     size = audit["case_assets_unit_size"]
     units = np.round(np.where(size > 0, audit["capacity"], 1) / np.where(size > 0, size, 1))
     _check_outages_are_in_the_set(audit, units)
     left = 1 - audit["units_out"] / np.maximum(units, 1)
     shed = check_emergency(audit, "emergency", left, left)["shed"]
-    return audit.yearly(shed * audit["case_loads_shed_cost"]) * audit["case_robust_weight"]
+    paid = audit.yearly(shed * audit["case_loads_shed_cost"]) * audit["case_robust_weight"]
+    return [Cost("emergency", paid), stated_margin(audit)]
 
 
 def _check_outages_are_in_the_set(audit: Audit, units: np.ndarray) -> None:

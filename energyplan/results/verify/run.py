@@ -1,20 +1,41 @@
 """Runs every check on a result."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 
 from energyplan.case.findings import quote
-from energyplan.results.verify.audit import Audit, Fault
+from energyplan.results.families import FAMILIES
+from energyplan.results.verify.audit import Audit, Cost, Fault
 from energyplan.results.verify.capacity import check_capacity
 from energyplan.results.verify.costs import check_costs
 from energyplan.results.verify.network import check_balance, check_lines
-from energyplan.results.verify.policies import check_policies
+from energyplan.results.verify.pricing import check_pricing
 from energyplan.results.verify.processes import check_processes
-from energyplan.results.verify.reserves import check_reserves
 from energyplan.results.verify.resilience import check_recoveries
 from energyplan.results.verify.robust import check_outages, with_deviations
 from energyplan.results.verify.service import check_service
 from energyplan.results.verify.storage import check_storages
+
+
+class MethodCheck(NamedTuple):
+    """What a method adds to the checks of every result."""
+
+    check: Callable[[Audit], list[Cost]] = lambda _: []  # returns the method's own costs
+    # Returns the audit with the data for which the normal dispatch was made.
+    realised: Callable[[Audit], Audit] = lambda audit: audit
+    dearest_scenario: bool = False  # whether each year counts that scenario alone
+
+
+METHODS = {
+    "deterministic": MethodCheck(),
+    "stochastic": MethodCheck(),
+    "robust": MethodCheck(check_outages, with_deviations, dearest_scenario=True),
+    "resilience": MethodCheck(check_recoveries),
+    "pricing": MethodCheck(check_pricing),
+}
 
 
 def verify(result: xr.Dataset) -> Audit:
@@ -40,20 +61,10 @@ def _check_status(audit: Audit) -> None:
 
 
 def _check_all(given: Audit) -> None:
-    robust = given.result.method == "robust"
-    audit = with_deviations(given) if robust else given
-    for check in (
-        check_capacity,
-        check_processes,
-        check_storages,
-        check_lines,
-        check_balance,
-        check_reserves,
-        check_service,
-    ):
+    method = METHODS[given.result.method]
+    audit = method.realised(given)
+    for check in (check_capacity, check_processes, check_storages, check_lines, check_balance):
         check(audit)
-    violations = check_policies(audit, given["case_loads_demand"])
-    damage = {"emergency": check_outages(audit)} if robust else {}
-    if given.result.method == "resilience":
-        damage = {"recovery": check_recoveries(audit)}
-    check_costs(audit, violations, damage)
+    check_service(audit, method.dearest_scenario)
+    costs = [cost for family in FAMILIES if family.is_used(audit) for cost in family.check(audit)]
+    check_costs(audit, [*costs, *method.check(audit)], method.dearest_scenario)

@@ -8,14 +8,14 @@ _NAMES = ("served_critical", "served_other", "unserved", "index_r", "index_r1")
 _SHARE_ACCURACY = 1e-6
 
 
-def check_service(audit: Audit) -> None:
+def check_service(audit: Audit, dearest_scenario: bool) -> None:
     """Older results have none of this, nor have those in which no load has a priority."""
     for prefix in ("", "emergency_"):
         if any(prefix + name in audit.variables for name in _NAMES):
-            _check_dispatch(audit, prefix)
+            _check_dispatch(audit, prefix, dearest_scenario)
 
 
-def _check_dispatch(audit: Audit, prefix: str) -> None:
+def _check_dispatch(audit: Audit, prefix: str, dearest_scenario: bool) -> None:
     shed = audit[f"{prefix}shed"]
     demanded = audit.yearly(np.broadcast_to(audit["case_loads_demand"].clip(min=0), shed.shape))
     critical, lost = demanded * audit["case_loads_critical"], audit.yearly(shed)
@@ -27,8 +27,7 @@ def _check_dispatch(audit: Audit, prefix: str) -> None:
     for name, energy in parts.items():
         audit.equal(prefix + name, "load", audit[prefix + name], energy, size=demanded)
 
-    robust = audit.result.method == "robust"
-    weight = audit["scenario_weight" if robust else "case_time_probability"]
+    weight = audit["scenario_weight" if dearest_scenario else "case_time_probability"]
     total, served, kept = (
         (each * weight).sum(axis=(0, 2), keepdims=True)
         for each in (demanded, demanded - lost, critical)

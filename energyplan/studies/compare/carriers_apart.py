@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from energyplan.case.case import Case
 from energyplan.case.entries import texts
+from energyplan.case.families import FAMILIES
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.model.core.algebra import pick, total_by_label
 from energyplan.studies.compare.bench import Bench
@@ -76,11 +77,12 @@ def _with_markets(case: Case, later: list[str], owner: xr.DataArray, joint: xr.D
     serves = (processes.port_sign > 0) & ~pick(outside, "node", processes.port_node)
     runs = ~pick(foreign, "asset", processes.process)
     runs |= processes.process.isin(processes.port_process.values[serves.values])
-    policies, reserves = case.policies, case.reserves
-    not_theirs = (policies.loads & absent).any(["side", "load"])
-    not_theirs |= policies.operating & (policies.assets & foreign).any(["side", "asset"])
     loads = _with_suppliers(case, absent, nodes.isel(node=outside.values), joint)
-    policies = policies.isel(policy=~not_theirs.values)
+    rules = {
+        family.name: _own_rules(case.families[family.name], family.dim, foreign, absent, loads)
+        for family in FAMILIES
+        if family.dim
+    }
     own_line, own_storage = (
         ~pick(foreign, "asset", names) for names in (lines.line, storages.storage)
     )
@@ -95,10 +97,22 @@ def _with_markets(case: Case, later: list[str], owner: xr.DataArray, joint: xr.D
         ),
         storages=storages.assign(inflow=storages.inflow * own_storage),
         lines=lines.assign(weymouth=lines.weymouth * own_line, open=lines.open | ~own_line),
-        policies=policies.reindex(load=loads["load"].values, fill_value=False),
-        reserves=reserves.isel(reserve=~(reserves.assets & foreign).any("asset").values),
+        families=case.families | rules,
         reliability=xr.Dataset(),
     )
+
+
+def _own_rules(
+    table: xr.Dataset, dim: str, foreign: xr.DataArray, absent: xr.DataArray, loads: xr.Dataset
+) -> xr.Dataset:
+    """Drops a family's entries on absent loads, and those on the operation of foreign assets."""
+    theirs = xr.zeros_like(table[dim], bool)
+    for name, marked in (("loads", absent), ("assets", foreign & table.get("operating", True))):
+        if name in table:
+            chosen = table[name] & marked
+            theirs |= chosen.any([each for each in chosen.dims if each != dim])
+    table = table.isel({dim: ~theirs.values})
+    return table.reindex(load=loads["load"].values, fill_value=False) if "loads" in table else table
 
 
 def _with_suppliers(

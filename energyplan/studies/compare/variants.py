@@ -42,7 +42,7 @@ def at_mean(case: Case) -> Case:
     bounds = {
         key: (mean.policies[key] * factor).transpose("policy", "year") for key in ("lower", "upper")
     }
-    return replace(mean, policies=mean.policies.assign(bounds))
+    return mean.with_tables(policies=mean.policies.assign(bounds))
 
 
 def foreseen(case: Case, scenario: int) -> Case:

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.time.axes import AXES
-from energyplan.model.constraints.policies import STAGES
 from energyplan.model.core.algebra import pick, total_by_label
 from energyplan.model.core.matrices import Model
+from energyplan.model.families import FAMILIES, LIMITS
 from energyplan.results.critical import Limit
 from energyplan.solver.problem import Problem
 
@@ -35,7 +35,7 @@ _RULES = {
     "at its minimum output": ("min_output", "min_load"),
     "held by a minimum time": ("min_up", "min_down"),
     "at a ramp limit": ("ramp_up", "ramp_down", "unit_ramp_up", "unit_ramp_down"),
-    "binding": ("reserve", *(f"{stage}_{end}" for stage in STAGES for end in ("min", "max"))),
+    "binding": LIMITS,
 }
 _UPPER = {
     _AT_CAPACITY: ("activity", "online", "forward", "backward", "circuit_each"),
@@ -52,7 +52,7 @@ _LOWER = {
     "at its lowest level": ("level",),
     **_GAS,
 }
-_KINDS = {"node": "node", "policy": "policy", "reserve": "reserve"}
+_KINDS = ("node", *(family.section.dim for family in FAMILIES))  # any other limit is of an asset
 _NOISE = 1e-7  # of the largest dual
 
 
@@ -73,10 +73,11 @@ def bottleneck(
     merged: dict[tuple[str, str, str], xr.DataArray] = {}
     for state, where in marks:
         dim = str(where.dims[0])
+        kind = dim if dim in _KINDS else "asset"
         where = where.any([each for each in where.dims[1:] if each not in AXES])
         for row in np.flatnonzero(where.values.reshape(len(where), -1).any(axis=1)):
             name = where[dim].values[row]
-            key, own = (_KINDS.get(dim, "asset"), str(name), state), where[row].drop_vars(dim)
+            key, own = (kind, str(name), state), where[row].drop_vars(dim)
             merged[key] = merged[key] | own if key in merged else own
     return [Limit(*key, _when(where)) for key, where in merged.items()]
 

@@ -31,7 +31,7 @@ def critical_shares(
     control.report("building")
     solves = ManySolves(case, earlier, control.silent())
     # Priority prices forbid nothing, so they play no part in the share.
-    unpriced = replace(case, priority=xr.Dataset())
+    unpriced = case.with_tables(priority=xr.Dataset())
     whole = OneModel(unpriced, plan, control.silent()) if _is_one_problem(case) else None
     search = whole or solves
 

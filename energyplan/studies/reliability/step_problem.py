@@ -8,7 +8,9 @@ import xarray as xr
 from scipy import sparse
 
 from energyplan.case.case import Case
+from energyplan.case.findings import InputError
 from energyplan.model.build import build_emergency
+from energyplan.model.families import FAMILIES
 from energyplan.model.robust.outages import component_table
 from energyplan.solver.problem import Problem, entries
 from energyplan.studies.reliability.history import Fleet
@@ -40,6 +42,9 @@ class StepProblem:
     """
 
     def __init__(self, case: Case, fleet: Fleet, stores: Stores) -> None:
+        for family in FAMILIES:  # its rows would be neither scaled nor moved from hour to hour
+            if family.holds_in_emergency and family.section.is_used(case.families):
+                raise InputError(f"a case with {family.section.key} cannot be simulated")
         self.stores, self.carriers = stores, loaded_carriers(case)
         demand = by_snapshot(case, case.loads.demand)
         peak = np.abs(demand).max(axis=1).sum()

@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 import energyplan
-from energyplan.case.case import TABLES, Case
+from energyplan.case.case import Case
 from energyplan.case.findings import InputError
 from energyplan.case.io.netcdf_trial import survives_reading
 from energyplan.case.io.new_files import unwritable
@@ -33,9 +33,9 @@ def fingerprint(case: Case) -> str:
     """
     settings = asdict(case.settings) | {"workers": None, "time_limit": None}
     digest = hashlib.sha256(json.dumps([energyplan.__version__, settings], sort_keys=True).encode())
-    for table in TABLES:
-        variables = getattr(case, table).variables
-        for name in sorted(variables):
+    for table, dataset in case.tables.items():
+        variables = dataset.variables
+        for name in sorted(map(str, variables)):
             values = variables[name].values
             digest.update(repr((table, name, variables[name].dims, values.shape)).encode())
             if values.dtype.kind in "fiub":

@@ -7,6 +7,7 @@ import xarray as xr
 from rich.console import Group, RenderableType
 
 from energyplan.case.case import Case
+from energyplan.case.families import FAMILIES
 from energyplan.case.findings import listed
 from energyplan.case.io.document import ASSET_SECTIONS
 from energyplan.views.figures import amount, counted, figure
@@ -38,10 +39,7 @@ def case_facts(case: Case) -> dict[str, Any]:
     time = case.time
     counts = {"nodes": case.nodes.sizes["node"], "loads": case.loads.sizes["load"]}
     counts |= {name: int((case.assets.section == name).sum()) for name in ASSET_SECTIONS}
-    counts |= {
-        "policies": case.policies.sizes["policy"],
-        "reserves": case.reserves.sizes["reserve"],
-    }
+    counts |= {each.key: len(each.entries(case.families)) for each in FAMILIES if each.dim}
     return {
         "status": "valid",
         "name": case.settings.name,
@@ -60,7 +58,7 @@ def case_summary(case: Case) -> RenderableType:
     rows: list[tuple[str, str]] = [("method", settings.method), ("time", describe_time(case))]
     names = {"nodes": case.nodes.node.values, "loads": case.loads["load"].values}
     names |= {name: assets.asset.values[assets.section == name] for name in ASSET_SECTIONS}
-    names |= {"policies": case.policies.policy.values, "reserves": case.reserves.reserve.values}
+    names |= {each.key: np.array(each.entries(case.families)) for each in FAMILIES}
     growing = assets.can_invest | assets.asset.isin(case.energy.reservoir[case.energy.can_invest])
     names["may be built"] = assets.asset.values[growing]
     names["may be retired"] = assets.asset.values[assets.can_retire]

@@ -11,7 +11,9 @@ from rich.padding import Padding
 from rich.text import Text
 
 from energyplan.case.case import Case
+from energyplan.case.families import FAMILIES
 from energyplan.case.findings import listed
+from energyplan.case.methods import method_of
 from energyplan.results.critical import CriticalShares, Point, Share
 from energyplan.views.figures import figure, percent, scale_for
 from energyplan.views.result_facts import finite_or_none
@@ -88,7 +90,7 @@ def _figures(share: Share) -> str:
 def _limits(title: str, share: Share, case: Case) -> Iterator[RenderableType]:
     shown = [
         limit
-        for kind in ("node", "policy", "reserve", "asset")
+        for kind in ("node", *(family.dim for family in FAMILIES), "asset")
         for limit in [each for each in share.limits if each.kind == kind][:_MOST_OF_A_KIND]
     ]
     rows = [
@@ -111,7 +113,7 @@ def _limits(title: str, share: Share, case: Case) -> Iterator[RenderableType]:
 
 def _when(spans: list[dict[str, Any]], case: Case) -> str:
     sizes = dict(case.time.sizes)
-    if case.settings.method == "deterministic":
+    if method_of(case).plans_for_mean:
         sizes["scenario"] = 1
     texts = []
     for span in spans[:_MOST_SPANS]:

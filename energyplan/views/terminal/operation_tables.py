@@ -10,6 +10,7 @@ from rich.text import Text
 
 from energyplan.case.case import Case
 from energyplan.case.findings import listed
+from energyplan.results.families import FAMILIES
 from energyplan.views.figures import amount, counted, figure, percent
 from energyplan.views.terminal.policies import policy_tables
 from energyplan.views.terminal.service import service_tables
@@ -26,7 +27,7 @@ def operation_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]
 
 
 def limit_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
-    """Where operation meets its limits: shedding, policies, lines and reserves."""
+    """Yields the tables of shedding, of policies and of the other limits that operation meets."""
     yield from _shedding(result, case)
     yield from service_tables(result, case)
     yield from policy_tables(result, case)
@@ -139,14 +140,15 @@ def _notes(result: xr.Dataset, case: Case) -> Iterator[tuple[str, str]]:
         low, high = (figure(float(each)) for each in (result.pressure.min(), result.pressure.max()))
         error = percent(round(float(result.gas_flow_error), 6))
         yield "gas pressures", f"{low} to {high}; flows within {error} of the exact equation"
-    if case.reserves.sizes["reserve"]:
-        missing = result.reserve_shortfall.max(["year", *_WITHIN_YEAR]).to_series()
-        short = [
-            f"{name} up to {amount(each, settings.power_unit)} short"
-            for name, each in missing.items()
-            if each > 1e-6
-        ]
-        yield "reserves", listed(short, 3) or "all met"
+    for family in FAMILIES:
+        if family.shortfall and family.section.is_used(case.families):
+            missing = result[family.shortfall].max(["year", *_WITHIN_YEAR]).to_series()
+            short = [
+                f"{name} up to {amount(each, settings.power_unit)} short"
+                for name, each in missing.items()
+                if each > 1e-6
+            ]
+            yield family.section.key, listed(short, 3) or "all met"
     if time.sizes["scenario"] > 1:
         costs = scenario_costs(result).to_series()
         ends = [

@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 from rich.console import RenderableType
 
-from energyplan.case.case import Case, Settings
+from energyplan.case.case import Case
+from energyplan.case.system import Settings
 from energyplan.views.figures import amount, figure
 from energyplan.views.text import section
 
