@@ -20,8 +20,14 @@ class MethodSection:
     read: Callable[[Context, Case], Case] = lambda _, case: case  # adds the table to the case
     reads_final_periods: bool = False  # whether `read` waits for `time.cluster` to pick them
     plans_for_mean: bool = False  # whether one mean scenario stands in for all
+    counts_dearest_scenario: bool = False  # whether each year counts that one, not the expectation
     weighs_risk: bool = False  # whether the section `risk` counts
     values_hardening: bool = False  # whether hardening can pay without a policy that asks for it
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the model is just the plan and its normal operation."""
+        return self.schema is None
 
 
 METHODS = {
@@ -31,6 +37,7 @@ METHODS = {
         Robust,
         "Outages and deviations that the method `robust` plans against.",
         with_uncertainty_set,
+        counts_dearest_scenario=True,
     ),
     "resilience": MethodSection(
         Resilience,

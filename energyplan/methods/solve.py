@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -9,7 +10,8 @@ import xarray as xr
 
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError
-from energyplan.case.sections.priority import METHODS, REMEDY
+from energyplan.case.methods import as_method_sees_it, method_of
+from energyplan.case.sections.priority import REMEDY
 from energyplan.methods.bound_check import with_checked_bound
 from energyplan.methods.cautions import cautions
 from energyplan.methods.checkpoint import Checkpoint
@@ -32,7 +34,8 @@ from energyplan.solver.problem import SolverError
 # In entry-steps; docs/performance.md has the measurements.
 _DECOMPOSE_FROM = 25_000
 _DECOMPOSE_FEW_BLOCKS_FROM = 2_000_000
-_WITH_CASES = {"robust": (solve_robust, 2_000), "resilience": (solve_resilience, 5_000)}
+_ROBUST_FROM = 2_000
+_RESILIENCE_FROM = 5_000
 
 
 def solve(
@@ -67,17 +70,16 @@ def solve_under(
     checkpoint: Checkpoint | None = None,
     scheduler: str | None = None,
 ) -> xr.Dataset:
-    if case.priority and case.settings.method not in METHODS:
+    if case.priority and not method_of(case).is_plain:
         raise InputError(f"the method {case.settings.method} has no priority prices; {REMEDY}")
     # A study may ask for a wider gap than the case does, and the result must say so.
     case = replace(case, settings=replace(case.settings, gap=control.gap))
-    if case.settings.method == "deterministic":
-        case = case.mean()
+    case = as_method_sees_it(case)
     plan, warnings = (None, []) if earlier is None else plan_for(case, earlier)
     case, about_ranking = with_ranked_events(case, control, solve_under)
     control.report("building")
     job = Job(case, plan, control, checkpoint, scheduler)
-    solved, run = solve_conditioned(job, _method_for(job))
+    solved, run = solve_conditioned(job, SOLVERS[case.settings.method](job))
     control.report("checking", run.lower_bound, run.objective)
     run = with_checked_bound(case, solved, run)
     run = replace(
@@ -97,17 +99,29 @@ def solve_under(
     return result
 
 
-def _method_for(job: Job) -> Method:
-    case, checkpoint = job.case, job.checkpoint
-    if case.settings.method in _WITH_CASES:
-        choice, (solver, size) = case.settings.decompose, _WITH_CASES[case.settings.method]
-        cutting = case.entry_steps >= size if choice == "auto" else choice == "always"
-        return partial(solver, cutting=cutting)
-    if case.settings.method == "pricing":
-        return solve_pricing
-    if decomposes(case, job.scheduler is not None or bool(checkpoint and checkpoint.resumable)):
+def _extensive_or_benders(job: Job) -> Method:
+    resumable = bool(job.checkpoint and job.checkpoint.resumable)
+    if decomposes(job.case, job.scheduler is not None or resumable):
         return solve_decomposed
     return lambda own: solve_extensive(own.case, own.plan, own.control)
+
+
+def _is_cut(case: Case, from_size: int) -> bool:
+    """Tells whether a method that adds worst cases in rounds also uses Benders cuts."""
+    choice = case.settings.decompose
+    return case.entry_steps >= from_size if choice == "auto" else choice == "always"
+
+
+# Each entry picks the function that solves a job. Conditioning may call that several times.
+SOLVERS: dict[str, Callable[[Job], Method]] = {
+    "deterministic": _extensive_or_benders,
+    "stochastic": _extensive_or_benders,
+    "robust": lambda job: partial(solve_robust, cutting=_is_cut(job.case, _ROBUST_FROM)),
+    "resilience": lambda job: partial(
+        solve_resilience, cutting=_is_cut(job.case, _RESILIENCE_FROM)
+    ),
+    "pricing": lambda _: solve_pricing,
+}
 
 
 def decomposes(case: Case, needed: bool) -> bool:

@@ -1,5 +1,6 @@
 """What each event of a resilience result loses and costs, and how the system recovers from it."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -110,3 +111,24 @@ def _worst_attack(result: xr.Dataset, case: Case, lost: np.ndarray) -> dict[str,
         "found_cost": float((result.recovery_cost * weights).sum()),
         "margin": float(result.total_cost.sel(part="margin")),
     }
+
+
+def event_columns(
+    result: xr.Dataset, case: Case
+) -> Iterator[tuple[str, tuple[xr.DataArray, str, str]]]:
+    """Yields the figures of each event for an export, each with its unit and its meaning."""
+    settings = case.settings
+    events = resilience_facts(result, case)["events"]
+    for key, unit, meaning in (
+        ("index", "", "The mean index of one occurrence."),
+        ("lowest_index", "", "The lowest in any scenario and period."),
+        ("cost", settings.currency, "The mean cost of one occurrence."),
+    ):
+        array = by_event([event[key] for event in events.values()], case)
+        yield key, (array, unit, meaning)
+    rates = case.resilience.rate.expand_dims(year=result.year.values)
+    yield "rate", (rates, "per year", "How often the event comes.")
+    if carriers := list(next(iter(events.values()))["lost"]):
+        lost = [by_event([x["lost"][name] for x in events.values()], case) for name in carriers]
+        array = xr.concat(lost, "carrier").assign_coords(carrier=carriers).transpose(..., "carrier")
+        yield "lost", (array, settings.energy_unit, "The mean for one occurrence.")

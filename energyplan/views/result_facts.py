@@ -8,11 +8,9 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
-from energyplan.views.recoveries import resilience_facts
-from energyplan.views.terminal.pricing import pricing_facts
+from energyplan.views.methods import view_of
 from energyplan.views.terminal.priority import priority_facts
 from energyplan.views.terminal.service import service_facts
-from energyplan.views.worst_case import worst_case_facts
 from energyplan.views.yearly_totals import shown_case, yearly, yearly_emissions
 
 
@@ -46,13 +44,7 @@ def result_facts(result: xr.Dataset) -> dict[str, Any]:
         facts["gas_flow_error"] = float(result.gas_flow_error)
     if case.priority:
         facts["priority_prices"] = priority_facts(result, case)
-    if settings.method == "robust":
-        facts["worst_case"] = worst_case_facts(result, case)
-    if settings.method == "resilience":
-        facts["resilience"] = resilience_facts(result, case)
-    if case.pricing:
-        facts["pricing"] = pricing_facts(result, case)
-    return facts
+    return facts | view_of(case).facts(result, case)
 
 
 def plan_facts(result: xr.Dataset, case: Case) -> dict[str, Any]:

@@ -5,12 +5,13 @@ from dataclasses import replace
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.case.methods import method_of
 
 
 def shown_case(result: xr.Dataset) -> Case:
     """A robust result counts each year's dearest scenario alone, with its deviations of demand."""
     case = Case.from_dataset(result)
-    if case.settings.method != "robust":
+    if not method_of(case).counts_dearest_scenario:
         return case
     return replace(
         case,

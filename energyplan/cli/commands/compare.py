@@ -47,7 +47,11 @@ def compare(
     from energyplan.methods.no_plan import NoPlanError
     from energyplan.methods.solve import control_for
     from energyplan.studies.compare.study import compare as compare_approaches
-    from energyplan.views.terminal.comparison import comparison_facts, comparison_summary
+    from energyplan.views.terminal.comparison import (
+        COMPARISON_VIEWS,
+        comparison_facts,
+        comparison_summary,
+    )
 
     started = time.monotonic()
     case = load(
@@ -62,8 +66,7 @@ def compare(
     except NoPlanError as failure:
         explain(failure.headline, failure.reasons)
         facts = {"status": failure.status, "approaches": {}, "reasons": failure.reasons}
-        if case.settings.method == "stochastic":
-            facts |= dict.fromkeys(("vss", "evpi"))
+        facts |= dict.fromkeys(COMPARISON_VIEWS[case.settings.method].null_without_plan)
     else:
         warn(found.warnings)
         facts = comparison_facts(found, case)

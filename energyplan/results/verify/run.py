@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.findings import quote
+from energyplan.case.methods import METHODS
 from energyplan.results.families import FAMILIES
 from energyplan.results.verify.audit import Audit, Cost, Fault
 from energyplan.results.verify.capacity import check_capacity
@@ -26,13 +27,12 @@ class MethodCheck(NamedTuple):
     check: Callable[[Audit], list[Cost]] = lambda _: []  # returns the method's own costs
     # Returns the audit with the data for which the normal dispatch was made.
     realised: Callable[[Audit], Audit] = lambda audit: audit
-    dearest_scenario: bool = False  # whether each year counts that scenario alone
 
 
-METHODS = {
+METHOD_CHECKS = {
     "deterministic": MethodCheck(),
     "stochastic": MethodCheck(),
-    "robust": MethodCheck(check_outages, with_deviations, dearest_scenario=True),
+    "robust": MethodCheck(check_outages, with_deviations),
     "resilience": MethodCheck(check_recoveries),
     "pricing": MethodCheck(check_pricing),
 }
@@ -61,10 +61,11 @@ def _check_status(audit: Audit) -> None:
 
 
 def _check_all(given: Audit) -> None:
-    method = METHODS[given.result.method]
+    method = METHOD_CHECKS[given.result.method]
+    dearest_scenario = METHODS[given.result.method].counts_dearest_scenario
     audit = method.realised(given)
     for check in (check_capacity, check_processes, check_storages, check_lines, check_balance):
         check(audit)
-    check_service(audit, method.dearest_scenario)
+    check_service(audit, dearest_scenario)
     costs = [cost for family in FAMILIES if family.is_used(audit) for cost in family.check(audit)]
-    check_costs(audit, [*costs, *method.check(audit)], method.dearest_scenario)
+    check_costs(audit, [*costs, *method.check(audit)], dearest_scenario)

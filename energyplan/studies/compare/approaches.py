@@ -1,7 +1,8 @@
 """The rivals of each method, and how each makes its plan."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import xarray as xr
 
@@ -19,6 +20,7 @@ from energyplan.studies.compare.variants import (
     keeping,
     with_settings,
 )
+from energyplan.views.yearly_totals import scenario_costs
 
 _MAY_SHED = 0.25
 # The most that this shedding costs, as a share of all costs. It only breaks ties.
@@ -30,10 +32,25 @@ class Approach(NamedTuple):
     plan: Callable[[Bench], xr.Dataset]
 
 
+@dataclass(frozen=True)
+class Rivalry:
+    """How a method is compared with simpler approaches."""
+
+    meaning: str  # of the method's own approach
+    rivals: dict[str, Approach]
+    # Takes the figures that the method is known by from a judged result and its JSON facts.
+    figures: Callable[[xr.Dataset, dict[str, Any]], dict[str, Any]] = lambda result, facts: {}
+    check: Callable[[Case], object] = lambda _: None  # refuses a case before anything is solved
+    # If so, a rival is another offer to customers. Its own solve judges it, and it may earn more.
+    compares_offers: bool = False
+    values_foresight: bool = False  # whether each scenario's own optimum and the EVPI are found
+    simulates: bool = False  # whether each plan is also run normally and under random failures
+
+
 def approaches_for(case: Case) -> dict[str, Approach]:
     """The case's own method comes first."""
-    method = case.settings.method
-    found = {method: Approach(_OWN[method], _own), **_RIVALS[method]}
+    rivalry = RIVALRIES[case.settings.method]
+    found = {case.settings.method: Approach(rivalry.meaning, _own), **rivalry.rivals}
     if case.settings.risk_weight:
         found["risk_neutral"] = Approach("for the least expected cost", _solving(_risk_neutral))
     return found
@@ -90,43 +107,56 @@ def _sequential(bench: Bench) -> xr.Dataset:
     return bench.solve("planning", keeping(bench.case, _without_events(bench)))
 
 
-_OWN = {
-    "stochastic": "for all scenarios at once",
-    "robust": "for the worst case of the uncertainty set",
-    "resilience": "investment, operation and recovery together",
-    "pricing": "the bundles of the case",
-}
 _N_MINUS_1 = Approach("sheds nothing with any one component out", _solving(under_n_minus_1))
-_RIVALS = {
-    "stochastic": {
-        "deterministic": Approach(
-            "for the mean of the scenarios",
-            _solving(lambda case: by_method(split_alike(case), "deterministic")),
-        ),
-    },
-    "robust": {
-        "deterministic": Approach(
-            "for the mean forecast, with nothing out",
-            _solving(lambda case: by_method(at_mean(case), "deterministic")),
-        ),
-        "n_minus_1": _N_MINUS_1,
-        "n_minus_1_shedding": Approach(
-            f"the same, but may shed {_MAY_SHED:.0%} of each load",
-            _with_shedding,
-        ),
-        "stochastic": Approach("for the least expected cost, on sampled outages", _sampled),
-    },
-    "resilience": {
-        "no_resilience": Approach("for all scenarios, without events", _without_events),
-        "carriers_apart": Approach("one carrier after another, without events", _apart),
-        "deterministic": Approach("for the mean scenario, with the events", _mean_with_events),
-        "sequential": Approach("first without events, then adds and hardens for them", _sequential),
-        "worst_case": Approach(
-            "for the dearest scenario, with every event every year", _solving(at_its_worst)
-        ),
-        "n_minus_1": _N_MINUS_1,
-    },
-    "pricing": {
-        "single_carrier": Approach("each carrier is sold alone", _solving(with_single_offers)),
-    },
+RIVALRIES = {
+    "stochastic": Rivalry(
+        "for all scenarios at once",
+        {
+            "deterministic": Approach(
+                "for the mean of the scenarios",
+                _solving(lambda case: by_method(split_alike(case), "deterministic")),
+            ),
+        },
+        lambda result, _: {"scenario_costs": scenario_costs(result).to_series().to_dict()},
+        values_foresight=True,
+    ),
+    "robust": Rivalry(
+        "for the worst case of the uncertainty set",
+        {
+            "deterministic": Approach(
+                "for the mean forecast, with nothing out",
+                _solving(lambda case: by_method(at_mean(case), "deterministic")),
+            ),
+            "n_minus_1": _N_MINUS_1,
+            "n_minus_1_shedding": Approach(
+                f"the same, but may shed {_MAY_SHED:.0%} of each load",
+                _with_shedding,
+            ),
+            "stochastic": Approach("for the least expected cost, on sampled outages", _sampled),
+        },
+        simulates=True,
+    ),
+    "resilience": Rivalry(
+        "investment, operation and recovery together",
+        {
+            "no_resilience": Approach("for all scenarios, without events", _without_events),
+            "carriers_apart": Approach("one carrier after another, without events", _apart),
+            "deterministic": Approach("for the mean scenario, with the events", _mean_with_events),
+            "sequential": Approach(
+                "first without events, then adds and hardens for them", _sequential
+            ),
+            "worst_case": Approach(
+                "for the dearest scenario, with every event every year", _solving(at_its_worst)
+            ),
+            "n_minus_1": _N_MINUS_1,
+        },
+        lambda _, facts: {"index": facts["resilience"]["index"]},
+    ),
+    "pricing": Rivalry(
+        "the bundles of the case",
+        {"single_carrier": Approach("each carrier is sold alone", _solving(with_single_offers))},
+        lambda _, facts: {"pricing": facts["pricing"]},
+        check=with_single_offers,
+        compares_offers=True,
+    ),
 }

@@ -11,13 +11,13 @@ from energyplan.case.findings import InputError
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.results.comparison import Row
 from energyplan.solver.control import Control
+from energyplan.studies.compare.approaches import RIVALRIES
 from energyplan.studies.compare.bench import Bench, cost_of
 from energyplan.studies.compare.missed_target import why_out_of_reach
 from energyplan.studies.compare.variants import by_method, limits_of, without_limits
 from energyplan.studies.reliability.simulate import simulate
 from energyplan.views.result_facts import plan_facts, result_facts
 from energyplan.views.terminal.reliability import reliability_facts
-from energyplan.views.yearly_totals import scenario_costs
 
 _DECISIONS = ("built", "retired", "energy_built", "energy_retired", "hardening")
 
@@ -30,15 +30,14 @@ class Judge:
 
     def row(self, name: str, meaning: str, plan: xr.Dataset) -> Row:
         """The first plan must be that of the case's own method."""
-        bench, method = self.bench, self.bench.case.settings.method
+        bench, rivalry = self.bench, RIVALRIES[self.bench.case.settings.method]
         decisions = np.concatenate([plan[key].values.ravel() for key in _DECISIONS])
-        # A supplier's offer is part of its plan, and its own solve has met the customers already.
-        for earlier, (same, row) in self._judged.items() if method != "pricing" else ():
-            if np.allclose(decisions, same, rtol=1e-9, atol=1e-9):
+        for earlier, (same, row) in self._judged.items():
+            if not rivalry.compares_offers and np.allclose(decisions, same, rtol=1e-9, atol=1e-9):
                 return replace(row, meaning=meaning, same_as=earlier)
         facts = plan_facts(plan, bench.case)
         try:
-            is_judged = not self._judged or method == "pricing"
+            is_judged = not self._judged or rivalry.compares_offers
             result = plan if is_judged else self._run(plan, facts)
         except NoPlanError as failure:
             status = "unfinished" if failure.status == "limit" else "fails"
@@ -46,7 +45,7 @@ class Judge:
         else:
             bench.pass_on(result.warnings)
             row = Row(meaning, "optimal", cost=cost_of(result), facts=facts | _figures(result))
-        if method == "robust":
+        if rivalry.simulates:
             row.facts.update(normal_cost=self._normal_cost(plan), eens=self._eens(plan))
         self._judged[name] = decisions, row
         return row
@@ -112,11 +111,4 @@ class _Stopped(threading.Event):
 
 def _figures(result: xr.Dataset) -> dict[str, Any]:
     facts = result_facts(result)
-    figures = {"costs": facts["costs"]}
-    if result.method == "stochastic":
-        figures["scenario_costs"] = scenario_costs(result).to_series().to_dict()
-    if result.method == "resilience":
-        figures["index"] = facts["resilience"]["index"]
-    if result.method == "pricing":
-        figures["pricing"] = facts["pricing"]
-    return figures
+    return {"costs": facts["costs"], **RIVALRIES[result.method].figures(result, facts)}

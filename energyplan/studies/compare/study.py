@@ -12,11 +12,10 @@ from energyplan.methods.vulnerability.events import with_ranked_events
 from energyplan.results.comparison import Comparison, Proven, Row
 from energyplan.solver.control import Control
 from energyplan.solver.problem import SolverError
-from energyplan.studies.compare.approaches import Approach, approaches_for
+from energyplan.studies.compare.approaches import RIVALRIES, Approach, approaches_for
 from energyplan.studies.compare.bench import Bench, NotApplicableError
 from energyplan.studies.compare.foresight import evpi, own_optima
 from energyplan.studies.compare.judge import Judge
-from energyplan.studies.compare.single_offers import with_single_offers
 
 _YEARS = 1000
 
@@ -28,7 +27,8 @@ def compare(
     _check(case, years, seed)
     method = case.settings.method
     case, warnings = with_ranked_events(case, control, solve_under)
-    if method != "pricing" and not has_choices(case) and not case.assets.can_harden.any():
+    rivalry = RIVALRIES[method]
+    if not (rivalry.compares_offers or has_choices(case) or case.assets.can_harden.any()):
         warnings.append("the case has nothing to build, retire or harden, so all plans are alike")
     bench = Bench(case, control, seed or 0, warnings=warnings)
     judge = Judge(bench, (years or _YEARS) if _is_simulated(case) else 0)
@@ -44,7 +44,7 @@ def compare(
 
     optimum, rows = with_extra_costs(rows, method)
     bench.task = "foresight"
-    optima = own_optima(bench, rows.values()) if method == "stochastic" else {}
+    optima = own_optima(bench, rows.values()) if rivalry.values_foresight else {}
     return Comparison(
         rows,
         control.seconds,
@@ -58,16 +58,15 @@ def compare(
 
 def _check(case: Case, years: int | None, seed: int | None) -> None:
     method = case.settings.method
-    if method == "deterministic":
+    if method not in RIVALRIES:
         remedy = (
             "add --method stochastic to compare it with a plan for all scenarios"
             if case.time.sizes["scenario"] > 1
             else "compare needs scenarios, or the method robust, resilience or pricing"
         )
-        raise InputError(f"a deterministic plan has no simpler rival; {remedy}")
-    if method == "pricing":
-        with_single_offers(case)  # so as to refuse before anything is solved
-    if method != "robust" and (years, seed) != (None, None):
+        raise InputError(f"a {method} plan has no simpler rival; {remedy}")
+    RIVALRIES[method].check(case)
+    if not RIVALRIES[method].simulates and (years, seed) != (None, None):
         raise InputError(f"--years and --seed are for the method robust, not for {method}")
     if years is not None and not _is_simulated(case):
         raise InputError("--years: there is nothing to simulate without failure or load_noise")
@@ -77,7 +76,9 @@ def _check(case: Case, years: int | None, seed: int | None) -> None:
 
 def _is_simulated(case: Case) -> bool:
     by_chance = case.assets.failure_rate.any() or case.reliability.load_noise.any()
-    return case.settings.method == "robust" and bool(by_chance and case.loads.sizes["load"])
+    return RIVALRIES[case.settings.method].simulates and bool(
+        by_chance and case.loads.sizes["load"]
+    )
 
 
 def _rival(name: str, approach: Approach, judge: Judge) -> Row:
@@ -100,7 +101,7 @@ def with_extra_costs(rows: dict[str, Row], method: str) -> tuple[Proven, dict[st
     """The optimum, and the rows with their costs above it."""
     optimum, least = rows[method].cost, -math.inf
     assert optimum
-    if method != "pricing":  # another offer is another case, which may well earn more
+    if not RIVALRIES[method].compares_offers:
         # Within the gap, a rival's plan may be the best one known.
         best = min(row.cost.value for row in rows.values() if row.cost)
         optimum, least = Proven(best, min(optimum.low, best), best), 0.0

@@ -8,6 +8,7 @@ import xarray as xr
 from energyplan.case import limits
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError, listed
+from energyplan.case.methods import as_method_sees_it, method_of
 from energyplan.methods.extensive import UNEXPLAINED
 from energyplan.methods.fixed_plan import plan_for
 from energyplan.methods.no_plan import NoPlanError
@@ -24,8 +25,7 @@ def critical_shares(
 ) -> CriticalShares:
     """`earlier` fixes investment. Raises `NoPlanError` if no share at all is found feasible."""
     _check(case)
-    if case.settings.method == "deterministic":
-        case = case.mean()
+    case = as_method_sees_it(case)
     plan, warnings = (None, []) if earlier is None else plan_for(case, earlier)
     case, about_ranking = with_ranked_events(case, control, solve_under)
     control.report("building")
@@ -68,7 +68,7 @@ def critical_shares(
 
 
 def _check(case: Case) -> None:
-    if case.settings.method == "pricing":
+    if case.pricing:
         raise InputError(
             "critical does not apply to the method pricing, in which all that customers choose is"
             " served in full; --method deterministic studies the case's own loads"
@@ -79,7 +79,7 @@ def _check(case: Case) -> None:
 
 def _is_one_problem(case: Case) -> bool:
     return (
-        case.settings.method in ("deterministic", "stochastic")
+        method_of(case).is_plain
         and case.settings.decompose != "always"
         and case.entry_steps <= limits.MODEL_ENTRY_STEPS
     )

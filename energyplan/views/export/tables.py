@@ -9,8 +9,8 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.views.export.labels import label_columns
 from energyplan.views.export.sheets import Column, Sheet, small_sheet, tidy_sheets
+from energyplan.views.methods import view_of
 from energyplan.views.published_warnings import published_warnings
-from energyplan.views.recoveries import by_event, resilience_facts
 
 _FIRST = ("year", "scenario")
 _LAST = ("period", "step", "calendar", "recovery", "moment")
@@ -119,19 +119,5 @@ def _further(result: xr.Dataset, case: Case) -> Iterator[tuple[str, xr.DataArray
         yield name, described(array, unit, meaning)
     yield "output", in_a_year(result.activity, "Activity")
     yield "energy", in_a_year(result.port_flow, "Delivered to the node, or if negative taken,")
-    if result.method != "resilience":
-        return
-    events = resilience_facts(result, case)["events"]
-    for key, unit, meaning in (
-        ("index", "", "The mean index of one occurrence."),
-        ("lowest_index", "", "The lowest in any scenario and period."),
-        ("cost", settings.currency, "The mean cost of one occurrence."),
-    ):
-        array = by_event([event[key] for event in events.values()], case)
-        yield key, described(array, unit, meaning)
-    rates = case.resilience.rate.expand_dims(year=result.year.values)
-    yield "rate", described(rates, "per year", "How often the event comes.")
-    if carriers := list(next(iter(events.values()))["lost"]):
-        lost = [by_event([x["lost"][name] for x in events.values()], case) for name in carriers]
-        array = xr.concat(lost, "carrier").assign_coords(carrier=carriers).transpose(..., "carrier")
-        yield "lost", described(array, settings.energy_unit, "The mean for one occurrence.")
+    for name, column in view_of(case).export_columns(result, case):
+        yield name, described(*column)

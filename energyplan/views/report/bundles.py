@@ -11,8 +11,6 @@ from energyplan.views.terminal.pricing import pricing_tables
 
 def bundle_parts(subject: Subject) -> Iterator[Chart | Html]:
     result, case = subject.result, subject.case
-    if not case.pricing:
-        return
     table, currency = case.pricing, case.settings.currency
     yield cards(pricing_tables(result, case))
     view = View("", currency, [Row("revenue", result.bundle_revenue, colour=GREEN)])

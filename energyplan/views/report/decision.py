@@ -8,13 +8,20 @@ import xarray as xr
 from rich.console import RenderableType
 
 from energyplan.views.figures import amount, counted, percent
+from energyplan.views.methods import view_of
 from energyplan.views.published_warnings import published_warnings
 from energyplan.views.report.charts import Chart
 from energyplan.views.report.markup import Html, card, folded_away, tag
 from energyplan.views.report.subject import Subject
 from energyplan.views.terminal.priority import priority_table
-from energyplan.views.terminal.resilience_tables import hardening_table, index_figure
-from energyplan.views.terminal.result_summary import cost_kinds, cost_table, plan_table, verdict
+from energyplan.views.terminal.resilience_tables import index_figure
+from energyplan.views.terminal.result_summary import (
+    cost_kinds,
+    cost_table,
+    hardening_tables,
+    plan_table,
+    verdict,
+)
 
 _MOST_CHANGES = 14  # that the plan lists asset by asset
 
@@ -33,9 +40,8 @@ def decision_parts(subject: Subject) -> Iterator[Chart | Html]:
     every_asset = plan_table(result, case, most=2 * result.sizes["asset"] + 1)
     changes = int((result.built > 0).any("year").sum() + (result.retired > 0).any("year").sum())
     in_groups = subject.is_grouped and changes > _MOST_CHANGES
-    hardens = result.method == "resilience" and bool(case.assets.can_harden.any())
     plan = _grouped_plan(subject) if in_groups else every_asset
-    yield card(plan, *([hardening_table(result, case)] if hardens else []))
+    yield card(plan, *hardening_tables(result, case))
     yield card(cost_table(result, case), *([priority_table(result, case)] if case.priority else []))
     if in_groups:
         yield folded_away("The plan, asset by asset", every_asset)
@@ -46,7 +52,7 @@ def _key_figures(subject: Subject) -> Iterator[tuple[str, str, str]]:
     currency, years = case.settings.currency, facts["years"]
     last = int(case.time.end_year)
     span = [f"{years[0]} to {last}"] * (last > years[0])
-    kinds = ", ".join([*cost_kinds(subject.result, case), *span])
+    kinds = ", ".join([*cost_kinds(case), *span])
     objective, bound = facts["objective"], facts["lower_bound"]
     if case.pricing and objective <= 0:
         yield "Profit", amount(-objective, currency), kinds
@@ -79,7 +85,7 @@ def _key_figures(subject: Subject) -> Iterator[tuple[str, str, str]]:
 
 def _not_served(subject: Subject) -> tuple[str, str, str]:
     shed = pd.DataFrame(subject.facts["shed"], subject.facts["years"]).sum(axis=1)
-    normal = ["in normal operation"] * (subject.result.method in ("robust", "resilience"))
+    normal = ["in normal operation"] if view_of(subject.case).has_emergencies else []
     if shed.max() <= 1e-7 * max(float(subject.case.loads.demand.max()), 1e-2):
         return "Demand not served", "none", " ".join(normal)
     when = f"in {shed.idxmax()}, the worst year" if len(shed) > 1 else "a year"

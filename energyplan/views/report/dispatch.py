@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import xarray as xr
 
+from energyplan.views.methods import view_of
 from energyplan.views.report.balance import SUPPLIES, Flow
 from energyplan.views.report.charts import INK, RED, Chart, Row, View, folded, without_noise
 from energyplan.views.report.markup import Html, cards, tag
@@ -37,11 +38,8 @@ def dispatch_parts(subject: Subject, flows: Sequence[Flow]) -> Iterator[Chart | 
             " Totals count them all, and energyplan export has every step.",
             class_="remark",
         )
-    normal = " This is normal operation, with the worst deviations found." * (
-        result.method == "robust"
-    )
     views = step_views(subject, flows, subject.by_hour)
-    yield Chart("Dispatch", "steps", views, HOW_TO_READ + normal, along=HOURS)
+    yield Chart("Dispatch", "steps", views, HOW_TO_READ + view_of(case).dispatch_note, along=HOURS)
     if result.sizes["year"] > 1:
         unit = case.settings.energy_unit
         views = [

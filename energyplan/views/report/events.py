@@ -18,8 +18,6 @@ from energyplan.views.terminal.resilience_tables import resilience_tables
 
 def event_parts(subject: Subject) -> Iterator[Chart | Html]:
     result, case = subject.result, subject.case
-    if result.method != "resilience":
-        return
     events = subject.facts["resilience"]["events"]
     rows = [
         Row(carrier, by_event([event["lost"][carrier] for event in events.values()], case))

@@ -1,7 +1,7 @@
 """Puts the sections of a report together, with their data, styles and scripts."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib.resources import files
 from string import Template
 from typing import Any
@@ -28,6 +28,11 @@ from energyplan.views.report.worst_case import worst_case_parts
 from energyplan.views.terminal.result_summary import describe_run
 
 _SCRIPTS = ("common.js", "series.js", "flows.js", "network.js", "page.js")
+_METHOD_SECTIONS: dict[str, dict[str, Callable[[Subject], Iterable[Chart | Html]]]] = {
+    "robust": {"Worst case": worst_case_parts},
+    "resilience": {"Events": event_parts},
+    "pricing": {"Bundles": bundle_parts},
+}
 
 
 def report_page(result: xr.Dataset) -> str:
@@ -57,7 +62,7 @@ def report_page(result: xr.Dataset) -> str:
 
 
 def _sections(subject: Subject) -> dict[str, Iterable[Chart | Html]]:
-    flows = flows_of(subject)
+    flows, of_method = flows_of(subject), _METHOD_SECTIONS.get(subject.result.method, {})
     return {
         "Decision": decision_parts(subject),
         "Capacity": capacity_parts(subject),
@@ -67,9 +72,7 @@ def _sections(subject: Subject) -> dict[str, Iterable[Chart | Html]]:
         "Network": network_parts(subject),
         "Prices": price_parts(subject),
         "Scenarios": scenario_parts(subject),
-        "Worst case": worst_case_parts(subject, flows),
-        "Events": event_parts(subject),
-        "Bundles": bundle_parts(subject),
+        **{title: parts(subject) for title, parts in of_method.items()},
         "Convergence": proof_parts(subject),
     }
 

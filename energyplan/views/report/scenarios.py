@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 
+from energyplan.case.methods import method_of
 from energyplan.views.figures import amount, percent, scale_for
 from energyplan.views.report.charts import BLUE, GREY, INK, Chart, Row, View, without_noise
 from energyplan.views.report.markup import Html, folded_away
@@ -22,7 +23,7 @@ def scenario_parts(subject: Subject) -> Iterator[Chart | Html]:
     plan = xr.full_like(costs, float(result.plan_cost.sum()))
     rows = [Row("the plan", plan, colour=GREY), Row("operation", costs - plan, colour=BLUE)]
     note = "The plan is the same in all; operation adapts to each."
-    if result.method == "robust":
+    if method_of(subject.case).counts_dearest_scenario:
         note += " The total counts the dearest scenario of each year."
     else:
         rows.append(

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.views.methods import view_of
 from energyplan.views.report.groups import asset_groups
 from energyplan.views.result_facts import result_facts
 from energyplan.views.yearly_totals import scenario_costs, shown_case
@@ -44,9 +45,8 @@ class Subject:
     @property
     def basis(self) -> str:
         """What a yearly total is, as the end of a sentence."""
-        if self.result.method == "robust":
-            return ", in normal operation in the worst case"
-        return ", expected over the scenarios" * (self.result.sizes["scenario"] > 1)
+        expected = ", expected over the scenarios" if self.result.sizes["scenario"] > 1 else ""
+        return view_of(self.case).totals_note or expected
 
     def by_hour(self, array: xr.DataArray) -> xr.DataArray:
         """The years and scenarios held in detail, with each step labelled by its first hour."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from energyplan.views.report.balance import Flow, flows_of
+from energyplan.views.report.balance import flows_of
 from energyplan.views.report.charts import AMBER, MOST_ROWS, RED, Chart, Row
 from energyplan.views.report.dispatch import HOURS, HOW_TO_READ, step_views
 from energyplan.views.report.markup import Html, card
@@ -12,10 +12,8 @@ from energyplan.views.report.subject import Subject
 from energyplan.views.terminal.robust_tables import uncertainty_table, worst_case_table
 
 
-def worst_case_parts(subject: Subject, normal: list[Flow]) -> Iterator[Chart | Html]:
+def worst_case_parts(subject: Subject) -> Iterator[Chart | Html]:
     result, case = subject.result, subject.case
-    if result.method != "robust":
-        return
     yield card(worst_case_table(result, case))
     yield card(uncertainty_table(case))
     worst, has_outages = subject.facts["worst_case"], "units_out" in result
@@ -28,7 +26,7 @@ def worst_case_parts(subject: Subject, normal: list[Flow]) -> Iterator[Chart | H
         start["carrier"] = case.loads.carrier.sel(load=next(iter(worst["shed"]))).item()
     elif worst["outages"]:
         start["carrier"] = subject.assets.carrier[worst["outages"][0]["asset"]]
-    flows = flows_of(subject, "emergency_") if has_outages else normal
+    flows = flows_of(subject, "emergency_" if has_outages else "")
     note = f"{HOW_TO_READ} The bars beneath show what fails or deviates in the worst case found."
     if has_outages:
         note += " Only shedding costs anything here, so this is one of many ways to cope."

@@ -11,9 +11,8 @@ from energyplan.case.families import FAMILIES
 from energyplan.case.findings import listed
 from energyplan.case.io.document import ASSET_SECTIONS
 from energyplan.views.figures import amount, counted, figure
-from energyplan.views.terminal.event_tables import event_tables
+from energyplan.views.methods import view_of
 from energyplan.views.terminal.pricing import offer_rows
-from energyplan.views.terminal.robust_tables import uncertainty_table
 from energyplan.views.text import plain, section
 
 
@@ -69,10 +68,7 @@ def case_summary(case: Case) -> RenderableType:
     if case.pricing:
         rows += offer_rows(case)
     parts = [plain(f"{settings.name}: valid", "bold green"), section("Case", [], rows, "ll")]
-    if settings.method == "robust":
-        parts.append(uncertainty_table(case))
-    if settings.method == "resilience":
-        parts.append(event_tables(case))
+    parts += view_of(case).case_tables(case)
     if case.loads.sizes["load"]:
         title = "Demand" + (
             f" in {case.time.year.values[0]}" if case.time.sizes["year"] > 1 else ""

@@ -1,7 +1,7 @@
 """A comparison as the JSON object that `compare --json` prints, and as tables made from that."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 from rich.console import Group, RenderableType
 
@@ -9,7 +9,15 @@ from energyplan.case.case import Case
 from energyplan.results.comparison import Comparison, Proven, Row
 from energyplan.views.figures import counted, figure, percent
 from energyplan.views.result_facts import finite_or_none
-from energyplan.views.terminal.comparison_tables import METHOD_TABLES, Facts, between, cost_scale
+from energyplan.views.terminal.comparison_tables import (
+    Facts,
+    between,
+    cost_scale,
+    pricing_comparison,
+    resilience_comparison,
+    robust_comparison,
+    stochastic_comparison,
+)
 from energyplan.views.text import plain, section
 
 _VERDICTS = {
@@ -24,16 +32,12 @@ _HEADLINES = {
     "not_applicable": "does not apply",
     "unfinished": "was not finished",
 }
-_TITLES = {
-    "stochastic": "Expected cost",
-    "robust": "Worst-case cost",
-    "resilience": "Expected cost",
-}
 _MOST_ASSETS, _MOST_REASONS = 15, 4
 
 
 def comparison_summary(facts: Facts, case: Case) -> RenderableType:
     method, rows = facts["method"], facts["approaches"]
+    view = COMPARISON_VIEWS[method]
     how = f"{len(rows)} approaches, judged by the method {method}; {figure(facts['seconds'], 2)} s"
     meanings = [[f"{at} {name}", _meaning(row)] for at, (name, row) in enumerate(rows.items(), 1)]
     return Group(
@@ -41,8 +45,8 @@ def comparison_summary(facts: Facts, case: Case) -> RenderableType:
         plain(how, "dim"),
         *[plain("The run stopped short.", "bold yellow")] * (facts["status"] == "limit"),
         section("Approaches", [], meanings, "ll"),
-        *([] if method == "pricing" else _costs(facts, case)),
-        *METHOD_TABLES[method](facts, case),
+        *(_costs(facts, case, view.cost_title) if view.cost_title else []),
+        *view.tables(facts, case),
         *_plans(facts, case),
         *_failures(rows),
     )
@@ -52,7 +56,7 @@ def _meaning(row: Facts) -> str:
     return row["meaning"] + (f"; same plan as {row['same_as']}" if row["same_as"] else "")
 
 
-def _costs(facts: Facts, case: Case) -> Iterator[RenderableType]:
+def _costs(facts: Facts, case: Case, title: str) -> Iterator[RenderableType]:
     rows, currency = facts["approaches"], case.settings.currency
     costs = [row["objective"] for row in rows.values() if row["objective"] is not None]
     scale, best = cost_scale(costs, currency), min(costs)
@@ -65,7 +69,7 @@ def _costs(facts: Facts, case: Case) -> Iterator[RenderableType]:
         above = scale(extra) if extra else "best"
         return [scale(row["objective"]), above, share, between(row["extra_cost_bounds"], scale)]
 
-    title = "Cost with risk" if case.settings.risk_weight else _TITLES[facts["method"]]
+    title = "Cost with risk" if case.settings.risk_weight else title
     header = ["approach", "cost", "extra", "", "proven extra"]
     table = [[name, *cells(row)] for name, row in rows.items()]
     yield section(f"{title} ({scale.unit})", header, table, "lrrrr")
@@ -125,12 +129,6 @@ def _failures(rows: dict[str, Any]) -> Iterator[RenderableType]:
 
 # What a row may lack. It is then null.
 _ALWAYS = ("capacity", "energy_capacity", "hardened", "costs")
-_BY_METHOD = {
-    "stochastic": ("scenario_costs",),
-    "robust": ("normal_cost", "eens"),
-    "resilience": ("index", "without_limits"),
-    "pricing": ("pricing",),
-}
 
 
 def comparison_facts(found: Comparison, case: Case) -> dict[str, Any]:
@@ -144,12 +142,7 @@ def comparison_facts(found: Comparison, case: Case) -> dict[str, Any]:
         "years": case.time.year.values.tolist(),
         "approaches": {name: _row(row, settings.method) for name, row in found.rows.items()},
     }
-    if settings.method == "stochastic":
-        facts |= _with_bounds("vss", found.rows["deterministic"].extra_cost)
-        facts |= _with_bounds("evpi", found.evpi)
-        facts["foresight"] = {name: _cost(each) for name, each in found.foresight.items()}
-    if settings.method == "robust":
-        facts["simulation"] = found.simulation
+    facts |= COMPARISON_VIEWS[settings.method].facts(found)
     return facts | {"warnings": [*case.warnings, *found.warnings]}
 
 
@@ -161,7 +154,7 @@ def _row(row: Row, method: str) -> dict[str, Any]:
         "same_as": row.same_as,
         **_cost(row.cost),
         **_with_bounds("extra_cost", row.extra_cost),
-        **{key: row.facts.get(key) for key in (*_ALWAYS, *_BY_METHOD[method])},
+        **{key: row.facts.get(key) for key in (*_ALWAYS, *COMPARISON_VIEWS[method].row_keys)},
     }
 
 
@@ -175,3 +168,42 @@ def _with_bounds(key: str, figure: Proven | None) -> dict[str, Any]:
     if figure is None:
         return {key: None, f"{key}_bounds": None}
     return {key: figure.value, f"{key}_bounds": [finite_or_none(each) for each in figure[1:]]}
+
+
+def _value_of_information(found: Comparison) -> Facts:
+    return {
+        **_with_bounds("vss", found.rows["deterministic"].extra_cost),
+        **_with_bounds("evpi", found.evpi),
+        "foresight": {name: _cost(each) for name, each in found.foresight.items()},
+    }
+
+
+class ComparisonView(NamedTuple):
+    """What a method adds to a comparison."""
+
+    cost_title: str  # of the table of costs; empty if the method has no such table
+    tables: Callable[[Facts, Case], Iterator[RenderableType]]
+    row_keys: tuple[str, ...]  # in the JSON of each approach
+    facts: Callable[[Comparison], Facts] = lambda _: {}  # at the top level of the JSON
+    null_without_plan: tuple[str, ...] = ()  # those of them that a failed run also has
+
+
+COMPARISON_VIEWS = {
+    "stochastic": ComparisonView(
+        "Expected cost",
+        stochastic_comparison,
+        ("scenario_costs",),
+        _value_of_information,
+        ("vss", "evpi"),
+    ),
+    "robust": ComparisonView(
+        "Worst-case cost",
+        robust_comparison,
+        ("normal_cost", "eens"),
+        lambda found: {"simulation": found.simulation},
+    ),
+    "resilience": ComparisonView(
+        "Expected cost", resilience_comparison, ("index", "without_limits")
+    ),
+    "pricing": ComparisonView("", pricing_comparison, ("pricing",)),
+}

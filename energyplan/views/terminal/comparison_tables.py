@@ -25,7 +25,7 @@ def between(bounds: list[float | None], scale: Callable[[float], str]) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def _stochastic(facts: Facts, case: Case) -> Iterator[RenderableType]:
+def stochastic_comparison(facts: Facts, case: Case) -> Iterator[RenderableType]:
     currency, rows = case.settings.currency, facts["approaches"]
     ends = [each or 0 for key in ("vss", "evpi") for each in facts[f"{key}_bounds"] or ()]
     scale = scale_for(ends, currency)
@@ -58,7 +58,7 @@ def _stochastic(facts: Facts, case: Case) -> Iterator[RenderableType]:
         yield section(title, ["scenario", *columns], lines, "l" + "r" * len(columns))
 
 
-def _robust(facts: Facts, case: Case) -> Iterator[RenderableType]:
+def robust_comparison(facts: Facts, case: Case) -> Iterator[RenderableType]:
     rows = {name: row for name, row in facts["approaches"].items() if row["capacity"] is not None}
     costs = [row["normal_cost"] for row in rows.values() if row["normal_cost"] is not None]
     scale, least = cost_scale(costs, case.settings.currency), min(costs, default=0)
@@ -90,7 +90,7 @@ def _robust(facts: Facts, case: Case) -> Iterator[RenderableType]:
         yield plain("  No EENS, since no asset has a failure to simulate.", "dim")
 
 
-def _resilience(facts: Facts, case: Case) -> Iterator[RenderableType]:
+def resilience_comparison(facts: Facts, case: Case) -> Iterator[RenderableType]:
     judged = {
         name + " *" * bool(row["without_limits"]): row["without_limits"] or row
         for name, row in facts["approaches"].items()
@@ -112,7 +112,7 @@ def _resilience(facts: Facts, case: Case) -> Iterator[RenderableType]:
         yield plain("  * With the limits on recovery lifted.", "dim")
 
 
-def _pricing(facts: Facts, case: Case) -> Iterator[RenderableType]:
+def pricing_comparison(facts: Facts, case: Case) -> Iterator[RenderableType]:
     offers = {name: row["pricing"] for name, row in facts["approaches"].items() if row["pricing"]}
     money = {
         name: (
@@ -144,11 +144,3 @@ def _pricing(facts: Facts, case: Case) -> Iterator[RenderableType]:
         for group in case.pricing.customer.values.tolist()
     ]
     yield section("What each group takes", ["group", *offers], lines, "l" * (1 + len(offers)))
-
-
-METHOD_TABLES = {
-    "stochastic": _stochastic,
-    "robust": _robust,
-    "resilience": _resilience,
-    "pricing": _pricing,
-}

@@ -9,14 +9,14 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from energyplan.case.case import Case
+from energyplan.case.methods import method_of
 from energyplan.results.layout import ASSUMES
 from energyplan.views.figures import amount, counted, figure, percent, scale_for
+from energyplan.views.methods import view_of
 from energyplan.views.terminal.case_summary import describe_time
 from energyplan.views.terminal.operation_tables import operation_tables
-from energyplan.views.terminal.pricing import pricing_tables
 from energyplan.views.terminal.priority import priority_table
-from energyplan.views.terminal.resilience_tables import hardening_table, resilience_tables
-from energyplan.views.terminal.robust_tables import worst_case_table
+from energyplan.views.terminal.resilience_tables import hardening_table
 from energyplan.views.text import plain, section
 from energyplan.views.yearly_totals import shown_case
 
@@ -30,26 +30,26 @@ _STOPS = {
 
 def result_summary(result: xr.Dataset) -> RenderableType:
     case = shown_case(result)
-    is_robust = case.settings.method == "robust"
-    has_events = case.settings.method == "resilience"
-    hardens = has_events and bool(case.assets.can_harden.any())
     return Group(
         plain(case.settings.name, "bold"),
         plain(describe_run(result, case), "dim"),
         plain(verdict(result, case), "bold green" if result.status == "optimal" else "bold yellow"),
         plan_table(result, case),
-        *([hardening_table(result, case)] if hardens else []),
+        *hardening_tables(result, case),
         cost_table(result, case),
         *([priority_table(result, case)] if case.priority else []),
-        *([worst_case_table(result, case)] if is_robust else []),
-        *(resilience_tables(result, case) if has_events else []),
-        *(pricing_tables(result, case) if case.pricing else []),
+        *view_of(case).result_tables(result, case),
         *operation_tables(result, case),
     )
 
 
+def hardening_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
+    if method_of(case).values_hardening and case.assets.can_harden.any():
+        yield hardening_table(result, case)
+
+
 def describe_run(result: xr.Dataset, case: Case) -> str:
-    in_rounds = result.decomposed or result.method == "robust"
+    in_rounds = result.decomposed or view_of(case).always_in_rounds
     how = result.method + (f" in {counted(int(result.iterations), 'round')}" if in_rounds else "")
     if result.scenario.values.tolist() == ["mean"]:
         how += " on the mean of the scenarios"
@@ -121,7 +121,7 @@ def _plan_rows(result: xr.Dataset, case: Case) -> Iterator[list[str]]:
                 ", ".join(notes),
                 _when(years, main, unit, noise),
             ]
-    if settings.method == "resilience":  # which has a table of its own for hardening
+    if method_of(case).values_hardening:  # hardening then has a table of its own
         return
     for name, bought in zip(result.asset.values, result.hardening.values, strict=True):
         if bought.any():
@@ -146,13 +146,17 @@ def cost_table(result: xr.Dataset, case: Case) -> RenderableType:
         [str(part).replace("_", " "), scale(cost), f"{cost / paid:.0%}" if cost > 0 else ""]
         for part, cost in costs.items()
     ]
-    title = f"Cost ({', '.join([*cost_kinds(result, case), scale.unit])})"
+    title = f"Cost ({', '.join([*cost_kinds(case), scale.unit])})"
     return section(title, [], [*rows, ["total", scale(objective), ""]], "lrr", last_bold=True)
 
 
-def cost_kinds(result: xr.Dataset, case: Case) -> list[str]:
+def cost_kinds(case: Case) -> list[str]:
     """The words that say what kind of total the objective is."""
-    several = int(case.time.end_year) > case.time.year.values[0]
-    expected = ["expected"] * (case.time.sizes["scenario"] > 1 or result.method == "resilience")
-    kinds = ["worst case"] if result.method == "robust" else expected
-    return kinds + ["discounted"] * bool(several and case.time.discount_rate)
+    time, kinds = case.time, []
+    if kind := view_of(case).cost_kind:
+        kinds.append(kind)
+    elif time.sizes["scenario"] > 1:
+        kinds.append("expected")
+    if time.discount_rate and int(time.end_year) > time.year.values[0]:
+        kinds.append("discounted")
+    return kinds
