@@ -159,7 +159,7 @@ def _method(document: Document) -> str:
 
 def _warn_about_money(case: Case, root: Place) -> None:
     time, tables = case.time, (case.assets, case.energy)
-    hours = float(time.weight.sum() * time.sizes["step"] * time.step_hours)
+    hours = case.yearly_hours
     if any(table.can_invest.any() for table in tables) and abs(hours / _YEAR_HOURS - 1) > 0.05:
         root["time"].warn(
             f"the periods add up to {hours:,g} hours, not a year of {_YEAR_HOURS:,},"

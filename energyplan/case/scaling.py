@@ -96,7 +96,7 @@ def _powers(case: Case) -> list[_Amount]:
 def _costs(case: Case, power: float) -> list[tuple[float, _Amount]]:
     """Each cost, with what it would come to if all of that power paid it all of the time."""
     time, years = case.time, float(case.time.year_weight.sum())
-    hours = years * float(time.weight.sum() * time.sizes["step"] * time.step_hours)
+    hours = years * case.yearly_hours
     counted = [
         (case.assets, ("capex", "fixed_cost", "retire_cost"), power * years),
         (case.assets, ("project_cost", "harden_cost"), years),

@@ -7,7 +7,7 @@ import xarray as xr
 
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError, listed
-from energyplan.case.sections.capacities import serves
+from energyplan.case.formulas import capacity_in_service
 from energyplan.methods.fixed_plan import plan_for
 
 _SLACK = 1e-6
@@ -36,10 +36,7 @@ def as_planned(case: Case, result: xr.Dataset | None) -> tuple[Case, list[str]]:
 
 def _in_service(table: xr.Dataset, built: xr.DataArray, retired: xr.DataArray) -> np.ndarray:
     dim = table.existing.dims[0]
-    added, closed = (each.transpose(dim, "year").values for each in (built, retired))
-    serving = serves(table.year.values, table.lifetime.values)
-    kept = np.clip(table.existing.values - closed.cumsum(axis=1), 0, None)
-    capacity = kept + np.einsum("ayv,av->ay", serving, added)
+    capacity = capacity_in_service(table, built, retired).transpose(dim, "year").values
     size = table.unit_size.values[:, None]
     units = np.where(size > 0, capacity, 0) / np.where(size > 0, size, 1)
     faults = {

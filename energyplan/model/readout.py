@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from energyplan.case.sections.capacities import serves
+from energyplan.case.formulas import capacity_in_service, retention, still_serving
 from energyplan.case.time.axes import AXES
 from energyplan.model.core.algebra import pick, scaled, subset
 from energyplan.model.core.reading import Arrays, Reading, spread
@@ -43,11 +43,6 @@ def read_emergency(reading: Reading, capacity: xr.DataArray, untied: xr.DataArra
     return {name: array.copy(data=array.values + 0.0) for name, array in arrays.items()}
 
 
-def _serving(amount: xr.DataArray, lifetime: xr.DataArray) -> xr.DataArray:
-    lasts = serves(amount.year.values, lifetime.values)
-    return amount.copy(data=np.einsum("ayv,av->ay", lasts, amount.values))
-
-
 def _sized(reading: Reading, table: xr.Dataset, dim: str, prefix: str) -> Arrays:
     step = table.unit_size.where(table.unit_size > 0, 1)
     built, retired = (
@@ -56,8 +51,11 @@ def _sized(reading: Reading, table: xr.Dataset, dim: str, prefix: str) -> Arrays
     )
     # A trace left by the solver's rounding is no project, and must not be charged as one.
     built = xr.where(built <= 1e-9, 0.0, built)
-    kept = (table.existing - retired.cumsum("year")).clip(min=0)
-    return {"capacity": kept + _serving(built, table.lifetime), "built": built, "retired": retired}
+    return {
+        "capacity": capacity_in_service(table, built, retired),
+        "built": built,
+        "retired": retired,
+    }
 
 
 def _plan(reading: Reading) -> Arrays:
@@ -73,7 +71,7 @@ def _plan(reading: Reading) -> Arrays:
     hardening = reading.value("hardening", assets.asset, assets.year)
     return arrays | {
         "hardening": hardening,
-        "hardened": _serving(hardening, assets.harden_lifetime),
+        "hardened": still_serving(hardening, assets.harden_lifetime),
     }
 
 
@@ -115,7 +113,7 @@ def _storages(reading: Reading) -> Arrays:
     if not (seasonal := table.cycle == "year").any():
         return arrays | {"start_level": start}
     # The model holds each period's emptiest occurrence; the result, the mean of them all.
-    keep = (1 - table.standing_loss) ** time.step_hours
+    keep = retention(table, float(time.step_hours))
     decay = (keep ** time.sizes["step"]).values[:, None, None]
     gain = level.values[..., -1] - start.values * decay[..., None]
     sequence = time.get_index("period").get_indexer(time.sequence.values)

@@ -15,6 +15,7 @@ from energyplan.case.field_types import (
     YearlyValue,
     key,
 )
+from energyplan.case.formulas import serves
 
 _UNIT_SLACK = 0.001
 _NEED_A_CAPACITY = ("unit_size", "min_capacity", "max_capacity", "fixed_cost", "retire")
@@ -60,12 +61,6 @@ def refuse_if_unlimited(entry: Entry[Any], *keys: str) -> None:
     for field in keys:
         if is_unlimited(entry) and entry.gives(field) and entry.place[field].node != "0":
             entry.refuse(field, "cannot apply to an unlimited capacity; give capacity or invest")
-
-
-def serves(years: np.ndarray, lifetime: np.ndarray) -> np.ndarray:
-    """Whether what is built in one year (last axis) is in service in another (the one before)."""
-    age = years[:, None] - years[None, :]
-    return (age >= 0) & (age < lifetime[:, None, None])
 
 
 def capacity_table(columns: Columns) -> xr.Dataset:
@@ -141,7 +136,7 @@ def with_ranges(table: xr.Dataset, years: np.ndarray) -> xr.Dataset:
     lifetime, build_limit = table.lifetime.values[:, None], table.max_build.values.copy()
     most = existing.copy()
     for position, year in enumerate(years):
-        serving = (years >= year) & (years < year + lifetime)
+        serving = serves(years - year, lifetime)
         limit = np.minimum(build_limit[:, position], np.where(serving, room, np.inf).min(axis=1))
         build_limit[:, position] = _whole_units(limit, size[:, 0])
         most += np.where(serving, build_limit[:, [position]], 0)

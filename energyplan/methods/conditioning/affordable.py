@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.case.formulas import annuity_factor
 from energyplan.model.bounds.flow_bounds import flow_bounds
 from energyplan.model.bounds.peak_flows import lowest, over, peak, times
 
@@ -35,8 +36,7 @@ def _least_unit_cost(case: Case, table: xr.Dataset) -> np.ndarray:
     """What a unit of built capacity adds to the objective at least, if it serves in any year."""
     time, lifetime = case.time, table.lifetime.values[:, None]
     rate, weight = float(time.discount_rate), time.year_weight.values
-    span = np.where(np.isfinite(lifetime), lifetime, 1)
-    annuity = rate / -np.expm1(-span * np.log1p(rate)) if rate else 1 / span
+    annuity = annuity_factor(rate, np.where(np.isfinite(lifetime), lifetime, 1))
     share = np.where(np.isfinite(lifetime), annuity * weight, time.discount.values)
     yearly = lowest(table.capex)[:, None] * share + table.fixed_cost.values * weight
     return yearly.min(axis=1)
@@ -47,7 +47,7 @@ def _most_earned(case: Case) -> float:
         if any((getattr(case, name)[key].values < 0).any() for key in keys):
             return np.inf
     time, table = case.time, case.processes
-    hours = float(time.year_weight.sum() * time.weight.sum() * time.step_hours) * time.sizes["step"]
+    hours = float(time.year_weight.sum()) * case.yearly_hours
     margin = table.price - table.cost - table.emissions * time.emission_price
     flows = flow_bounds(case, peak(case.assets.most), peak(case.energy.most), in_recovery=False)
     activity = flows[case.assets.get_index("asset").get_indexer(table.process.values)]

@@ -17,6 +17,7 @@ Each pass derives bounds from those of the last, so every pass is valid.
 import numpy as np
 
 from energyplan.case.case import Case
+from energyplan.case.formulas import retention
 from energyplan.model.bounds.peak_flows import Peaks, lowest, over, peak, times
 from energyplan.model.network.topology import Graph
 
@@ -152,7 +153,7 @@ class _Derivation:
         round_trip = worst((storages.charge_efficiency * storages.discharge_efficiency).values)
         # Among several storages, energy may pass from one to another in every step.
         trips = np.where(peaks.by_network(peaks.by_node(homes, np.ones(len(homes)))) > 1, steps, 1)
-        kept = (round_trip * delivered) ** trips * worst(1 - storages.standing_loss.values) ** hours
+        kept = (round_trip * delivered) ** trips * worst(retention(storages).values) ** hours
         for_later = over(times(np.array(steps - 1.0), direct), kept)
         charged = over(peaks.by_network(peaks.by_node(homes, self.charge)), delivered)
         return direct + np.minimum(for_later, charged)

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
+from energyplan.case.formulas import annuity_factor, serves
 from energyplan.model.bounds.big_m import refuse_unlimited
 from energyplan.model.core.algebra import anywhere, finite, pick, scaled, subset, widen
 from energyplan.model.core.builder import Builder
@@ -104,16 +105,14 @@ def add_capacities(
 def in_service(builder: Builder, lifetime: xr.DataArray) -> xr.DataArray:
     """Whether what is bought in the year `vintage` serves in `year`."""
     year = builder.case.time.year
-    age = year - year.rename(year="vintage")
-    return (age >= 0) & (age < lifetime)
+    return serves(year - year.rename(year="vintage"), lifetime)
 
 
 def pay_for(builder: Builder, part: str, outlay: LinearExpression, lifetime: xr.DataArray) -> None:
     """An outlay is paid at once, or as an annuity in each year of its lifetime."""
     time = builder.case.time
     rate, lasts = float(time.discount_rate), np.isfinite(lifetime)
-    span = lifetime.where(lasts, 1)
-    annuity = rate / -np.expm1(-span * np.log1p(rate)) if rate else 1 / span
+    annuity = annuity_factor(rate, lifetime.where(lasts, 1))
     at_once = time.discount * (time.year == time.year.rename(year="vintage"))
     share = xr.where(lasts, annuity * time.year_weight * in_service(builder, lifetime), at_once)
     builder.pay(part, share, outlay.rename(year="vintage"))
@@ -137,8 +136,8 @@ def _add_builds(
         builder.require(f"{prefix}min_build", built - project * least, ">=", lumpy)
         outlay = outlay + project * table.project_cost
     pay_for(builder, "investment", outlay, table.lifetime)
-    serves = in_service(builder, table.lifetime).astype(float)
-    return built, outlay, (built.rename(year="vintage") * serves).sum("vintage")
+    lasts = in_service(builder, table.lifetime).astype(float)
+    return built, outlay, (built.rename(year="vintage") * lasts).sum("vintage")
 
 
 def _add_retirements(

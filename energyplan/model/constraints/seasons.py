@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
+from energyplan.case.formulas import retention
 from energyplan.model.core.algebra import pairs, pick, places_in_runs, total_by
 from energyplan.model.core.builder import Builder
 
@@ -31,7 +32,7 @@ def add_seasons(
     """How far the fullest occurrence is above the emptiest after each step, and a function for
     how far the mean occurrence is before each."""
     time = builder.case.time
-    keep = (1 - table.standing_loss) ** builder.step_hours
+    keep = retention(table, builder.step_hours)
     decay = keep ** time.sizes["step"]
     sequence = time.get_index("period").get_indexer(time.sequence.values)
     spacing = _ANCHOR_SPACING[time.sizes["period"] <= _FEW_PERIODS]

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
+from energyplan.case.formulas import retention
 from energyplan.model.constraints.capacity import Sizes
 from energyplan.model.constraints.seasons import add_seasons
 from energyplan.model.core.algebra import finite, narrow, scaled, subset, widen
@@ -75,7 +76,7 @@ def add_storages(builder: Builder, power: Sizes, energy: Sizes) -> Storage:
         builder.require("initial_level", start - capacity * table.initial_level, "==", given)
         end = level.isel(step=-1, drop=True)
         builder.require("cycle", end - start, "==", has_start & (table.cycle == "period"))
-    keep = (1 - table.standing_loss) ** hours
+    keep = retention(table, hours)
     builder.require("storage_level", level - previous * keep - gain * hours, "==")
 
     highest, seasonal, mean_offset = level, table.cycle == "year", None

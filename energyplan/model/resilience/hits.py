@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
+from energyplan.case.formulas import hardened_factor
 from energyplan.model.constraints.capacity import Sizes
 from energyplan.model.constraints.hardening import Hardening
 from energyplan.model.core.algebra import Sign, finite, narrow, pick, subset, widen
@@ -46,7 +47,7 @@ class Hits(Damage):
         enough: float | None = None,
     ) -> LinearExpression:
         """share × the capacity × this factor, or × what hardening makes of the factor."""
-        hardened = factor + pick(self.effect, "asset", names) * (1 - factor)
+        hardened = hardened_factor(factor, pick(self.effect, "asset", names))
         weak, strong = (
             self.needed_share(names, each * share, enough) for each in (factor, hardened)
         )

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from linopy import LinearExpression
 
+from energyplan.case.formulas import hardened_factor
 from energyplan.model.constraints.family import Parts
 from energyplan.model.core.algebra import (
     anywhere,
@@ -94,7 +95,7 @@ def _add_forming(
     levels = pairs("level", owner=formers.owner.values[distinct[0].astype(int)], factor=distinct[1])
     keys, effect = hits.sizes.keys(levels.owner), pick(hits.effect, "asset", levels.owner)
     sure = scaled(levels.factor, keys.least) >= least * (1 - 1e-9)
-    possible = scaled(levels.factor + (1 - levels.factor) * effect, keys.most) >= least * (1 - 1e-9)
+    possible = scaled(hardened_factor(levels.factor, effect), keys.most) >= least * (1 - 1e-9)
     strength = hits.strength(levels.owner, levels.factor, enough=2 * least)
     forms = _add_threshold(builder, "forms", strength, least, possible & ~sure) + sure.astype(float)
     level = level.reshape(factors.shape)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import xarray as xr
 from linopy import LinearExpression
 
+from energyplan.case.formulas import hardened_factor
 from energyplan.model.build import add_flows, add_system_rules
 from energyplan.model.constraints.family import Parts
 from energyplan.model.core.algebra import narrow, pick, subset, widen
@@ -73,7 +74,7 @@ def _limit_to_units_online(
     left = moments.spread(pick(hits.factor, "asset", names))
     attacked = (moments.spread(pick(hits.attacked, "asset", names)), True)
     # Hardened or not, one of the two rows is the limit; the other is then no tighter.
-    builder.require("online", own - running * (left + (1 - left) * effect), "<=")
+    builder.require("online", own - running * hardened_factor(left, effect), "<=")
     share = hits.needed_share(names, table.availability * effect * (1 - left))
     saved = pick(hits.protected, "asset", names) * share
     partly = (effect > 0) & (left < 1) & (left > 0)

@@ -9,6 +9,7 @@ from dataclasses import replace
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.case.formulas import hardened_factor
 from energyplan.case.sections.recoveries import ATTACK, events_of, with_events
 from energyplan.methods.as_planned import as_planned
 from energyplan.methods.no_plan import NoPlanError
@@ -51,7 +52,7 @@ def _for_index_alone(case: Case, plan: xr.Dataset, year: int) -> Case:
     events = [each for each in events_of(case) if each.name != ATTACK]
     in_all = sum(each.rate for each in events)
     events = [
-        each._replace(rate=each.rate / in_all, factor=each.factor + (1 - each.factor) * saved)
+        each._replace(rate=each.rate / in_all, factor=hardened_factor(each.factor, saved))
         for each in events
     ]
     free = emergency_case(without_limits(as_planned(case, plan)[0])).in_year(year)

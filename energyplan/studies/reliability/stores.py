@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from energyplan.case.case import Case
+from energyplan.case.formulas import retention
 from energyplan.studies.reliability.history import Calendar
 from energyplan.studies.reliability.snapshots import by_snapshot
 
@@ -52,7 +53,7 @@ class Stores:
             positions=positions,
             top=energy * table.max_level.values,
             is_unlimited=is_unlimited,
-            keep=1 - table.standing_loss.values,
+            keep=retention(table).values,
             initial=np.where(table.has_initial_level, energy * table.initial_level.values, np.nan),
             resets=table.cycle.values == "none",
             draw_cost=_DRAW_COST * order * efficiency,

@@ -35,10 +35,8 @@ def energy_flow_parts(subject: Subject, flows: Sequence[Flow]) -> Iterator[Chart
         ],
         "links": [[place[start], place[end]] for start, end in links],
     }
-    time = subject.case.time
-    hours = float(time.weight.sum() * time.step_hours) * time.sizes["step"]
     note = (
-        f"Totals over a modelled year of {figure(hours)} h{subject.basis}."
+        f"Totals over a modelled year of {figure(subject.case.yearly_hours)} h{subject.basis}."
         " A storage shows what it gives or takes on balance."
         " A converter's figure is its output; its losses are not drawn."
     )
