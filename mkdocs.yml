@@ -64,4 +64,5 @@ nav:
       - theory/bounds.md
   - Development:
       - architecture.md
+      - development/extending.md
       - development/testing.md

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.model.constraints.family import Family
 from energyplan.model.families import FAMILIES
 
 # An emergency that counts for nothing is still shown with its best dispatch.
@@ -34,7 +35,13 @@ def emergency_case(case: Case) -> Case:
         tables[name] = table.assign(
             {key: xr.Variable(dim, np.full(table.sizes[dim], to)) for key, to in values.items()}
         )
-    for section in (family.section for family in FAMILIES if not family.holds_in_emergency):
-        table, dim = case.families[section.name], section.dim
-        tables[section.name] = table.isel({dim: []}) if dim in table.dims else xr.Dataset()
+    for family in FAMILIES:
+        tables[family.section.name] = _in_emergency(family, case.families[family.section.name])
     return case.with_tables(**tables)
+
+
+def _in_emergency(family: Family, table: xr.Dataset) -> xr.Dataset:
+    if family.in_emergency and table:
+        return family.in_emergency(table)
+    dim = family.section.dim
+    return table.isel({dim: []}) if dim in table.dims else xr.Dataset()

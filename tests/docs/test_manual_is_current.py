@@ -48,10 +48,13 @@ def test_shell_examples_name_real_targets_and_paths():
         assert (ROOT / path).exists(), path
 
 
-@pytest.mark.parametrize("page", ["architecture.md", "development/testing.md"])
+@pytest.mark.parametrize(
+    "page", ["architecture.md", "development/extending.md", "development/testing.md"]
+)
 def test_the_pages_for_developers_name_real_files(page):
     for path in re.findall(r"`([\w/]+\.py)`", text_of(DOCS / page)):
-        assert (ROOT / "energyplan" / path).is_file() or (ROOT / path).is_file(), path
+        is_example = path.endswith("/connections.py")
+        assert is_example or (ROOT / "energyplan" / path).is_file() or (ROOT / path).is_file(), path
 
 
 def test_every_command_flag_and_python_name_is_described():

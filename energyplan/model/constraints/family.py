@@ -71,8 +71,9 @@ class Family:
     # By entry, the violation that weighs as much as one unit of power does.
     violation_unit: Callable[[Case], xr.DataArray] | None = None
     penalty: Penalty | None = None
-    # If so, it is built again in each emergency and recovery, and must have no variables or costs.
-    holds_in_emergency: bool = False
+    # Returns the table as it holds in emergencies and recoveries, where nothing but shedding may
+    # cost anything. `build` is then called for those too. Without it, the family is lifted there.
+    in_emergency: Callable[[xr.Dataset], xr.Dataset] | None = None
 
 
 def figure(number: float) -> str:

@@ -51,6 +51,6 @@ def check_emergency(
     audit.within("venting", "port", audit["vented"], 0, np.where(can_vent, audit["port_flow"], 0))
     check_balance(audit.derived({"port_flow": audit["port_flow"] - audit["vented"]}))
     for family in FAMILIES:
-        if family.holds_in_emergency and family.is_used(audit):
+        if family.in_emergency and family.is_used(audit):
             family.check(audit)
     return audit

@@ -15,7 +15,7 @@ class FamilyCheck:
     variables: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # as in `layout`
     cost_parts: tuple[str, ...] = ()
     shortfall: str = ""  # the variable for the power that is missing, which summaries show
-    holds_in_emergency: bool = False
+    in_emergency: bool = False  # whether emergency dispatches and recoveries are checked too
 
     def is_used(self, audit: Audit) -> bool:
         """A result that is older than the family lacks its table."""

@@ -43,7 +43,7 @@ class StepProblem:
 
     def __init__(self, case: Case, fleet: Fleet, stores: Stores) -> None:
         for family in FAMILIES:  # its rows would be neither scaled nor moved from hour to hour
-            if family.holds_in_emergency and family.section.is_used(case.families):
+            if family.in_emergency and family.section.is_used(case.families):
                 raise InputError(f"a case with {family.section.key} cannot be simulated")
         self.stores, self.carriers = stores, loaded_carriers(case)
         demand = by_snapshot(case, case.loads.demand)
