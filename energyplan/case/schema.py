@@ -13,7 +13,6 @@ from energyplan.case.field_types import (
     Loss,
     Name,
     Paths,
-    Positive,
     Share,
     Value,
     key,
@@ -26,6 +25,7 @@ from energyplan.case.sections.nodes import Carrier, Load, Node
 from energyplan.case.sections.processes import Converter, Sink, Source
 from energyplan.case.sections.reliability import Reliability
 from energyplan.case.sections.storages import Storage
+from energyplan.case.solver_options import Solver
 from energyplan.case.time.axes import Time
 from energyplan.case.time.sampling import Scenarios
 
@@ -41,23 +41,17 @@ class Units(Keys):
     currency: Label = key("Unit of money.", "EUR")
 
 
-class Solver(Keys):
-    """How hard to search. The flags of `solve` override these."""
-
-    gap: Share = key("Stop when the plan is proven this near the best, relatively.", 0.001)
-    time_limit: Positive | None = key("Stop after this many seconds, with the best plan so far.")
-    decompose: Literal["auto", "always", "never"] = key(
-        "Whether to split the problem by Benders' method.", "auto"
-    )
-    workers: Count | None = key("Threads to use. Without it, one for each core.")
-    options: dict[Name, Label] = key("HiGHS options, by their own names.", {})
-
-
 class Risk(Keys):
     """Weighs the dearest scenarios more. Used by the method `stochastic`."""
 
-    level: Loss = key("The CVaR is the mean cost of the dearest 1 − level of outcomes.", ...)
-    weight: Share = key("Weight of the CVaR; the mean has the rest.", ...)
+    level: Loss = key(
+        "The confidence level of the CVaR. At 0.9, the CVaR is the mean cost of the dearest"
+        " tenth of outcomes.",
+        ...,
+    )
+    weight: Share = key(
+        "The weight of the CVaR in the objective. The expected cost has the rest.", ...
+    )
 
 
 class _CommonKeys(Keys):
@@ -69,20 +63,25 @@ class _CommonKeys(Keys):
     units: Units = key("Labels for the numbers.", Units.model_construct())
     extends: Label | None = key("Another case file, which this one is merged over.")
     method: Method | None = key(
-        "Without it: the method whose section is given, else `stochastic` with `scenarios`,"
-        " else `deterministic`."
+        "How the plan is found. Without it, a case with a method's section uses that method, one"
+        " with `scenarios` is `stochastic`, and any other is `deterministic`."
     )
     solver: Solver = key("How hard to search.", Solver.model_construct())
     discount_rate: Loss = key("Yearly rate at which later money is discounted.", 0)
-    emission_price: Value = key("Per unit emitted.", 0)
+    emission_price: Value = key("The cost of one unit of emissions.", 0)
     time: Time = key("Years, periods and steps.", Time.model_construct())
     scenarios: Scenarios | None = key("Possible futures, listed or drawn.")
     risk: Risk | None = key("Weighs the dearest scenarios more.")
     data: Paths = key("CSV files whose columns are series.")
-    series: dict[Name, Value] = key("Name to value.", {})
-    templates: dict[Name, FreeMap] = key("Name to keys that entries take by `template`.", {})
+    series: dict[Name, Value] = key("Named values, which other values can refer to.", {})
+    templates: dict[Name, FreeMap] = key(
+        "Named sets of keys. An entry takes one by its key `template`.", {}
+    )
     carriers: dict[Name, Carrier] = key("The forms of energy.", ...)
-    nodes: dict[Name, Node] = key("Without it, each carrier is one node of its own name.", {})
+    nodes: dict[Name, Node] = key(
+        "The places where carriers balance. Without it, each carrier is one node of its own name.",
+        {},
+    )
     loads: dict[Name, Load] = key("Demands to be served.", {})
     sources: dict[Name, Source] = key("Assets that deliver to a node.", {})
     sinks: dict[Name, Sink] = key("Assets that take from a node.", {})

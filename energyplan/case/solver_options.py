@@ -1,7 +1,8 @@
-"""Checks `solver.options` against what HiGHS itself accepts."""
+"""The keys of `solver`, and the checks of the options that a case passes on to HiGHS."""
 
-from typing import Any
+from typing import Any, Literal
 
+from energyplan.case.field_types import Count, Keys, Label, Name, Positive, Share, key
 from energyplan.case.findings import Place, suggestion
 from energyplan.case.io.numbers import parse_number
 
@@ -50,6 +51,20 @@ _ENDING_AT_A_VERTEX: dict[str, tuple[Any, ...]] = {
     "presolve_rule_test": (0,),
 }
 _FLAGS = {"true": True, "on": True, "false": False, "off": False}
+
+
+class Solver(Keys):
+    """How hard to search. The flags of `solve` override these."""
+
+    gap: Share = key(
+        "The run stops once no plan can be cheaper by more than this share of the cost.", 0.001
+    )
+    time_limit: Positive | None = key("Stop after this many seconds, with the best plan so far.")
+    decompose: Literal["auto", "always", "never"] = key(
+        "Whether to split the problem by Benders' method.", "auto"
+    )
+    workers: Count | None = key("Threads to use. Without it, one for each core.")
+    options: dict[Name, Label] = key("HiGHS options, by their own names.", {})
 
 
 def checked_options(options: dict[str, str], place: Place) -> dict[str, Any]:

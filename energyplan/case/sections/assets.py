@@ -22,29 +22,36 @@ from energyplan.case.values import Values
 
 
 class Harden(Keys):
-    """A yes/no protection against events. It is bought only where a policy asks for it."""
+    """A yes/no protection against events and attacks.
 
-    cost: Amount = key("Its cost, paid as that of a build is.", 0)
+    The method `resilience` buys it where it pays. The others buy it only if a policy asks for it.
+    """
+
+    cost: Amount = key("What hardening the whole asset costs. It is paid as a build is.", 0)
     effect: Share = key("Share of an event's damage that it prevents.", 1)
-    lifetime: Positive | None = key("Years that it lasts. Without it, to the end.")
+    lifetime: Positive | None = key(
+        "The years for which it lasts. Without it, it lasts to the end."
+    )
 
 
 class Failure(Keys):
-    """Failure statistics. Planning does not use them."""
+    """Failure statistics, which `reliability`, `compare` and the ranking of assets use."""
 
     rate: Amount = key("Failures per 8760 hours in service.", ...)
-    repair_hours: Positive = key("Mean time to repair.", ...)
+    repair_hours: Positive = key("The mean time to repair, in hours.", ...)
 
 
 class Asset(Capacity):
     """Keys of every source, sink, converter, storage and line."""
 
-    harden: Harden | None = key("Protection against events.")
-    failure: Failure | None = key("Failure statistics.")
+    harden: Harden | None = key("Lets the plan protect the asset against events and attacks.")
+    failure: Failure | None = key("How often it fails, and for how long.")
     firm: Amount = key("Share of the capacity that counts as `firm_capacity`.", 1)
-    attack_cost: Amount = key("What an attack on it costs. Planning does not use it.", 1)
+    attack_cost: Amount = key("How much of `resilience.attack.budget` an attack on it uses up.", 1)
     tags: Words = key("Words by which a selection can find it.", [])
-    zone: Name | None = key("Without it, the zone of its node, first output or `from` end.")
+    zone: Name | None = key(
+        "The zone that it belongs to. Without it, that of its node, first output or `from` end."
+    )
 
 
 def without_shared_names(document: Document) -> Document:

@@ -27,7 +27,8 @@ class Invest(Keys):
     capex: YearlyValue = key("Cost per unit of capacity, at the price of the build year.", 0)
     project_cost: YearlyValue = key("Paid once in each year in which anything is built.", 0)
     lifetime: Positive | None = key(
-        "Years of service, paid as an annuity. Without it a build lasts and is paid at once."
+        "The years for which a build serves. It is paid as an annuity over them. Without it, a"
+        " build lasts to the end and is paid at once."
     )
     min_build: Amount = key("Least capacity added in a year in which anything is built.", 0)
     max_build: YearlyValue = key("Most capacity added in one modelled year.")
@@ -43,12 +44,21 @@ class Retire(Keys):
 class Capacity(Keys):
     """How much of an asset there is. Every asset takes these keys, as does a storage's `energy`."""
 
-    capacity: Amount | None = key("What exists. Without it: 0 with `invest`, else unlimited.")
+    capacity: Amount | None = key(
+        "The capacity that exists. Without it, this is 0 if `invest` is given, and otherwise"
+        " unlimited."
+    )
     last_year: Whole | None = key("Existing capacity serves in modelled years up to this one.")
-    unit_size: Positive | None = key("Capacity exists, changes and runs in whole units this big.")
-    min_capacity: YearlyValue = key("Least total in service in each year.", 0)
-    max_capacity: YearlyValue = key("Most total in service in each year.")
-    fixed_cost: YearlyValue = key("Per unit of capacity in service, per year.", 0)
+    unit_size: Positive | None = key(
+        "The size of one unit. Capacity then exists, is built and is retired in whole units."
+    )
+    min_capacity: YearlyValue = key(
+        "The least capacity in service in each year, existing and built together.", 0
+    )
+    max_capacity: YearlyValue = key(
+        "The most capacity in service in each year, existing and built together."
+    )
+    fixed_cost: YearlyValue = key("The yearly cost of one unit of capacity in service.", 0)
     invest: Invest | None = key("Lets the plan add capacity.")
     retire: Retire | None = key("Lets the plan close existing capacity.")
 

@@ -25,16 +25,26 @@ from energyplan.case.values import Values
 class Line(Asset):
     """A power line, gas pipe or heat pipe. Its capacity limits what is sent."""
 
-    from_: Name = key("One end.", ..., alias="from")
-    to: Name = key("The other end, of the same carrier.", ...)
+    from_: Name = key("The node at one end.", ..., alias="from")
+    to: Name = key("The node at the other end, which has the same carrier.", ...)
     reverse: Amount = key("Capacity from `to` to `from`, as a multiple of capacity.", 1)
     loss: Loss = key("Share of what is sent that is lost.", 0)
-    cost: Value = key("Per unit of energy sent.", 0)
-    reactance: Positive | None = key("DC power flow, for one circuit of `unit_size` if given.")
-    weymouth: Positive | None = key("K of the gas flow equation, for one pipe of `unit_size`.")
-    compressor: Ratio | None = key("Makes a pipe one-way, and raises its inlet up to this ratio.")
-    open: Flag = key("Out of service in normal operation.", False)
-    switch_cost: Amount | None = key("Cost of switching in an event. Planning does not use it.")
+    cost: Value = key("The cost of one unit of energy sent.", 0)
+    reactance: Positive | None = key(
+        "Makes the line follow DC power flow. With `unit_size`, it is the reactance of one circuit."
+    )
+    weymouth: Positive | None = key(
+        "Makes the pipe follow Weymouth's equation, with this constant K. With `unit_size`, it"
+        " is that of one pipe."
+    )
+    compressor: Ratio | None = key(
+        "The most by which a compressor can multiply the inlet pressure. It makes the pipe one-way."
+    )
+    open: Flag = key("If true, the line is out of service in normal operation.", False)
+    switch_cost: Amount | None = key(
+        "The cost of switching the line during an event of the method `resilience`: of opening"
+        " it, or of closing it if it is `open`. Without it, the line cannot be switched."
+    )
 
 
 def line_table(document: Document, nodes: Nodes, values: Values, assets: xr.Dataset) -> xr.Dataset:

@@ -29,20 +29,22 @@ class Carrier(Keys):
 class Node(Keys):
     """A place where one carrier balances in every step."""
 
-    carrier: Name = key("What flows there.", ...)
+    carrier: Name = key("The carrier that balances at this node.", ...)
     zone: Name | None = key("A label by which policies can select.")
-    pressure: tuple[Amount, Amount] | None = key("`[min, max]`, for pipes with `weymouth`.")
+    pressure: tuple[Amount, Amount] | None = key(
+        "The lowest and highest pressure as `[min, max]`, for pipes with `weymouth`."
+    )
 
 
 class Load(Keys):
     """A demand to be served."""
 
-    node: Name = key("Where it is.", ...)
+    node: Name = key("The node at which the demand is.", ...)
     demand: Value = key("Power asked for. A negative demand is a fixed feed-in.", ...)
     shed_cost: Value = key("Cost per unit of energy not served. Without it, the carrier's.")
     critical: Share = key("Share of the demand that may never be shed.", 0)
     tags: Words = key("Words by which a selection can find it.", [])
-    zone: Name | None = key("Without it, the zone of its node.")
+    zone: Name | None = key("The zone that it belongs to. Without it, that of its node.")
 
 
 @dataclass(frozen=True)

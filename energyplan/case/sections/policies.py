@@ -48,7 +48,9 @@ class Measured(Keys):
     """A sum over a selection."""
 
     measure: Measure = key("What is summed.", ...)
-    of: Words | None = key("The selection. Without it, all that the measure applies to.")
+    of: Words | None = key(
+        "The loads or assets that are summed. Without it, all that the measure applies to."
+    )
     zone: Name | None = key("Narrows the selection to one zone.")
     carrier: Name | None = key("Counts what is delivered to this carrier.")
 
@@ -56,7 +58,9 @@ class Measured(Keys):
 class Per(Measured):
     """What a policy's bounds are multiplied by."""
 
-    lag: Whole = key("Takes the measure this many modelled years earlier (0 before the first).", 0)
+    lag: Whole = key(
+        "Takes the measure from this many modelled years earlier. Before the first year it is 0.", 0
+    )
 
 
 class Policy(Measured):
@@ -67,7 +71,9 @@ class Policy(Measured):
     per: Per | None = key("Another measure, which multiplies the bounds.")
     from_year: Whole | None = key("First year in which it holds.")
     to_year: Whole | None = key("Last year in which it holds.")
-    penalty: Amount | None = key("Yearly cost per unit of violation. Without it, none is allowed.")
+    penalty: Amount | None = key(
+        "The yearly cost of each unit by which a bound is missed. Without it, the bounds must hold."
+    )
 
 
 @dataclass(frozen=True)
@@ -173,8 +179,10 @@ def _members(entry: Entry[Any], document: Document, tables: _Measurable) -> np.n
     spec, place, selector = entry.spec, entry.place, tables.selector
     nothing, errors_before = np.zeros(len(selector.names), bool), len(place.findings.errors)
     if spec.carrier and spec.measure not in ("capacity", "firm_capacity", "output"):
-        hint = f"; select loads by `of: {spec.carrier}`" * (
-            spec.measure in ("demand", "shed", "peak_demand")
+        hint = (
+            f"; select loads by `of: {spec.carrier}`"
+            if spec.measure in ("demand", "shed", "peak_demand")
+            else ""
         )
         entry.refuse("carrier", f"applies only to capacity, firm_capacity and output{hint}")
         return nothing

@@ -24,9 +24,13 @@ class Customer(Keys):
     """A group of like customers, who all make the same choice."""
 
     count: Positive = key("How many members it has.", 1)
-    demand: dict[Name, Value] = key("Node to the power that one member needs.", ..., min_length=1)
+    demand: dict[Name, Value] = key(
+        "Maps nodes to the power that one member needs there.", ..., min_length=1
+    )
     outside_price: dict[Name, Value] = key(
-        "Node to what rivals charge for energy. Each node of `demand` needs one.", {}
+        "Maps nodes to what rival suppliers charge for energy there. Each node of `demand` needs"
+        " one.",
+        {},
     )
 
 
@@ -42,11 +46,15 @@ class Pricing(Keys):
 
     customers: dict[Name, Customer] = key("The groups that choose.", ..., min_length=1)
     bundles: dict[Name, Annotated[Words, Field(min_length=1)]] = key(
-        "Name to the nodes that are sold together.", ..., min_length=1
+        "Maps each bundle's name to the nodes that are sold together in it.", ..., min_length=1
     )
-    prices: dict[Name, PriceRange] = key("By node. Each node of a bundle needs one.", {})
+    prices: dict[Name, PriceRange] = key(
+        "The range of prices at each node. Each node of a bundle needs one.", {}
+    )
     bundle_discount: Loss = key(
-        "The least share by which a node is cheaper in a bundle than in any with fewer nodes.", 0
+        "A node's price in a bundle must be at least this share below its price in any bundle"
+        " with fewer nodes.",
+        0,
     )
     tariff: Literal["flat", "hourly"] = key(
         "One price for the year, or one for each period and step.", "flat"

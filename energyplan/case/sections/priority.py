@@ -15,8 +15,10 @@ REMEDY = "leave them out with --set priority_prices=null"
 class PriorityPrices(Keys):
     """Factors on the `cost` of sources, by the kind of load that the purchase feeds."""
 
-    critical: Positive = key("For what feeds critical load. At least `other`.", ...)
-    other: Positive = key("For what feeds all other load.", 1)
+    critical: Positive = key(
+        "The factor on purchases that feed critical load. It must be at least `other`.", ...
+    )
+    other: Positive = key("The factor on purchases that feed all other load.", 1)
 
 
 def priority_table(context: Context, system: System) -> xr.Dataset:

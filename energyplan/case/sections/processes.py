@@ -29,23 +29,39 @@ class Commitment(Keys):
     """Runs the asset in whole units that are online or off. Needs `unit_size`."""
 
     min_load: Share = key("Least activity of an online unit, as a share of its size.", 0)
-    min_up: Amount = key("Hours online after a start: whole steps, from one to the period.", 0)
-    min_down: Amount = key("Hours off after a stop: whole steps, from one to the period.", 0)
-    start_cost: Amount = key("Per unit started.", 0)
-    stop_cost: Amount = key("Per unit stopped.", 0)
-    online_cost: Value = key("Per unit online and hour.", 0)
-    online_inputs: dict[Name, Value] = key("Node to the flow that each online unit takes.", {})
-    fast_start: Flag = key("Whether it can start in an event. Planning does not use it.", False)
+    min_up: Amount = key(
+        "The least hours that a unit stays online after a start. It is rounded up to whole"
+        " steps, and is at most one period.",
+        0,
+    )
+    min_down: Amount = key(
+        "The least hours that a unit stays off after a stop. It is rounded up to whole steps,"
+        " and is at most one period.",
+        0,
+    )
+    start_cost: Amount = key("The cost of starting one unit.", 0)
+    stop_cost: Amount = key("The cost of stopping one unit.", 0)
+    online_cost: Value = key("The cost of keeping one unit online for one hour.", 0)
+    online_inputs: dict[Name, Value] = key(
+        "Maps nodes to the power that each online unit takes from them.", {}
+    )
+    fast_start: Flag = key(
+        "If true, units that are off can start during an event of the method `resilience`.", False
+    )
 
 
 class Process(Asset):
     """Keys of every source, sink and converter. Each has an activity, limited by its capacity."""
 
-    availability: Value = key("Most activity, as a share of capacity.", 1)
-    min_output: Value = key("Least activity, as a share of capacity.", 0)
-    cost: Value = key("Per unit of activity and hour.", 0)
-    emissions: Value = key("Per unit of activity and hour. They pay `emission_price`.", 0)
-    curtailment_cost: Value = key("Per unit of availability × capacity left unused, and hour.", 0)
+    availability: Value = key("The most activity, as a share of capacity.", 1)
+    min_output: Value = key("The least activity, as a share of capacity.", 0)
+    cost: Value = key("The cost of one unit of activity for one hour.", 0)
+    emissions: Value = key(
+        "What one unit of activity emits in one hour. Emissions are charged at `emission_price`.", 0
+    )
+    curtailment_cost: Value = key(
+        "The cost of each unit of energy that is available but not used.", 0
+    )
     ramp_up: Amount | None = key("Largest rise per hour, as a share of capacity.")
     ramp_down: Amount | None = key("Largest fall per hour, as a share of capacity.")
     commitment: Commitment | None = key("Runs it in whole units.")
@@ -67,16 +83,28 @@ class Sink(Process):
 class Mode(Keys):
     """One way to run a converter. Each flow is its coefficient × the mode's activity."""
 
-    inputs: dict[Name, Value] = key("Node to coefficient.", {})
-    outputs: dict[Name, Value] = key("Node to coefficient.", {})
+    inputs: dict[Name, Value] = key(
+        "Maps nodes to the power taken from them per unit of the mode's activity.", {}
+    )
+    outputs: dict[Name, Value] = key(
+        "Maps nodes to the power delivered to them per unit of the mode's activity.", {}
+    )
 
 
 class Converter(Process):
     """Turns inputs into outputs. Its capacity is rated on the flow whose coefficient is 1."""
 
-    inputs: dict[Name, Value] = key("Node to the flow taken per unit of activity.", {})
-    outputs: dict[Name, Value] = key("Node to the flow delivered per unit of activity.", {})
-    modes: dict[Name, Mode] = key("Instead: ways to run, which share the activity freely.", {})
+    inputs: dict[Name, Value] = key(
+        "Maps nodes to the power taken from them per unit of activity.", {}
+    )
+    outputs: dict[Name, Value] = key(
+        "Maps nodes to the power delivered to them per unit of activity.", {}
+    )
+    modes: dict[Name, Mode] = key(
+        "Several ways to run, instead of `inputs` and `outputs`. The activity is split freely"
+        " among them.",
+        {},
+    )
 
 
 class _Port(NamedTuple):

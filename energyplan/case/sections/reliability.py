@@ -17,7 +17,9 @@ class Reliability(Keys):
     """Settings for simulating failures. Planning does not use them."""
 
     load_noise: dict[Name, Amount] = key(
-        "Selection word to a relative standard deviation. The first word that matches counts.", {}
+        "Maps selection words to the standard deviation of those loads' demand, as a share of"
+        " it. The first match counts.",
+        {},
     )
 
 

@@ -17,10 +17,15 @@ _PROCESSES = ("sources", "sinks", "converters")
 class Reserve(Keys):
     """Headroom that a selection must keep in every step."""
 
-    of: Words | None = key("The selection. Without it, all but lines.")
-    direction: Literal["up", "down"] = key("Room to raise activity, or to lower it.", "up")
-    requirement: Value = key("Power to be kept.", ...)
-    shortfall_cost: Value = key("Per unit missing and hour. Without it, none may be missing.")
+    of: Words | None = key("The assets that keep the headroom. Without it, all but lines.")
+    direction: Literal["up", "down"] = key(
+        "Whether the headroom is for raising activity (`up`) or for lowering it (`down`).", "up"
+    )
+    requirement: Value = key("The power that they must keep free together.", ...)
+    shortfall_cost: Value = key(
+        "The cost of each unit of power that is missing for one hour. Without it, none may be"
+        " missing."
+    )
 
 
 def reserve_table(context: Context, system: System) -> xr.Dataset:

@@ -34,17 +34,27 @@ _ROUNDING = 1e-9  # of a step, so that 0.3 hours are three steps of 0.1
 class Timing(Keys):
     """How often an event comes, when and for how long."""
 
-    rate: Amount = key("Times a year that it comes. At 0 it costs nothing, but limits hold.", ...)
-    start: Amount = key("Hours into the period at which it begins: a whole number of steps.", 0)
+    rate: Amount = key(
+        "How many times a year it comes. At 0 it costs nothing, but the limits on recovery still"
+        " hold in it.",
+        ...,
+    )
+    start: Amount = key(
+        "The hours from the start of the period to its own start. It must begin on a step.", 0
+    )
     duration: Positive | None = key("Hours that it lasts. Without it, the length of a period.")
-    periods: Words | None = key("Those in which it can come, by their weights. Without it, all.")
+    periods: Words | None = key(
+        "The periods in which it can come, each as likely as its weight. Without it, all."
+    )
 
 
 class Event(Timing):
     """Damage that comes unannounced, at a known rate."""
 
     availability: dict[Name, Share] = key(
-        "Selection word to a factor on those assets' limits. The lowest that matches counts.", ...
+        "Maps selection words to the share of capacity that those assets keep. The lowest match"
+        " counts.",
+        ...,
     )
 
 
@@ -56,10 +66,17 @@ class Attack(Timing):
 
 
 class Zone(Keys):
-    """The loads with this `zone`, as a part of the index."""
+    """The loads that have this `zone`.
+
+    The share of their demand that is served enters the index.
+    """
 
     weight: Amount = key("Its weight in the index. The weights are scaled to sum to 1.", 1)
-    cost: Amount = key("Paid in an event, times the share of its demand that is lost.", 0)
+    cost: Amount = key(
+        "The cost of losing all of the zone's demand in one event. Losing a part costs that part"
+        " of it.",
+        0,
+    )
 
 
 class Islands(Keys):
@@ -70,30 +87,42 @@ class Islands(Keys):
         "The sources, converters and storages that can form a grid. Without it, all that deliver"
         " the carrier."
     )
-    min_capacity: Amount = key("The least capacity × factor with which one of them forms it.", 0)
+    min_capacity: Amount = key(
+        "The least capacity that a former must have left in the event to form a grid.", 0
+    )
     black_start_cost: Amount = key("Paid in an event for each dark node.", 0)
 
 
 class Resilience(Keys):
     """The events that the method `resilience` plans for, and the rules of recovery."""
 
-    events: dict[Name, Event] = key("Name to event.", {})
+    events: dict[Name, Event] = key("The events, by name.", {})
     attack: Attack | None = key("An attacker who sees the plan and the normal schedule.")
-    zones: dict[Name, Zone] = key("The zones of the index. Without it, all loads are one.", {})
-    islands: Islands | None = key("Without it, any part of a network can run alone.")
+    zones: dict[Name, Zone] = key(
+        "The zones over which the resilience index is averaged. Without it, all loads are one"
+        " zone.",
+        {},
+    )
+    islands: Islands | None = key(
+        "Requires a grid former in each part of a network that is cut off. Without it, any part"
+        " can run alone."
+    )
     redispatch: Literal["free", "down"] = key(
         "With `down`, no source, sink or converter runs above its normal activity in an event.",
         "free",
     )
-    min_index: YearlyValue = key("The least index in every event and every possible attack.")
+    min_index: YearlyValue = key(
+        "The least resilience index in every event and every possible attack."
+    )
     target_index: YearlyValue = key("The least mean index over the listed events, in each year.")
     max_shed: dict[Name, Amount] = key(
-        "Selection word to the most energy that each such load may lose in one event or attack."
-        " The lowest that matches counts.",
+        "Maps selection words to the most energy that each such load may lose in one event or"
+        " attack. The lowest match counts.",
         {},
     )
     max_imbalance: Share | None = key(
-        "The largest difference between two carriers' shed shares in one zone, in any event."
+        "The most by which the shares of demand that two carriers shed in one zone may differ,"
+        " in any event."
     )
     vulnerability: Vulnerability | None = key("Ranks assets, and makes events from the ranking.")
 

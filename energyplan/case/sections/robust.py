@@ -43,23 +43,35 @@ class Outages(Keys):
     of: Words | None = key("The assets that may fail. Without it, all.")
     simultaneous: Whole = key("The most components that are out in one step.", 1)
     duration: Duration | None = key(
-        "Hours that an outage lasts, or selection word to hours, where the first match counts."
-        " Without it, the whole period."
+        "The hours that an outage lasts. It may also map selection words to hours, and the first"
+        " match then counts. Without it, an outage lasts the whole period."
     )
     interval: Interval | None = key(
-        "Least hours between the starts of two outages of one component, in the same forms."
-        " Without it, each fails at most once a period."
+        "The least hours between the starts of two outages of one component, written as"
+        " `duration` is. Without it, each component fails at most once in a period."
     )
-    weight: Amount = key("Share of a period's occurrences in which its worst outage is paid.", 1)
+    weight: Amount = key(
+        "How often the worst outage is assumed to happen. At 1 its shedding is paid for every"
+        " time that the period comes, and at 0.01 one time in a hundred.",
+        1,
+    )
 
 
 class Deviation(Keys):
     """Demands or availabilities that may be higher or lower than given, step by step."""
 
     of: Words | None = key("The loads and sources that may deviate. Without it, all.")
-    share: Share = key("The factor in a step is 1, 1 + share or 1 − share.", ...)
-    budget: Amount | None = key("The most hours of a period in which each deviates. Else all.")
-    simultaneous: Whole | None = key("The most that deviate in one step. Without it, all.")
+    share: Share = key(
+        "The size of a deviation. In each step the given value is multiplied by 1, 1 + share or"
+        " 1 − share.",
+        ...,
+    )
+    budget: Amount | None = key(
+        "The most hours of a period in which each load or source deviates. Without it, all hours."
+    )
+    simultaneous: Whole | None = key(
+        "The most loads and sources that deviate in one step. Without it, all."
+    )
 
 
 Deviations = Annotated[list[Deviation], Field(min_length=1), BeforeValidator(_one_or_more)]
@@ -69,7 +81,10 @@ class Robust(Keys):
     """What the method `robust` plans against, besides the scenarios."""
 
     outages: Outages | None = key("Failures of assets. Without it, nothing fails.")
-    deviations: Deviations | None = key("One map, or a list. Without it, nothing deviates.")
+    deviations: Deviations | None = key(
+        "Demands and availabilities that may deviate, as one map or a list of maps. Without it,"
+        " nothing deviates."
+    )
 
 
 def with_uncertainty_set(context: Context, case: Case) -> Case:

@@ -29,25 +29,36 @@ class Storage(Asset):
     """Stores energy at a node. Its capacity keys describe the power of discharge."""
 
     node: Name = key("Where it charges and discharges.", ...)
-    hours: Positive | None = key("Energy capacity per unit of capacity.")
-    energy: Capacity | None = key("Instead of `hours`: capacity keys for the energy capacity.")
-    charge_ratio: Amount = key("Most charge, as a multiple of capacity.", 1)
+    hours: Positive | None = key("The energy capacity, in hours of discharge at full capacity.")
+    energy: Capacity | None = key(
+        "Sizes the energy capacity by keys of its own, instead of by `hours`."
+    )
+    charge_ratio: Amount = key("The most charging power, as a multiple of capacity.", 1)
     charge_efficiency: Efficiency = key("Share of the charge that is stored.", 1)
-    discharge_efficiency: Efficiency = key("Share of what is drawn that is delivered.", 1)
+    discharge_efficiency: Efficiency = key(
+        "The share of the energy taken out of the store that reaches the node.", 1
+    )
     standing_loss: Loss = key("Share of the level lost per hour.", 0)
-    inflow: Value = key("Power that flows in by itself. Any of it may be spilled, free.", 0)
+    inflow: Value = key(
+        "Power that flows in by itself, as into a reservoir. Any of it may be spilled at no cost.",
+        0,
+    )
     min_level: Share = key("Least level after each step, as a share of energy capacity.", 0)
     max_level: Share = key("Most level after each step, as a share of energy capacity.", 1)
-    cost: Value = key("Per unit of energy discharged.", 0)
-    charge_cost: Value = key("Per unit of energy charged.", 0)
-    max_cycles: Amount | None = key("Most energy charged in a period, in energy capacities.")
+    cost: Value = key("The cost of one unit of energy discharged.", 0)
+    charge_cost: Value = key("The cost of one unit of energy charged.", 0)
+    max_cycles: Amount | None = key(
+        "The most energy charged in one period, as a multiple of the energy capacity."
+    )
     exclusive: Flag = key("Never charges and discharges in the same step.", False)
     cycle: Literal["period", "year", "none"] = key(
-        "The level returns to its start after each period, after `time.sequence`, or need not.",
+        "When the level must be back at its start: after each `period`, after the `year` of"
+        " `time.sequence`, or never (`none`).",
         "period",
     )
     initial_level: Share | None = key(
-        "Level at the start of each period (or year), as a share. Required with `cycle: none`."
+        "The level at the start of each period, or of the year with `cycle: year`, as a share of"
+        " energy capacity. `cycle: none` needs it."
     )
 
 

@@ -14,23 +14,35 @@ _FAR_YEARS = 100
 class Cluster(Keys):
     """Picks typical periods from data that hold a whole year."""
 
-    periods: Count = key("How many typical periods.", ...)
-    steps: Count = key("Steps in each.", 24)
+    periods: Count = key("How many typical periods are picked.", ...)
+    steps: Count = key("The number of steps in each of them.", 24)
 
 
 class Time(Keys):
     """The years, typical periods and steps that are modelled."""
 
-    years: Years = key("Modelled years, rising. Each stands for those up to the next.", [1])
+    years: Years = key(
+        "The modelled years, in rising order. Each stands for all years up to the next.", [1]
+    )
     end_year: Whole | None = key("Last calendar year counted. Without it, the last of `years`.")
-    periods: dict[Name, Positive] = key("Name to how often the period comes a year.", {"year": 1})
-    steps: Count | None = key("Steps in each period. Without it: as in the data, else 1.")
-    step_hours: Positive = key("Length of a step.", 1)
-    wrap: Flag = key("For ramps and commitment, a period's last step precedes its first.", True)
+    periods: dict[Name, Positive] = key(
+        "Maps each typical period to how many times a year it comes.", {"year": 1}
+    )
+    steps: Count | None = key(
+        "The number of steps in each period. Without it, as many as the data have, or else 1."
+    )
+    step_hours: Positive = key("The length of a step in hours.", 1)
+    wrap: Flag = key(
+        "If true, ramps, commitment, outages and events run on from a period's last step to its"
+        " first.",
+        True,
+    )
     sequence: Paths = key(
         "Period names in calendar order, or a CSV with a `period` column. Without it, as listed."
     )
-    cluster: Cluster | None = key("Instead of `periods`, `steps` and `sequence`.")
+    cluster: Cluster | None = key(
+        "Picks typical periods from the data, instead of `periods`, `steps` and `sequence`."
+    )
 
 
 @dataclass(frozen=True)
