@@ -13,9 +13,8 @@ from energyplan.case.findings import InputError
 from energyplan.case.methods import as_method_sees_it, method_of
 from energyplan.case.sections.priority import REMEDY
 from energyplan.methods.bound_check import with_checked_bound
-from energyplan.methods.cautions import cautions
 from energyplan.methods.checkpoint import Checkpoint
-from energyplan.methods.conditioning.true_costs import Method
+from energyplan.methods.conditioning.prohibitive_costs import Method
 from energyplan.methods.conditioning.widening import solve_conditioned
 from energyplan.methods.decomposed import solve_decomposed
 from energyplan.methods.extensive import solve_extensive
@@ -24,8 +23,8 @@ from energyplan.methods.pricing import solve_pricing
 from energyplan.methods.resilience import solve_resilience
 from energyplan.methods.robust import solve_robust
 from energyplan.methods.rounds import Job
-from energyplan.methods.vulnerability.events import with_ranked_events
-from energyplan.results.assembly import assemble
+from energyplan.methods.vulnerability.ranking import with_ranked_events
+from energyplan.results.assembly import assemble, cautions
 from energyplan.results.files import read_result
 from energyplan.results.verify.run import verify
 from energyplan.solver.control import Control, available_cores

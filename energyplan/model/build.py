@@ -13,10 +13,9 @@ from energyplan.case.case import Case
 from energyplan.case.findings import InputError
 from energyplan.model.bounds.big_m import with_proven_flow_limits
 from energyplan.model.constraints.balance import add_balance, add_loads
-from energyplan.model.constraints.capacity import add_capacities
+from energyplan.model.constraints.capacity import add_capacities, add_hardening
 from energyplan.model.constraints.commitment import add_commitment
 from energyplan.model.constraints.family import Parts
-from energyplan.model.constraints.hardening import add_hardening
 from energyplan.model.constraints.lines import add_lines
 from energyplan.model.constraints.processes import add_processes
 from energyplan.model.constraints.ramps import add_ramps

@@ -2,7 +2,7 @@
 
 import json
 import platform
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
 
@@ -11,8 +11,8 @@ import xarray as xr
 
 import energyplan
 from energyplan.case.case import Case
+from energyplan.case.findings import listed
 from energyplan.results.layout import FORMAT_VERSION, described
-from energyplan.results.service import service
 
 _LIBRARIES = ("linopy", "highspy", "xarray", "numpy")
 
@@ -100,3 +100,55 @@ def about_small_total(run: Run, gap: float) -> list[str]:
         f" absolute, so a plan up to {100 * unproven / size:.3g}% better may exist; count money in"
         " a smaller unit, or lower the gap"
     ]
+
+
+def service(case: Case, solved: xr.Dataset) -> dict[str, xr.DataArray]:
+    """For the normal dispatch and a robust emergency; nothing if no load has a priority."""
+    loads, time = case.loads, case.time
+    if not (loads.can_shed.any() or loads.critical.any()):
+        return {}
+
+    def yearly(power: xr.DataArray) -> xr.DataArray:
+        energy = (power * (time.weight * time.step_hours)).sum(["period", "step"])
+        return energy.transpose("load", "year", "scenario")
+
+    def expected(energy: xr.DataArray) -> xr.DataArray:
+        return (energy * solved.get("scenario_weight", time.probability)).sum(["load", "scenario"])
+
+    demand = loads.demand.clip(min=0) * solved.get("demand_factor", xr.ones_like(solved.shed))
+    demanded = yearly(demand)
+    critical, total = demanded * loads.critical, expected(demanded)
+    arrays: dict[str, xr.DataArray] = {}
+    for prefix in ("", "emergency_") if "emergency_shed" in solved else ("",):
+        shed = yearly(solved[f"{prefix}shed"])
+        arrays |= {
+            f"{prefix}served_critical": critical.copy(),
+            f"{prefix}served_other": (demanded - critical - shed).clip(min=0),
+            f"{prefix}unserved": shed,
+            f"{prefix}index_r": 1 - (expected(shed) / total.where(total > 0)).fillna(0),
+            f"{prefix}index_r1": (expected(critical) / total.where(total > 0)).fillna(0),
+        }
+    return arrays
+
+
+def cautions(case: Case, solved: xr.Dataset) -> Iterator[str]:
+    noise = 1e-6 * float(abs(solved.activity.values).max(initial=1e-3))
+
+    def both(first: xr.DataArray, second: xr.DataArray, lossy: xr.DataArray) -> str:
+        at_once = ((first > noise) & (second > noise)).any(first.dims[1:]) & lossy
+        return listed(first[first.dims[0]].values[at_once.values])
+
+    storages = case.storages
+    lossy = storages.charge_efficiency * storages.discharge_efficiency < 1
+    if names := both(solved.charge, solved.discharge, lossy):
+        yield (
+            f"{names}: charges and discharges at once, which burns energy in its losses;"
+            " set exclusive: true, or give the carrier a surplus_cost"
+        )
+    if names := both(solved.flow_forward, solved.flow_backward, case.lines.loss > 0):
+        yield (
+            f"{names}: sends both ways at once, which burns energy in its losses;"
+            " give the line a cost, or the carrier a surplus_cost"
+        )
+    if solved.price.isnull().all():
+        yield "prices are missing, since the run was stopped before they were found"

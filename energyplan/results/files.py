@@ -3,6 +3,7 @@
 import json
 import os
 import secrets
+import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,8 +16,7 @@ from energyplan.case.io.netcdf_trial import survives_reading
 from energyplan.case.io.new_files import WriteError, unwritable
 from energyplan.case.io.text_files import missing_file
 from energyplan.case.io.tree import Origin
-from energyplan.results.checksum import append_checksum, checksum_state
-from energyplan.results.garbled import garbled_variable
+from energyplan.results.integrity import append_checksum, checksum_state, garbled_variable
 from energyplan.results.layout import FORMAT_VERSION
 
 _COMPRESS_FROM = 20_000  # values; smaller variables gain nothing
@@ -179,3 +179,25 @@ def _remove(temporary: Path) -> None:
 
 def _beside(target: Path) -> Path:
     return target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
+
+
+class RescuedError(WriteError):
+    """The result is whole, but in another file."""
+
+
+def write_or_rescue(result: xr.Dataset, path: Path) -> None:
+    """Finds some other place for a result that cannot be written where it was meant to go."""
+    try:
+        write_result(result, path)
+    except WriteError as error:
+        name = f"{path.stem[:50]}-rescued-{secrets.token_hex(3)}.nc"
+        # The home folder comes first, since a batch system empties the temporary one.
+        folders: list[Callable[[], Path | str]] = [lambda: path.parent, Path.home]
+        for folder in (*folders, tempfile.gettempdir):
+            with suppress(OSError, RuntimeError):  # the last, if there is no home
+                spare = Path(folder(), name)
+                write_result(result, spare)
+                break
+        else:
+            raise
+        raise RescuedError(path, f"{error.strerror}; the result is saved as {spare}") from None

@@ -48,7 +48,7 @@ def scale_for(numbers: Iterable[float], unit: str) -> Scale:
     if unit.removesuffix("h") in _WATTS:
         start = _WATTS.index(unit.removesuffix("h"))
         thousands = min(thousands, len(_WATTS) - 1 - start)
-        unit = _WATTS[start + thousands] + "h" * unit.endswith("h")
+        unit = _WATTS[start + thousands] + ("h" if unit.endswith("h") else "")
     else:
         thousands = min(thousands, len(_WORDS) - 1) if thousands > 1 else 0
         unit = f"{_WORDS[thousands]} {unit}".strip()

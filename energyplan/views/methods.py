@@ -9,10 +9,9 @@ from rich.console import RenderableType
 
 from energyplan.case.case import Case
 from energyplan.views.recoveries import event_columns, resilience_facts
-from energyplan.views.terminal.event_tables import event_tables
 from energyplan.views.terminal.pricing import pricing_facts, pricing_tables
-from energyplan.views.terminal.resilience_tables import resilience_tables
-from energyplan.views.terminal.robust_tables import uncertainty_table, worst_case_table
+from energyplan.views.terminal.resilience import event_tables, resilience_tables
+from energyplan.views.terminal.robust import uncertainty_table, worst_case_table
 from energyplan.views.worst_case import worst_case_facts
 
 Tables = Iterable[RenderableType]

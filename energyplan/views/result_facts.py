@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,12 @@ import xarray as xr
 
 from energyplan.case.case import Case
 from energyplan.views.methods import view_of
-from energyplan.views.terminal.priority import priority_facts
+from energyplan.views.terminal.families import priority_facts
 from energyplan.views.terminal.service import service_facts
 from energyplan.views.yearly_totals import shown_case, yearly, yearly_emissions
+
+# A warning about input begins with its file, which has a suffix or is followed by a line.
+_FOLDERS = re.compile(r"^(?:(?!: ).)*[/\\](?=[^/\\]*?(?:\.\w+(?:: |, column )|, line \d))")
 
 
 def result_facts(result: xr.Dataset) -> dict[str, Any]:
@@ -83,3 +87,8 @@ def _policy(own: xr.Dataset, time: xr.Dataset) -> dict[str, list[float | None]]:
         key: [finite_or_none(each) for each in array.values.tolist()]
         for key, array in by_year.items()
     }
+
+
+def published_warnings(result: xr.Dataset) -> list[str]:
+    """Each names its file without the folders, which mean nothing on another machine."""
+    return [_FOLDERS.sub("", warning) for warning in json.loads(result.warnings)]

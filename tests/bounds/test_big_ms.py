@@ -8,7 +8,7 @@ from effort import thorough
 from solving import load_case, optimum, solve_case
 
 from energyplan.case.case import Case
-from energyplan.methods.conditioning.affordable import affordable_builds
+from energyplan.methods.conditioning.loose_bounds import affordable_builds
 from energyplan.model.bounds.flow_bounds import flow_bounds
 from energyplan.model.bounds.peak_flows import peak
 from energyplan.views.terminal.result_summary import verdict

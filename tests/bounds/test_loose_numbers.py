@@ -8,7 +8,7 @@ from effort import some, thorough
 from plain_model import plain_optimum
 from solving import load_case, optimum, solve_case
 
-from energyplan.methods.conditioning import true_costs
+from energyplan.methods.conditioning import prohibitive_costs
 from energyplan.methods.solve import solve_under
 from energyplan.solver.control import Control
 
@@ -93,9 +93,9 @@ def test_a_price_cap_of_any_size():
 
 def test_a_run_that_is_stopped_gives_its_plan_at_the_true_cost(monkeypatch):
     """At the lowered cost the spare does not pay, so 1 is shed."""
-    control, holds_in = Control(), true_costs.holds_in
+    control, holds_in = Control(), prohibitive_costs.holds_in
     monkeypatch.setattr(
-        true_costs, "holds_in", lambda *given: control.interrupt.set() or holds_in(*given)
+        prohibitive_costs, "holds_in", lambda *given: control.interrupt.set() or holds_in(*given)
     )
     dear = "sources.spare.invest={capex: 0, project_cost: 3e6}"
     result = solve_under(control, load_case(SHORT, dear))

@@ -12,12 +12,9 @@ from energyplan.methods.solve import control_for
 from energyplan.results.comparison import Proven, Row
 from energyplan.studies.compare.bench import Bench, NotApplicableError
 from energyplan.studies.compare.carriers_apart import plan_apart
-from energyplan.studies.compare.foresight import evpi
-from energyplan.studies.compare.n_minus_1 import under_n_minus_1
 from energyplan.studies.compare.sampled_outages import with_sampled_outages
-from energyplan.studies.compare.single_offers import with_single_offers
-from energyplan.studies.compare.study import with_extra_costs
-from energyplan.studies.compare.variants import at_mean
+from energyplan.studies.compare.study import evpi, with_extra_costs
+from energyplan.studies.compare.variants import at_mean, under_n_minus_1, with_single_offers
 
 
 def hours_out(case, capacity):

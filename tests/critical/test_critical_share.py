@@ -10,7 +10,7 @@ from solving import load_case, solve_case
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.solve import solve_under
 from energyplan.solver.control import Control
-from energyplan.studies.critical import many_solves
+from energyplan.studies.critical import searches
 
 
 def limits_of(found):
@@ -155,9 +155,9 @@ def test_bisection_moves_a_bound_only_on_proof(monkeypatch, edge, undecided, exp
         if share > edge:
             raise NoPlanError("infeasible")
 
-    monkeypatch.setattr(many_solves, "solve_under", solve)
+    monkeypatch.setattr(searches, "solve_under", solve)
     case = load_case(town({"grid": {}}))
-    found = many_solves.ManySolves(case, None, Control(gap=0.001)).largest(case.loads.can_shed)
+    found = searches.ManySolves(case, None, Control(gap=0.001)).largest(case.loads.can_shed)
     assert (found.status, found.lower, found.upper) == expected
 
 

@@ -25,9 +25,9 @@ from solving import load_case
 
 from energyplan.views.report import subject
 from energyplan.views.report.energy_flow import _without_circles
-from energyplan.views.report.groups import asset_groups
 from energyplan.views.report.network import laid_out
 from energyplan.views.report.page import report_page
+from energyplan.views.report.subject import asset_groups
 from energyplan.views.result_facts import result_facts
 
 

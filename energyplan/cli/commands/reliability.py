@@ -41,7 +41,7 @@ def reliability(
     """Simulate random failures, and report what a plan then fails to serve."""
     from energyplan.case.reader import load
     from energyplan.cli.progress import supervising
-    from energyplan.methods.as_planned import has_choices
+    from energyplan.methods.fixed_plan import has_choices
     from energyplan.methods.no_plan import NoPlanError
     from energyplan.methods.solve import control_for, solve_under
     from energyplan.results.files import read_result

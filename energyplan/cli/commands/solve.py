@@ -106,7 +106,7 @@ def _solve_and_write(
     from energyplan.methods.checkpoint import Checkpoint
     from energyplan.methods.no_plan import NoPlanError
     from energyplan.methods.solve import control_for, solve_under
-    from energyplan.results.rescue import RescuedError, write_or_rescue
+    from energyplan.results.files import RescuedError, write_or_rescue
 
     checkpoint = Checkpoint.beside(output, resume)
     if resume and not checkpoint.resumable:

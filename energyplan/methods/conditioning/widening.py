@@ -10,7 +10,7 @@ import xarray as xr
 
 from energyplan.case.findings import InputError, listed
 from energyplan.methods.conditioning.loose_bounds import LOOSE, LooseBounds, Reach
-from energyplan.methods.conditioning.true_costs import Method, at_true_costs, holds_in
+from energyplan.methods.conditioning.prohibitive_costs import Method, at_true_costs, holds_in
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.rounds import Job
 from energyplan.results.assembly import Run

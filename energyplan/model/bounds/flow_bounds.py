@@ -15,6 +15,7 @@ Each pass derives bounds from those of the last, so every pass is valid.
 """
 
 import numpy as np
+import xarray as xr
 
 from energyplan.case.case import Case
 from energyplan.case.formulas import retention
@@ -22,6 +23,7 @@ from energyplan.model.bounds.peak_flows import Peaks, lowest, over, peak, times
 from energyplan.model.network.topology import Graph
 
 _MOST_PASSES = 40
+_LOOSE_PRESSURE = 100  # times what is needed; a nearer maximum is left as it is
 
 
 def flow_bounds(
@@ -218,3 +220,24 @@ class _Derivation:
         units = capacity[owners] / case.assets.unit_size.values[owners]
         nodes = case.nodes.get_index("node").get_indexer(table.draw_node.values)
         return self.peaks.by_node(nodes, times(peak(table.draw_coefficient), units))
+
+
+def useful_pressures(case: Case) -> xr.Dataset:
+    """Returns the table of nodes, with a highest pressure such as 1e9 lowered to what flows need.
+
+    Without compressors only differences of squared pressures count. So those of a network can all
+    be lowered together until one is at its minimum, and no other is then further above it than the
+    sum of the pipes' largest drops.
+    """
+    nodes, lines = case.nodes, case.lines
+    is_pipe = lines.weymouth.values > 0
+    if not is_pipe.any() or (lines.compressor > 1).any():
+        return nodes
+    most = peak(case.assets.most), peak(case.energy.most)
+    flows = flow_bounds(case, *most, in_recovery=False)
+    flows = flows[case.assets.get_index("asset").get_indexer(lines.line.values[is_pipe])]
+    drops = (flows / lines.weymouth.values[is_pipe]) ** 2
+    needed = np.sqrt(float(nodes.min_pressure.max()) ** 2 + drops.sum())
+    needed = max(needed, 1.0)
+    is_loose = np.isfinite(nodes.max_pressure) & (nodes.max_pressure > _LOOSE_PRESSURE * needed)
+    return nodes.assign(max_pressure=nodes.max_pressure.where(~is_loose, 2 * needed))

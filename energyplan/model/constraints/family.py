@@ -10,9 +10,8 @@ from linopy import LinearExpression
 
 from energyplan.case.case import Case
 from energyplan.case.sections.family import FamilySection
-from energyplan.model.constraints.capacity import Sizes
+from energyplan.model.constraints.capacity import Hardening, Sizes
 from energyplan.model.constraints.commitment import Commitment
-from energyplan.model.constraints.hardening import Hardening
 from energyplan.model.constraints.storage import Storage
 from energyplan.model.core.builder import Builder
 from energyplan.model.core.reading import Arrays, Reading

@@ -66,7 +66,7 @@ def explain_infeasible(model: Model, control: Control) -> list[str]:
     for slack in (*kinds, everything):
         if slack.rows.size and (found := least_violation(problem, slack, control)):
             lines = list(_described(model, *found))
-            more = [f"and {len(lines) - _MOST_LINES} more"] * (len(lines) > _MOST_LINES)
+            more = [f"and {len(lines) - _MOST_LINES} more"] if len(lines) > _MOST_LINES else []
             if lines:
                 return lines[:_MOST_LINES] + more
     return []
@@ -163,7 +163,7 @@ def _imbalance(node: str, short: float, when: str, case: Case, step: xr.Dataset)
     amount = f"{figure(abs(short))} {case.settings.power_unit}"
     if short > 0 and loads.size:
         return (
-            f"the load{'s' * (loads.size > 1)} {listed(loads)} cannot be served:"
+            f"the {'loads' if loads.size > 1 else 'load'} {listed(loads)} cannot be served:"
             f" node {node} is {amount} short{when}"
         )
     flows = step.port_flow.values * (case.processes.port_node.values == node)

@@ -61,12 +61,17 @@ def explain_case(
         labels = uncertain.emergency_labels(model.labels)
         others = (model.block >= 0) & ~in_emergency
         normal = replace(model, problem=without_columns(problem, others), labels=labels)
-        during = ["this is in the emergency dispatch, even with nothing out"] * (
-            not contingencies.size
+        during = (
+            ["this is in the emergency dispatch, even with nothing out"]
+            if not contingencies.size
+            else []
         )
     reasons = [*explain_infeasible(normal, control), *during]
     counts = Counter([*_in_words(uncertain, contingencies, model), *_certain(uncertain)])
-    case = [text + f" (as are {count - 1} more)" * (count > 1) for text, count in counts.items()]
+    case = [
+        text + (f" (as are {count - 1} more)" if count > 1 else "")
+        for text, count in counts.items()
+    ]
     if not case or not reasons:
         return reasons
     lead = "no plan survives the case in which"
@@ -89,8 +94,8 @@ def _in_words(uncertain: Uncertain, contingencies: np.ndarray, model: Model) -> 
         cells = np.argwhere(np.isin(numbers.values, contingencies))
         for entry, period in np.unique(cells[:, [0, 3]], axis=0):
             steps = cells[(cells[:, 0] == entry) & (cells[:, 3] == period), 4] + 1
-            when = f"step{'s' * (len(steps) > 1)} {listed(steps)}"
-            when += f" of {time.period.values[period]}" * (time.sizes["period"] > 1)
+            when = f"{'steps' if len(steps) > 1 else 'step'} {listed(steps)}"
+            when += f" of {time.period.values[period]}" if time.sizes["period"] > 1 else ""
             if kind != "out":
                 yield f"{_CHANGES[kind].format(numbers[numbers.dims[0]].values[entry])} in {when}"
                 continue

@@ -5,8 +5,7 @@ import xarray as xr
 from linopy import LinearExpression
 
 from energyplan.case.formulas import hardened_factor
-from energyplan.model.constraints.capacity import Sizes
-from energyplan.model.constraints.hardening import Hardening
+from energyplan.model.constraints.capacity import Hardening, Sizes
 from energyplan.model.core.algebra import Sign, finite, narrow, pick, subset, widen
 from energyplan.model.core.builder import Builder
 from energyplan.model.core.damage import Damage

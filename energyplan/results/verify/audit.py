@@ -104,7 +104,8 @@ class Audit:
     def recent(self, events: np.ndarray, window: np.ndarray) -> np.ndarray:
         """The sum over each entry's last `window` steps, the present one included."""
         steps = self.shape[3]
-        totals = np.concatenate([events * self.wrap, events], axis=4).cumsum(axis=4)
+        earlier = events if self.wrap else np.zeros_like(events)
+        totals = np.concatenate([earlier, events], axis=4).cumsum(axis=4)
         before = np.broadcast_to(np.arange(steps, 2 * steps) - window.astype(int), events.shape)
         return totals[..., steps:] - np.take_along_axis(totals, before, axis=4)
 

@@ -1,4 +1,4 @@
-"""Checks what is built, retired, hardened and in service."""
+"""Checks what is built, retired, hardened and in service, and recomputes what is spent on it."""
 
 import numpy as np
 
@@ -50,3 +50,17 @@ def _check_sizes(
     )
     for amount in (built, retired):
         audit.whole("whole units", dim, amount / np.where(size > 0, size, 1), size > 0)
+
+
+def outlays(audit: Audit) -> tuple[np.ndarray, np.ndarray]:
+    """On the capacity of assets, and on the energy capacity that storages have of their own."""
+    own = audit["energy_built"][audit.rows("storage", "reservoir")]
+    return _outlay(audit, "assets", audit["built"]), _outlay(audit, "energy", own)
+
+
+def hardening_outlay(audit: Audit) -> np.ndarray:
+    return audit["hardening"] * audit["case_assets_harden_cost"]
+
+
+def _outlay(audit: Audit, table: str, built: np.ndarray) -> np.ndarray:
+    return built * audit[f"case_{table}_capex"] + (built > 0) * audit[f"case_{table}_project_cost"]

@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from energyplan.results.verify.audit import Audit, Cost, serving
-from energyplan.results.verify.spending import hardening_outlay, outlays
+from energyplan.results.verify.capacity import hardening_outlay, outlays
 
 
 def check_costs(audit: Audit, further: list[Cost], dearest_scenario: bool) -> None:

@@ -4,8 +4,8 @@ import numpy as np
 
 from energyplan.case.sections.policies import SECTION
 from energyplan.results.verify.audit import Audit, Cost
+from energyplan.results.verify.capacity import hardening_outlay, outlays
 from energyplan.results.verify.family import FamilyCheck
-from energyplan.results.verify.spending import hardening_outlay, outlays
 
 
 def check_policies(audit: Audit) -> list[Cost]:

@@ -28,7 +28,7 @@ def check_recoveries(audit: Audit) -> list[Cost]:
         indexes += listed_rate[event] * odds[event, period] * index
         audit.rules |= own.rules
         when = f"event {audit.flat('event')[event]}"
-        when += f", period {audit.flat('period')[period]}" * (audit.shape[2] > 1)
+        when += f", period {audit.flat('period')[period]}" if audit.shape[2] > 1 else ""
         for fault in own.faults:
             _keep_worst(faults, replace(fault, where=f"{when}, {fault.where}".removesuffix(", ")))
     audit.faults += faults.values()
@@ -100,7 +100,7 @@ def _check_losses(audit: Audit) -> tuple[np.ndarray, np.ndarray]:
         for zone in sorted(set(zones) - {""}) or [""]:
             shares = shed_share((carriers == np.unique(carriers)[:, None]) & (zones == zone))
             spread = np.fmax.reduce(shares, initial=0) - np.fmin.reduce(shares, initial=1)
-            rule = "max_imbalance" + f" in zone {zone}" * bool(zone)
+            rule = "max_imbalance" + (f" in zone {zone}" if zone else "")
             _shares_hold(audit, rule, "", spread[None] - most)
 
     shed_cost, zone_cost = audit["case_loads_shed_cost"], audit["case_resilience_zone_cost"]

@@ -10,15 +10,15 @@ from energyplan.case.case import Case
 from energyplan.methods.solve import decomposes
 from energyplan.studies.compare.bench import Bench, NotApplicableError
 from energyplan.studies.compare.carriers_apart import plan_apart
-from energyplan.studies.compare.n_minus_1 import under_n_minus_1
 from energyplan.studies.compare.sampled_outages import with_sampled_outages
-from energyplan.studies.compare.single_offers import with_single_offers
 from energyplan.studies.compare.variants import (
     at_its_worst,
     at_mean,
     by_method,
     keeping,
+    under_n_minus_1,
     with_settings,
+    with_single_offers,
 )
 from energyplan.views.yearly_totals import scenario_costs
 

@@ -34,7 +34,7 @@ def plan_apart(bench: Bench, case: Case, joint: xr.Dataset) -> xr.Dataset:
         try:
             result = bench.solve(f"planning {carrier}", seen)
         except NoPlanError as failure:
-            where = [f"this is in the plan for {carrier}"] * (failure.status != "limit")
+            where = [f"this is in the plan for {carrier}"] if failure.status != "limit" else []
             raise NoPlanError(failure.status, [*failure.reasons, *where]) from None
         case = keeping(case, result, exactly=owner == carrier)
     return result

@@ -1,5 +1,6 @@
 """Runs a plan under the case's own method, and takes the figures that the method is known by."""
 
+import math
 import threading
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -7,19 +8,28 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from energyplan.case.case import Case
 from energyplan.case.findings import InputError
+from energyplan.case.formulas import hardened_factor
+from energyplan.case.sections.recoveries import ATTACK, events_of, with_events
+from energyplan.methods.fixed_plan import as_planned
 from energyplan.methods.no_plan import NoPlanError
+from energyplan.methods.solve import solve_under
+from energyplan.model.emergency import emergency_case
 from energyplan.results.comparison import Row
 from energyplan.solver.control import Control
+from energyplan.solver.problem import SolverError
 from energyplan.studies.compare.approaches import RIVALRIES
 from energyplan.studies.compare.bench import Bench, cost_of
-from energyplan.studies.compare.missed_target import why_out_of_reach
 from energyplan.studies.compare.variants import by_method, limits_of, without_limits
 from energyplan.studies.reliability.simulate import simulate
 from energyplan.views.result_facts import plan_facts, result_facts
 from energyplan.views.terminal.reliability import reliability_facts
 
 _DECISIONS = ("built", "retired", "energy_built", "energy_retired", "hardening")
+_WHOLE_INDEX = 1e6  # the cost of losing it, far above the solver's tolerances
+_GAP = 0.01  # of the index lost
+_NOISE = 1e-6
 
 
 @dataclass
@@ -112,3 +122,56 @@ class _Stopped(threading.Event):
 def _figures(result: xr.Dataset) -> dict[str, Any]:
     facts = result_facts(result)
     return {"costs": facts["costs"], **RIVALRIES[result.method].figures(result, facts)}
+
+
+def why_out_of_reach(case: Case, free: xr.Dataset, control: Control) -> str | None:
+    """Returns a quick proof that a plan cannot reach `target_index`, if one is found.
+
+    `free` is the plan's result without limits. A solve with the target would prove the same only
+    after many rounds of raising the target's price.
+    """
+    target = case.resilience.target_index.values
+    short = target - free.mean_index.values
+    # With either of these, a unit that is freed of its commitment could recover worse.
+    if short.max() <= 0 or case.resilience.redispatch_down or case.processes.sizes["draw"]:
+        return None
+    year = int(short.argmax())
+    try:
+        best = solve_under(replace(control, gap=_GAP), _for_index_alone(case, free, year))
+    except (NoPlanError, SolverError):
+        return None
+    most = 1 - float(best.lower_bound) / _WHOLE_INDEX
+    if most >= target[year] - _NOISE:
+        return None
+    when = f" in {case.time.year.values[year]}" if int(case.time.end_year) > 1 else ""
+    return (
+        f"target_index {target[year]:.4g} cannot be reached{when}: however the plan is run, the"
+        f" mean index is at most {math.ceil((most - 1e-9) * 1e5) / 1e5:g}"
+    )
+
+
+def _for_index_alone(case: Case, plan: xr.Dataset, year: int) -> Case:
+    """One year of the plan, with fewer rules of operation, in which only lost index costs."""
+    saved = (case.assets.harden_effect * plan.hardened.isel(year=year).round()).values
+    events = [each for each in events_of(case) if each.name != ATTACK]
+    in_all = sum(each.rate for each in events)
+    events = [
+        each._replace(rate=each.rate / in_all, factor=hardened_factor(each.factor, saved))
+        for each in events
+    ]
+    free = emergency_case(without_limits(as_planned(case, plan)[0])).in_year(year)
+    rules, once = free.resilience.drop_dims("event"), xr.ones_like(free.time.discount)
+    free = replace(
+        free,
+        time=free.time.assign(year_weight=once, discount=once, end_year=free.time.year.item()),
+        loads=free.loads.assign(shed_cost=xr.zeros_like(free.loads.critical)),
+        assets=free.assets.assign(fixed_cost=0 * free.assets.fixed_cost),
+        energy=free.energy.assign(fixed_cost=0 * free.energy.fixed_cost),
+        lines=free.lines.assign(0 * free.lines[["weymouth", "switch_cost"]]),
+        resilience=rules.assign(
+            zone_cost=_WHOLE_INDEX * rules.zone_weight,
+            black_start_cost=0.0,
+            attackable=xr.zeros_like(rules.attackable),
+        ),
+    )
+    return with_events(free, events)

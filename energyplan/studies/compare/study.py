@@ -1,21 +1,28 @@
-"""Makes each approach's plan, has it judged, and sets the costs against the optimum."""
+"""Makes each approach's plan, has it judged, and sets the costs against the optimum.
+
+For a stochastic case this gives the value of the stochastic solution (VSS) and the expected value
+of perfect information (EVPI), as in Birge and Louveaux, Introduction to Stochastic Programming.
+"""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
+
+import numpy as np
 
 from energyplan.case.case import Case
 from energyplan.case.findings import InputError
-from energyplan.methods.as_planned import has_choices
+from energyplan.methods.fixed_plan import has_choices
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.solve import solve_under
-from energyplan.methods.vulnerability.events import with_ranked_events
+from energyplan.methods.vulnerability.ranking import with_ranked_events
 from energyplan.results.comparison import Comparison, Proven, Row
 from energyplan.solver.control import Control
 from energyplan.solver.problem import SolverError
-from energyplan.studies.compare.approaches import RIVALRIES, Approach, approaches_for
-from energyplan.studies.compare.bench import Bench, NotApplicableError
-from energyplan.studies.compare.foresight import evpi, own_optima
+from energyplan.studies.compare.approaches import RIVALRIES, Approach, approaches_for, split_alike
+from energyplan.studies.compare.bench import Bench, NotApplicableError, cost_of
 from energyplan.studies.compare.judge import Judge
+from energyplan.studies.compare.variants import foreseen
 
 _YEARS = 1000
 
@@ -109,3 +116,39 @@ def with_extra_costs(rows: dict[str, Row], method: str) -> tuple[Proven, dict[st
         name: replace(row, extra_cost=row.cost and row.cost.above(optimum, least))
         for name, row in rows.items()
     }
+
+
+def own_optima(bench: Bench, rows: Iterable[Row]) -> dict[str, Proven]:
+    """Of each scenario that can come, as far as they are found."""
+    case, found = split_alike(bench.case), {}
+    known = [row.facts["scenario_costs"] for row in rows if row.cost and _plans_carry_over(case)]
+    for position in np.flatnonzero(case.time.probability.values).tolist():
+        name = str(case.time.scenario.values[position])
+        result = bench.attempt(f"planning for {name}", foreseen(case, position))
+        if result is None:
+            break
+        cost = cost_of(result)
+        # Within the gap, a plan for all scenarios may do better in this one than its own.
+        best = min([cost.value, *(each[name] for each in known)])
+        found[name] = Proven(best, min(cost.low, best), best)
+    return found
+
+
+def evpi(case: Case, optimum: Proven, optima: dict[str, Proven]) -> Proven | None:
+    if len(optima) < np.count_nonzero(case.time.probability):
+        return None
+    never = Proven(0, 0, 0)
+    costs = np.array([optima.get(name, never) for name in case.time.scenario.values.tolist()])
+    mean = Proven(*(case.time.probability.values @ costs).tolist())
+    return optimum.above(mean, 0.0 if _plans_carry_over(case) else -np.inf)
+
+
+def _plans_carry_over(case: Case) -> bool:
+    """Whether a plan for all scenarios is sure to be allowed in each alone.
+
+    A policy on the peak demand, or on a carrier's capacity, takes its figures from all of them.
+    """
+    policies = case.policies
+    on_peak = (policies.measure == "peak_demand").any() and "scenario" in case.loads.demand.dims
+    rated = policies.measure.isin(["capacity", "firm_capacity"]) & (policies.carrier != "")
+    return not (on_peak or (rated.any() and "scenario" in case.processes.port_coefficient.dims))

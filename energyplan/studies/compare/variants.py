@@ -6,8 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from energyplan.case import limits
 from energyplan.case.case import Case
+from energyplan.case.entries import texts
+from energyplan.case.findings import InputError, listed
+from energyplan.case.sections.pricing import options_of
 from energyplan.case.sections.recoveries import events_of, with_events
+from energyplan.studies.compare.bench import NotApplicableError
 
 _NO_LIMITS = {"min_index": 0, "target_index": 0, "max_shed": np.inf, "max_imbalance": np.inf}
 
@@ -94,3 +99,97 @@ def at_its_worst(case: Case) -> Case:
     worst = with_events(replace(case, time=time, resilience=rules), events)
     # The CVaR of a tail that holds one scenario is the cost of the dearest.
     return with_settings(worst, risk_level=1 - 1 / count, risk_weight=float(count > 1))
+
+
+def under_n_minus_1(case: Case, may_shed: float = 0, token: float = 0) -> Case:
+    """States the N-1 rule as a robust case: any one component is out for a whole period.
+
+    Each load may lose the share `may_shed` in an outage. At most, all that costs `token`.
+    """
+    assets, fails = case.assets, _at_risk(case)
+    if not fails.any():
+        raise NotApplicableError("no asset is in robust.outages or has a failure")
+    endless = fails & (assets.unit_size > 0) & np.isinf(assets.most).any("year")
+    if endless.any():
+        names = listed(assets.asset.values[endless.values])
+        raise NotApplicableError(f"the units of {names} fail one by one, and need a max_capacity")
+    mean = by_method(at_mean(case), "robust")
+    loads = mean.loads.assign(critical=mean.loads.critical.clip(min=1 - may_shed))
+    time = mean.time
+    hours = time.year_weight * time.weight * time.step_hours * xr.ones_like(time.step)
+    bill = float((loads.shed_cost * loads.demand.clip(min=0) * (1 - loads.critical) * hours).sum())
+    all_period = xr.full_like(fails, case.time.sizes["step"], int)
+    entries = {"load": case.loads["load"], "process": case.processes.process}
+    no_deviations = {
+        f"{dim}_{key}": xr.full_like(names, value, type(value))
+        for dim, names in entries.items()
+        for key, value in (("share", 0.0), ("steps", 0), ("group", -1))
+    }
+    table = xr.Dataset(
+        {
+            "fails": fails,
+            "outage_steps": all_period,
+            "outage_spacing": all_period,
+            "simultaneous": 1,
+            "weight": min(1.0, token / bill) if bill else 0.0,
+            "group_simultaneous": ("deviation", np.zeros(0, int)),
+            **no_deviations,
+        },
+        coords={"deviation": np.arange(0)},
+    )
+    lines = mean.lines
+    # An outage has no switching, so the ties that a recovery may close are closed throughout.
+    if case.resilience:
+        lines = lines.assign(open=lines.open & ~lines.can_switch)
+    return replace(mean, robust=table, loads=loads, lines=lines)
+
+
+def _at_risk(case: Case) -> xr.DataArray:
+    if table := case.resilience:
+        return (table.factor < 1).any("event") | table.attackable
+    return case.robust.fails if case.robust.fails.any() else case.assets.failure_rate > 0
+
+
+def with_single_offers(case: Case) -> Case:
+    """Splits each of a supplier's bundles by carrier.
+
+    A bundle of one carrier keeps its name, and a part of another is named after its nodes.
+    """
+    table, carrier = case.pricing, case.nodes.carrier.to_series()
+    nodes = table.item_node.values.tolist()
+    parts: dict[str, dict[str, list[int]]] = {}
+    for item, bundle in enumerate(table.item_bundle.values.tolist()):
+        parts.setdefault(bundle, {}).setdefault(carrier[nodes[item]], []).append(item)
+    if all(len(each) == 1 for each in parts.values()):
+        raise InputError(
+            "no bundle holds more than one carrier, so there is nothing to compare single-carrier"
+            " offers with"
+        )
+    offers: dict[str, list[int]] = {}
+    for bundle, by_carrier in sorted(parts.items(), key=lambda each: len(each[1]) > 1):
+        for items in by_carrier.values():
+            held = {nodes[item] for item in items}
+            if any(held == {nodes[item] for item in each} for each in offers.values()):
+                continue
+            name = bundle if len(by_carrier) == 1 else " + ".join(nodes[item] for item in items)
+            while name in offers:
+                name += " alone"
+            offers[name] = items
+    items = [item for each in offers.values() for item in each]
+    single = (
+        table.drop_dims("bundle")
+        .isel(item=items)
+        .assign(
+            item_bundle=("item", texts(name for name, each in offers.items() for _ in each)),
+            bundle_size=("bundle", [len(each) for each in offers.values()]),
+        )
+        .assign_coords(bundle=texts(offers), item=range(len(items)))
+    )
+    if any(
+        len(options_of(single, each)) > limits.CUSTOMER_OPTIONS for each in table.customer.values
+    ):
+        raise InputError(
+            f"a group could combine the single-carrier offers in over {limits.CUSTOMER_OPTIONS:,}"
+            " ways, which is the limit"
+        )
+    return replace(case, pricing=single)

@@ -13,11 +13,10 @@ from energyplan.methods.extensive import UNEXPLAINED
 from energyplan.methods.fixed_plan import plan_for
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.solve import decomposes, solve_under
-from energyplan.methods.vulnerability.events import with_ranked_events
+from energyplan.methods.vulnerability.ranking import with_ranked_events
 from energyplan.results.critical import CriticalShares, Point
 from energyplan.solver.control import Control
-from energyplan.studies.critical.many_solves import ManySolves
-from energyplan.studies.critical.one_model import OneModel
+from energyplan.studies.critical.searches import ManySolves, OneModel
 
 
 def critical_shares(

@@ -19,7 +19,7 @@ from energyplan.case.case import Case
 from energyplan.case.entries import texts
 from energyplan.case.findings import InputError, listed
 from energyplan.case.sections.vulnerability import YEAR_HOURS
-from energyplan.methods.as_planned import as_planned
+from energyplan.methods.fixed_plan import as_planned
 from energyplan.methods.solve import control_for
 from energyplan.solver.control import Control
 from energyplan.studies.reliability.batches import Simulation

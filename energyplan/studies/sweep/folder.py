@@ -16,9 +16,14 @@ from energyplan.case.case import Case
 from energyplan.case.findings import InputError
 from energyplan.case.io.netcdf_trial import survives_reading
 from energyplan.case.io.new_files import unwritable
-from energyplan.results.checksum import checksum_state
-from energyplan.results.files import FileKind, check_writable, read_result, write_atomically
-from energyplan.results.rescue import write_or_rescue
+from energyplan.results.files import (
+    FileKind,
+    check_writable,
+    read_result,
+    write_atomically,
+    write_or_rescue,
+)
+from energyplan.results.integrity import checksum_state
 from energyplan.studies.sweep.orders import Reply
 
 _INPUTS = "sweep_inputs"

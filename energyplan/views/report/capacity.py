@@ -27,8 +27,9 @@ _KINDS = {"sinks": " sinks", "lines": " lines"}
 def capacity_parts(subject: Subject) -> Iterator[Chart | Html]:
     result = subject.result
     tables = list(_tables(subject))
-    note = "A converter counts at its rating, under the carrier that it makes."
-    note *= bool((subject.assets.section == "converters").any())
+    note = ""
+    if (subject.assets.section == "converters").any():
+        note = "A converter counts at its rating, under the carrier that it makes."
     if unlimited := [
         name for name in subject.assets.index if name not in subject.facts["capacity"]
     ]:

@@ -91,7 +91,7 @@ def _view_data(view: View, kind: Kind) -> dict[str, Any]:
     first = view.rows[0].values
     *axes, along = first.dims
     amounts = [_largest(row) for row in view.rows if row.style != "strip"]
-    scale = scale_for(amounts * (kind != "network"), view.unit)
+    scale = scale_for([] if kind == "network" else amounts, view.unit)
     values = np.stack(
         [
             row.values.transpose(*first.dims).values

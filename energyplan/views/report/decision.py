@@ -1,20 +1,23 @@
-"""What a board needs first: the plan, its cost, how well that is proven, and any warnings."""
+"""The sections on the decision: the plan, its cost in each scenario, and how well it is proven."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 from rich.console import RenderableType
 
-from energyplan.views.figures import amount, counted, percent
+from energyplan.case.methods import method_of
+from energyplan.views.figures import amount, counted, figure, percent, scale_for
 from energyplan.views.methods import view_of
-from energyplan.views.published_warnings import published_warnings
-from energyplan.views.report.charts import Chart
-from energyplan.views.report.markup import Html, card, folded_away, tag
+from energyplan.views.report.charts import BLUE, GREEN, GREY, INK, Chart, Row, View, without_noise
+from energyplan.views.report.markup import Html, card, cards, folded_away, tag
 from energyplan.views.report.subject import Subject
-from energyplan.views.terminal.priority import priority_table
-from energyplan.views.terminal.resilience_tables import index_figure
+from energyplan.views.result_facts import published_warnings
+from energyplan.views.terminal.families import priority_table
+from energyplan.views.terminal.resilience import index_figure
 from energyplan.views.terminal.result_summary import (
     cost_kinds,
     cost_table,
@@ -22,6 +25,8 @@ from energyplan.views.terminal.result_summary import (
     plan_table,
     verdict,
 )
+from energyplan.views.text import section
+from energyplan.views.yearly_totals import scenario_costs
 
 _MOST_CHANGES = 14  # that the plan lists asset by asset
 
@@ -51,7 +56,7 @@ def _key_figures(subject: Subject) -> Iterator[tuple[str, str, str]]:
     facts, case = subject.facts, subject.case
     currency, years = case.settings.currency, facts["years"]
     last = int(case.time.end_year)
-    span = [f"{years[0]} to {last}"] * (last > years[0])
+    span = [f"{years[0]} to {last}"] if last > years[0] else []
     kinds = ", ".join([*cost_kinds(case), *span])
     objective, bound = facts["objective"], facts["lower_bound"]
     if case.pricing and objective <= 0:
@@ -67,13 +72,15 @@ def _key_figures(subject: Subject) -> Iterator[tuple[str, str, str]]:
         yield "Investment", amount(invested, currency), "as it counts in the total"
     when = f"in {years[-1]}" if len(years) > 1 else "a year"
     if any(facts["emissions"]):
-        first = f", from {amount(facts['emissions'][0], '')} in {years[0]}" * (len(years) > 1)
+        first = (
+            f", from {amount(facts['emissions'][0], '')} in {years[0]}" if len(years) > 1 else ""
+        )
         yield "Emissions", amount(facts["emissions"][-1], ""), f"{when}{first}; in the case's unit"
     if (index := facts.get("resilience", {"index": [None]})["index"][-1]) is not None:
         yield (
             "Resilience index",
             index_figure(index),
-            "mean of the events" + f" {when}" * (len(years) > 1),
+            "mean of the events" + (f" {when}" if len(years) > 1 else ""),
         )
     elif facts["shed"]:
         yield _not_served(subject)
@@ -105,3 +112,75 @@ def _grouped_plan(subject: Subject) -> RenderableType:
     plan = xr.Dataset({name: by_group(name) for name in names})
     assets = xr.Dataset({"unit_size": xr.zeros_like(plan.built.sum("year"))})
     return plan_table(plan, replace(subject.case, assets=assets), most=2 * len(group_of) + 1)
+
+
+def scenario_parts(subject: Subject) -> Iterator[Chart | Html]:
+    result, settings = subject.result, subject.case.settings
+    if result.sizes["scenario"] == 1:
+        return
+    costs = scenario_costs(result)
+    costs = costs.sortby(costs)
+    odds = result.case_time_probability.sel(scenario=costs.scenario)
+    plan = xr.full_like(costs, float(result.plan_cost.sum()))
+    rows = [Row("the plan", plan, colour=GREY), Row("operation", costs - plan, colour=BLUE)]
+    note = "The plan is the same in all; operation adapts to each."
+    if method_of(subject.case).counts_dearest_scenario:
+        note += " The total counts the dearest scenario of each year."
+    else:
+        rows.append(
+            Row("expected", xr.full_like(costs, float((costs * odds).sum())), "dashes", INK)
+        )
+    if premium := subject.facts["costs"]["risk"]:
+        note += f" The total adds {amount(premium, settings.currency)} for risk."
+    yield Chart(
+        "Cost by scenario", "bars", [View("", settings.currency, without_noise(rows))], note
+    )
+    scale = scale_for(costs.values, settings.currency)
+    table = [
+        [name, percent(chance, digits=3), scale(cost)]
+        for name, chance, cost in zip(costs.scenario.values, odds.values, costs.values, strict=True)
+    ]
+    header = ["scenario", "probability", scale.unit]
+    yield folded_away("The same as a table", section("", header, table, "lrr"))
+
+
+def proof_parts(subject: Subject) -> Iterator[Chart | Html]:
+    result, currency = subject.result, subject.case.settings.currency
+    asked = json.loads(result.solver)["gap"]
+    best, bound = (result[f"history_{key}"] for key in ("objective", "lower_bound"))
+    best, bound = best.where(np.isfinite), bound.where(np.isfinite)
+    gap = (best - bound) / abs(best).clip(min=1)
+    if result.sizes["round"] > 1 and gap.notnull().any():
+        # The first plans can be so dear that they would flatten the rest.
+        final = float(result.objective)
+        near = [each.where(abs(each - final) <= max(1, abs(final))) for each in (best, bound)]
+        rows = [Row("best plan", near[0], "line", BLUE), Row("bound", near[1], "line", GREEN)]
+        note = "The best possible cost lies between the two. Values over 100% off are left out."
+        view = View("", currency, rows)
+        yield Chart("Cost and bound", "curves", [view], note, along="Round", half=True)
+    if (gap > 0).sum() > 1:
+        rows = [Row("gap", 100 * gap.where(gap > 0), "line", BLUE)]
+        rows += [Row("asked for", gap.fillna(0) * 0 + 100 * asked, "dashes", INK)] if asked else []
+        view = View("", "%", rows, {"logarithmic": True})
+        note = "Their difference as a share of the cost, on a logarithmic scale."
+        yield Chart("Gap", "curves", [view], note, along="Round", half=True)
+
+    def money(name: str) -> str:
+        value = subject.facts[name]
+        return "unknown" if value is None else f"{figure(value, 7)} {currency}"
+
+    cost = "cost less revenue" if subject.case.pricing else "cost of this plan"
+    bounds = [
+        (cost, money("objective")),
+        ("proven lower bound", money("lower_bound")),
+        ("gap", percent(float(result.gap))),
+        ("gap asked for", percent(asked)),
+    ]
+    versions = json.loads(result.versions)
+    run = [
+        ("method", result.method + (", decomposed" if result.decomposed else "")),
+        ("rounds", f"{int(result.iterations):,}"),
+        ("time", f"{figure(float(result.seconds))} s"),
+        ("solved by", f"energyplan {versions['energyplan']}, with HiGHS {versions['highspy']}"),
+    ]
+    yield cards([section("Bounds", [], bounds, "lr"), section("Run", [], run, "ll")])

@@ -63,16 +63,16 @@ def _converted(view: RenderableType) -> Html:
 
 
 def _table(table: Table) -> Html:
-    sides = ["figure" * (column.justify == "right") for column in table.columns]
+    sides = [("figure" if column.justify == "right" else "") for column in table.columns]
 
     def row(name: str, cells: Iterable[object], kind: str = "") -> Html:
         pairs = zip(cells, sides, strict=True)
         return tag("tr", *(tag(name, cell, class_=side) for cell, side in pairs), class_=kind)
 
-    header = [row("th", (column.header for column in table.columns))] * table.show_header
+    header = [row("th", (column.header for column in table.columns))] if table.show_header else []
     cells = zip(*(column.cells for column in table.columns), strict=True)
     body = [
-        row("td", own, "total" * bool(each.style))
+        row("td", own, ("total" if each.style else ""))
         for own, each in zip(cells, table.rows, strict=True)
     ]
     return tag("div", tag("table", *header, *body), class_="scroll")

@@ -1,7 +1,7 @@
 """Puts the sections of a report together, with their data, styles and scripts."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from importlib.resources import files
 from string import Template
 from typing import Any
@@ -10,29 +10,20 @@ import xarray as xr
 
 import energyplan
 from energyplan.views.report.balance import flows_of
-from energyplan.views.report.bundles import bundle_parts
 from energyplan.views.report.capacity import capacity_parts
 from energyplan.views.report.charts import Chart, chart_data
-from energyplan.views.report.decision import decision_parts
-from energyplan.views.report.dispatch import dispatch_parts
+from energyplan.views.report.decision import decision_parts, proof_parts, scenario_parts
 from energyplan.views.report.energy_flow import energy_flow_parts
-from energyplan.views.report.events import event_parts
 from energyplan.views.report.markup import Html, joined, tag
+from energyplan.views.report.method_sections import (
+    METHOD_SECTIONS,
+)
 from energyplan.views.report.network import network_parts
-from energyplan.views.report.prices import price_parts
-from energyplan.views.report.proof import proof_parts
-from energyplan.views.report.scenarios import scenario_parts
-from energyplan.views.report.storage import storage_parts
+from energyplan.views.report.operation import dispatch_parts, price_parts, storage_parts
 from energyplan.views.report.subject import Subject, subject_of
-from energyplan.views.report.worst_case import worst_case_parts
 from energyplan.views.terminal.result_summary import describe_run
 
 _SCRIPTS = ("common.js", "series.js", "flows.js", "network.js", "page.js")
-_METHOD_SECTIONS: dict[str, dict[str, Callable[[Subject], Iterable[Chart | Html]]]] = {
-    "robust": {"Worst case": worst_case_parts},
-    "resilience": {"Events": event_parts},
-    "pricing": {"Bundles": bundle_parts},
-}
 
 
 def report_page(result: xr.Dataset) -> str:
@@ -62,7 +53,7 @@ def report_page(result: xr.Dataset) -> str:
 
 
 def _sections(subject: Subject) -> dict[str, Iterable[Chart | Html]]:
-    flows, of_method = flows_of(subject), _METHOD_SECTIONS.get(subject.result.method, {})
+    flows, of_method = flows_of(subject), METHOD_SECTIONS.get(subject.result.method, {})
     return {
         "Decision": decision_parts(subject),
         "Capacity": capacity_parts(subject),

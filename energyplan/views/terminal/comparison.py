@@ -43,7 +43,7 @@ def comparison_summary(facts: Facts, case: Case) -> RenderableType:
     return Group(
         plain(facts["name"], "bold"),
         plain(how, "dim"),
-        *[plain("The run stopped short.", "bold yellow")] * (facts["status"] == "limit"),
+        *([plain("The run stopped short.", "bold yellow")] if facts["status"] == "limit" else []),
         section("Approaches", [], meanings, "ll"),
         *(_costs(facts, case, view.cost_title) if view.cost_title else []),
         *view.tables(facts, case),
@@ -105,7 +105,7 @@ def _plans(facts: Facts, case: Case) -> Iterator[RenderableType]:
     if any(hardened):
         lines.append(["assets hardened", "", *map(str, hardened)])
     if lines:
-        when = f" in {facts['years'][-1]}" * (len(facts["years"]) > 1)
+        when = f" in {facts['years'][-1]}" if len(facts["years"]) > 1 else ""
         yield section(
             f"Where the plans differ{when}", ["", "", *plans], lines, "ll" + "r" * len(plans)
         )

@@ -7,7 +7,7 @@ from rich.console import RenderableType
 
 from energyplan.case.case import Case
 from energyplan.views.figures import Scale, counted, figure, percent, scale_for
-from energyplan.views.terminal.resilience_tables import index_figure
+from energyplan.views.terminal.resilience import index_figure
 from energyplan.views.text import plain, section
 
 Facts = dict[str, Any]
@@ -81,7 +81,7 @@ def robust_comparison(facts: Facts, case: Case) -> Iterator[RenderableType]:
     lines = [[name, *cells(row)] for name, row in rows.items()]
     run = facts["simulation"]
     width = 4 if run else 3
-    title = f"Normal cost ({scale.unit})" + " and reliability" * bool(run)
+    title = f"Normal cost ({scale.unit})" + (" and reliability" if run else "")
     yield section(title, header[:width], [each[:width] for each in lines], "lrrr"[:width])
     if run:
         years = counted(run["years"] * len(facts["years"]), "year")
@@ -92,7 +92,7 @@ def robust_comparison(facts: Facts, case: Case) -> Iterator[RenderableType]:
 
 def resilience_comparison(facts: Facts, case: Case) -> Iterator[RenderableType]:
     judged = {
-        name + " *" * bool(row["without_limits"]): row["without_limits"] or row
+        name + (" *" if row["without_limits"] else ""): row["without_limits"] or row
         for name, row in facts["approaches"].items()
         if row["costs"] or row["without_limits"]
     }
@@ -104,7 +104,7 @@ def resilience_comparison(facts: Facts, case: Case) -> Iterator[RenderableType]:
         parts = (plan, row["objective"] - plan - events, events, row["objective"])
         return [*map(scale, parts), index_figure(index)]
 
-    when = f" in {facts['years'][-1]}" * (len(facts["years"]) > 1)
+    when = f" in {facts['years'][-1]}" if len(facts["years"]) > 1 else ""
     header = ["approach", "invest", "operate", "recover", "total", "index"]
     lines = [[name, *cells(row)] for name, row in judged.items()]
     yield section(f"Parts of the cost ({scale.unit}), and the index{when}", header, lines, "lrrrrr")

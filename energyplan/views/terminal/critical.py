@@ -65,7 +65,11 @@ def critical_summary(found: CriticalShares, case: Case) -> RenderableType:
         plain(case.settings.name, "bold"),
         plain(f"{how}; {figure(found.seconds, 2)} s", "dim"),
         plain(headline, "bold green" if overall.status == "optimal" else "bold yellow"),
-        *[plain("The run stopped short of the gap.", "bold yellow")] * (found.status == "limit"),
+        *(
+            [plain("The run stopped short of the gap.", "bold yellow")]
+            if found.status == "limit"
+            else []
+        ),
         *_limits("What limits it", overall, case),
         *_carriers(found, case),
         *([_curve(found.curve, case)] if found.curve else []),
@@ -122,13 +126,13 @@ def _when(spans: list[dict[str, Any]], case: Case) -> str:
             parts.append(_steps(span["steps"]))
         texts.append(", ".join(parts))
     more = len(spans) - _MOST_SPANS
-    return "; ".join([*texts, *[f"and {more} more"] * (more > 0)])
+    return "; ".join([*texts, *([f"and {more} more"] if more > 0 else [])])
 
 
 def _steps(steps: list[int]) -> str:
     runs = np.split(np.array(steps), np.flatnonzero(np.diff(steps) > 1) + 1)
     texts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs]
-    return f"step{'s' * (len(steps) > 1)} {listed(texts, 4)}"
+    return f"{'steps' if len(steps) > 1 else 'step'} {listed(texts, 4)}"
 
 
 def _carriers(found: CriticalShares, case: Case) -> Iterator[RenderableType]:
@@ -153,6 +157,6 @@ def _curve(curve: list[Point], case: Case) -> RenderableType:
         extra = point.objective - costs[0]
         extra = extra if abs(extra) > 1e-9 * abs(costs[0]) else 0
         rows.append([_percent(point.share), scale(point.objective), scale(extra), percent(gap)])
-    prices = ", at priority prices" * bool(case.priority)
+    prices = ", at priority prices" if case.priority else ""
     title = f"Cost against the share of all loads{prices} ({scale.unit})"
     return section(title, ["share", "cost", "extra", "gap"], rows, "rrrr")

@@ -9,8 +9,7 @@ from typing import Any
 from rich.console import Group, RenderableType
 
 from energyplan.case.findings import listed, shortened
-from energyplan.results.changed_inputs import changed_keys, changed_numbers
-from energyplan.results.difference import Change, Difference, changes
+from energyplan.results.difference import Change, Difference, changed_keys, changed_numbers, changes
 from energyplan.results.layout import PLAN
 from energyplan.views.figures import amount, figure, percent, scale_for
 from energyplan.views.result_facts import finite_or_none
@@ -132,8 +131,10 @@ def _changes(title: str, found: Difference, all_: Sequence[Change]) -> Iterator[
             numbers = [*("yes" if each else "no" for each in (most.before, most.after)), ""]
         when = f"{most.year} and {len(own) - 1} more" if len(own) > 1 else str(most.year)
         label = variable.replace("_", " ")
-        rows.append([label, name, *numbers, units.get(variable, energy), *[when] * int(dated)])
-    header = ["", "", "A", "B", "change", "", *["in"] * int(dated)]
+        rows.append(
+            [label, name, *numbers, units.get(variable, energy), *([when] if dated else [])]
+        )
+    header = ["", "", "A", "B", "change", "", *(["in"] if dated else [])]
     yield from _table(title, header, rows, "llrrrll"[: len(header)])
 
 

@@ -12,7 +12,7 @@ from energyplan.case.case import Case
 from energyplan.case.findings import listed
 from energyplan.results.families import FAMILIES
 from energyplan.views.figures import amount, counted, figure, percent
-from energyplan.views.terminal.policies import policy_tables
+from energyplan.views.terminal.families import policy_tables
 from energyplan.views.terminal.service import service_tables
 from energyplan.views.text import plain, section
 from energyplan.views.yearly_totals import scenario_costs, yearly, yearly_emissions
@@ -83,7 +83,7 @@ def _shedding(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
     )
     peaks = result.shed.max(["year", *_WITHIN_YEAR]).values
     shedding = np.flatnonzero(peaks > 1e-7 * max(float(case.loads.demand.max()), 1e-2))
-    when = " in normal operation" * ("emergency_shed" in result or "recovery_shed" in result)
+    when = " in normal operation" if "emergency_shed" in result or "recovery_shed" in result else ""
     if not shedding.size:
         yield Group(Text(), plain(f"All demand is served{when}."))
         return
@@ -99,7 +99,7 @@ def _shedding(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
         rows.append(
             [shed["load"].values[row], *cells, shed.year.values[year] if shed.year.size > 1 else ""]
         )
-    header = ["load", "a year", "of demand", "peak", "worst year" * (shed.year.size > 1)]
+    header = ["load", "a year", "of demand", "peak", ("worst year" if shed.year.size > 1 else "")]
     yield section(f"Demand not served{when}", header, rows[:_MOST_ROWS], "lrrrr")
     if len(rows) > _MOST_ROWS:
         yield plain(f"  and {counted(len(rows) - _MOST_ROWS, 'more load')}", "dim")

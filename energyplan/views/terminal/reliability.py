@@ -60,7 +60,9 @@ def reliability_summary(report: xr.Dataset, case: Case) -> RenderableType:
     header = [f"EENS, {case.settings.energy_unit}", "LOLE, hours", "LOLF, occasions"]
     several, carriers = report.sizes["year"] > 1, report.carrier.values
     simulated = counted(int(report.simulated.sum()), "year")
-    how = f"{simulated} simulated{', then interrupted' * (report.status == 'interrupted')}"
+    how = f"{simulated} simulated"
+    if report.status == "interrupted":
+        how += ", then interrupted"
     title = "Not served, a year (± one standard error)"
     rows = [[name, *_figures(report.sel(carrier=name), "")] for name in carriers]
     parts = [

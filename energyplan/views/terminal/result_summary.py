@@ -14,9 +14,9 @@ from energyplan.results.layout import ASSUMES
 from energyplan.views.figures import amount, counted, figure, percent, scale_for
 from energyplan.views.methods import view_of
 from energyplan.views.terminal.case_summary import describe_time
+from energyplan.views.terminal.families import priority_table
 from energyplan.views.terminal.operation_tables import operation_tables
-from energyplan.views.terminal.priority import priority_table
-from energyplan.views.terminal.resilience_tables import hardening_table
+from energyplan.views.terminal.resilience import hardening_table
 from energyplan.views.text import plain, section
 from energyplan.views.yearly_totals import shown_case
 
@@ -83,7 +83,7 @@ def plan_table(result: xr.Dataset, case: Case, most: int = _MOST_PLAN_ROWS) -> R
     if not rows:
         return Group(Text(), plain("Plan", "bold"), plain("  Nothing is built or retired."))
     dated = int(case.time.end_year) > 1
-    header = ["", "asset", "in all", "", "when"][: 4 + dated]
+    header = ["", "asset", "in all", "", "when"] if dated else ["", "asset", "in all", ""]
     shown = [row[: len(header)] for row in rows[:most]]
     table = section("Plan", header, shown, "llrll"[: len(header)])
     hidden = len(rows) - len(shown)
@@ -108,7 +108,7 @@ def _plan_rows(result: xr.Dataset, case: Case) -> Iterator[list[str]]:
             main, unit = (
                 (power, settings.power_unit) if has_power else (energy, settings.energy_unit)
             )
-            notes = [amount(energy.sum(), settings.energy_unit)] * bool(has_power and has_energy)
+            notes = [amount(energy.sum(), settings.energy_unit)] if has_power and has_energy else []
             notes += (
                 [counted(round(power.sum() / sizes[name]), "unit")]
                 if sizes[name] and has_power

@@ -34,7 +34,9 @@ def service_facts(result: xr.Dataset, case: Case, prefix: str = "") -> dict[str,
 
 def service_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
     """For each dispatch that sheds or has critical loads."""
-    normal = " in normal operation" * ("emergency_shed" in result or "recovery_shed" in result)
+    normal = (
+        " in normal operation" if "emergency_shed" in result or "recovery_shed" in result else ""
+    )
     for prefix, during in (("", normal), ("emergency_", " in the emergency")):
         if f"{prefix}index_r" in result and (
             case.loads.critical.any() or (result[f"{prefix}index_r"] < 1 - _NOISE).any()
@@ -62,7 +64,7 @@ def _table(result: xr.Dataset, case: Case, prefix: str, during: str) -> Iterator
     groups = [(result["load"].values[row], split[row]) for row in order[:_MOST_ROWS]]
     if (rest := order[_MOST_ROWS:]).size:
         groups.append((counted(rest.size, "more load"), split[rest].sum(axis=0)))
-    groups += [("total", total)] * (len(order) > 1)
+    groups += [("total", total)] if len(order) > 1 else []
     when = f"in {result.year.values[year]}" if len(served) > 1 else "a year"
     yield section(
         f"Loads by priority{during} ({scale.unit} {when})",

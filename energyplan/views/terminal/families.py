@@ -1,6 +1,7 @@
-"""The policies of a result: their measures, how near their bounds they are, and their prices."""
+"""The constraint families that have a table of their own: policies and priority prices."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -8,11 +9,12 @@ from rich.console import RenderableType
 
 from energyplan.case.case import Case
 from energyplan.case.system import Settings
-from energyplan.views.figures import amount, figure
+from energyplan.views.figures import amount, figure, scale_for
 from energyplan.views.text import section
 
 # What a price is per, for the measures whose unit the case does not name.
 _WITHOUT_UNIT = {"emissions": "unit emitted", "units": "unit", "hardened": "asset"}
+_KINDS = ("critical", "other")
 
 
 def policy_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
@@ -44,7 +46,7 @@ def policy_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
             ]
         )
     if rows:
-        header = ["policy", "year" * bool(rows[0][1]), "value", "", case.settings.currency, ""]
+        header = ["policy", ("year" if rows[0][1] else ""), "value", "", case.settings.currency, ""]
         yield section("Policies, where each costs most", header, rows, "lrrlrl")
 
 
@@ -62,3 +64,29 @@ def _state(slack: float, unit: str) -> str:
     if slack == 0:
         return "binds"
     return f"{'slack' if slack > 0 else 'missed by'} {amount(abs(slack), unit)}"
+
+
+def priority_facts(result: xr.Dataset, case: Case) -> dict[str, Any]:
+    """The purchases are at the sources' own prices, expected and discounted like every cost."""
+    time = case.time
+    hours = time.year_weight * time.probability * time.weight * time.step_hours
+    return {
+        kind: {
+            "factor": float(case.priority[kind]),
+            "purchases": float((result[f"{kind}_purchases"] * hours).sum()),
+        }
+        for kind in _KINDS
+    }
+
+
+def priority_table(result: xr.Dataset, case: Case) -> RenderableType:
+    facts = priority_facts(result, case)
+    factors, bought = ([facts[kind][key] for kind in _KINDS] for key in ("factor", "purchases"))
+    paid = [factor * cost for factor, cost in zip(factors, bought, strict=True)]
+    scale = scale_for([*bought, *paid], case.settings.currency)
+    rows = [
+        [f"{kind} load", scale(cost), f"{factor:g}", scale(total)]
+        for kind, cost, factor, total in zip(_KINDS, bought, factors, paid, strict=True)
+    ]
+    header = ["bought for", "at cost", "factor", "counted as"]
+    return section(f"Priority prices ({scale.unit})", header, rows, "lrrr")

@@ -1,23 +1,104 @@
-"""The parts of a summary that tell of hardening, events, the index and the worst attack."""
+"""The events and rules of a resilience case, and the hardening and recoveries of its result."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from rich.console import RenderableType
+from rich.console import Group, RenderableType
 
 from energyplan.case.case import Case
 from energyplan.case.findings import listed
-from energyplan.views.figures import amount, counted, percent, scale_for
+from energyplan.case.sections.recoveries import ATTACK, TimedEvent, events_of
+from energyplan.views.figures import amount, counted, figure, percent, scale_for
 from energyplan.views.recoveries import resilience_facts
 from energyplan.views.text import plain, section
 
-_MOST_EVENTS = 20
+_MOST_EVENTS = 30
+_MOST_RANKED = 20
 _MOST_DETAILED = 6
 _MOST_CARRIERS = 3
 
 Events = dict[str, dict[str, Any]]
+
+
+def event_tables(case: Case) -> RenderableType:
+    events = events_of(case)
+    shown = events if len(events) <= _MOST_EVENTS else [*events[: _MOST_EVENTS - 1], events[-1]]
+    rows = [
+        [event.name, figure(event.rate), f"{_timing(event, case)}: {_damage(event, case)}"]
+        for event in shown
+    ]
+    hidden = len(events) - len(shown)
+    return Group(
+        section("Events", ["event", "a year", ""], rows, "lrl"),
+        *([plain(f"  and {hidden:,} more", "dim")] if hidden else []),
+        section("Recovery", [], _rules(case), "ll"),
+    )
+
+
+def _timing(event: TimedEvent, case: Case) -> str:
+    step_hours = float(case.time.step_hours)
+    text = f"{event.steps * step_hours:g} h from hour {event.start * step_hours:g}"
+    if event.odds.all():
+        return text
+    return f"{text} in {listed(case.time.period.values[event.odds > 0], 3)}"
+
+
+def _damage(event: TimedEvent, case: Case) -> str:
+    table = case.resilience
+    names = table.asset.values
+    if event.name == ATTACK:
+        targets = listed(names[table.attackable.values], 3)
+        return f"a budget of {float(table.budget):g} among {targets}"
+    return listed(
+        (
+            listed(names[event.factor == factor], 3)
+            + (f" at {figure(100 * factor)}%" if factor else " out")
+            for factor in np.unique(event.factor[event.factor < 1])
+        ),
+        4,
+    )
+
+
+def _rules(case: Case) -> Iterator[tuple[str, str]]:
+    table, assets = case.resilience, case.assets
+    zones = [
+        f"{zone} {figure(100 * weight)}%"
+        for zone, weight in zip(table.zone.values, table.zone_weight.values, strict=True)
+    ]
+    whole = len(zones) == 1 and table.zone_loads.all()
+    yield "index", "the share of all demand that is served" if whole else listed(zones, 6)
+    for key in ("min_index", "target_index"):
+        if table[key].any():
+            yield key, _by_year(table[key])
+    limited = table.max_shed.to_series().loc[np.isfinite]
+    if len(limited):
+        unit = case.settings.energy_unit
+        yield "max_shed", listed((f"{name} {amount(x, unit)}" for name, x in limited.items()), 4)
+    if np.isfinite(table.max_imbalance):
+        yield "max_imbalance", f"{float(table.max_imbalance):g}"
+    yield "redispatch", "down" if table.redispatch_down else "free"
+    if carrier := table.island_carrier.item():
+        least = float(table.former_capacity)
+        yield (
+            "islands",
+            f"{carrier} needs a former"
+            + (f" of {amount(least, case.settings.power_unit)}" if least else "")
+            + f": {listed(table.asset.values[table.formers.values], 4)}",
+        )
+    names = {
+        "may be switched": case.lines.line.values[case.lines.can_switch.values],
+        "may be hardened": assets.asset.values[assets.can_harden.values],
+    }
+    yield from ((label, listed(found, 4)) for label, found in names.items() if len(found))
+
+
+def _by_year(least: xr.DataArray) -> str:
+    values, years = least.values, least.year.values
+    if not np.ptp(values):
+        return f"{values[0]:g}"
+    return f"{values[0]:g} in {years[0]} to {values[-1]:g} in {years[-1]}"
 
 
 def hardening_table(result: xr.Dataset, case: Case) -> RenderableType:
@@ -35,10 +116,10 @@ def hardening_table(result: xr.Dataset, case: Case) -> RenderableType:
 def resilience_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
     facts, years = resilience_facts(result, case), result.year.values
     ranked = sorted(facts["events"].items(), key=lambda item: -item[1]["cost"][-1])
-    when = f" in {years[-1]}" * (len(years) > 1)
-    yield _losses(dict(ranked[:_MOST_EVENTS]), case, when)
-    if len(ranked) > _MOST_EVENTS:
-        yield plain(f"  and {counted(len(ranked) - _MOST_EVENTS, 'more event')}: see --json", "dim")
+    when = f" in {years[-1]}" if len(years) > 1 else ""
+    yield _losses(dict(ranked[:_MOST_RANKED]), case, when)
+    if len(ranked) > _MOST_RANKED:
+        yield plain(f"  and {counted(len(ranked) - _MOST_RANKED, 'more event')}: see --json", "dim")
     attack = facts["worst_attack"]
     if attack and attack["margin"] > 0.05 * attack["found_cost"] + 1e-9 * abs(result.objective):
         yield plain("  Worse attacks than those found may exist: try a smaller --gap.", "yellow")
@@ -111,7 +192,7 @@ def _details(event: dict[str, Any], case: Case) -> Iterator[tuple[str, str]]:
     for label, chances in actions.items():
         used = sorted(chances.items(), key=lambda item: -item[1][-1])
         names = [
-            name + f" ({percent(min(row[-1], 0.99))})" * (row[-1] < 1 - 1e-6)
+            name + (f" ({percent(min(row[-1], 0.99))})" if row[-1] < 1 - 1e-6 else "")
             for name, row in used
             if row[-1]
         ]
@@ -142,7 +223,7 @@ def _index_by_year(facts: dict[str, Any], case: Case) -> RenderableType:
     header = ["year", "mean", "target", "lowest", ""]
     columns = np.flatnonzero([dated, facts["index"][0] is not None, targets.any(), True, True])
     return section(
-        "Index" + " by year" * dated,
+        "Index" + (" by year" if dated else ""),
         [header[each] for each in columns],
         [[row[each] for each in columns] for row in rows],
         "".join("lrrrl"[each] for each in columns),
