@@ -63,7 +63,7 @@ class Case(System):
 
     @property
     def entry_steps(self) -> int:
-        """The measure of size that `limits` speaks of."""
+        """Returns the measure of size that `limits` speaks of."""
         counted = (self.nodes.node, self.loads["load"], self.assets.asset, self.processes.port)
         entries = sum(each.size for each in counted)
         entries += sum(len(each.entries(self.families)) for each in FAMILIES if each.per_step)
@@ -81,7 +81,7 @@ class Case(System):
         return self.with_tables(**{name: change(table) for name, table in self.tables.items()})
 
     def mean(self) -> Case:
-        """One scenario, in which each field is its probability-weighted mean."""
+        """Returns one scenario, in which each field is its probability-weighted mean."""
         probability = self.time.probability
         if probability.size == 1:
             return self
@@ -99,7 +99,7 @@ class Case(System):
         return replace(case, time=case.time.assign(probability=certain))
 
     def with_scenarios(self, positions: Sequence[int]) -> Case:
-        """Only these scenarios, with their probabilities as they are."""
+        """Keeps only these scenarios, with their probabilities as they are."""
         chosen = list(positions)
         return self.map_tables(lambda table: table.isel(scenario=chosen, missing_dims="ignore"))
 
@@ -107,7 +107,7 @@ class Case(System):
         return self.map_tables(lambda table: table.isel(year=[position], missing_dims="ignore"))
 
     def to_dataset(self) -> xr.Dataset:
-        """All tables in one, as a result stores them."""
+        """Joins all tables in one dataset, as a result stores them."""
         variables: dict[Any, Any] = {
             f"{_PREFIX}_settings": json.dumps(asdict(self.settings)),
             f"{_PREFIX}_document": self.document,

@@ -26,7 +26,7 @@ class Entry(Generic[Spec]):
     intact: bool = True  # rules between its keys are only checked if none was set aside
 
     def get(self, dotted: str) -> Any:
-        """The key's value or default; None if a map on the way is not given."""
+        """Returns the key's value or default, or None if a map on the way is not given."""
         value: Any = self.spec
         for key in dotted.split("."):
             value = getattr(value, key, None)
@@ -56,7 +56,7 @@ class Document:
         ]
 
     def names(self, section: str) -> list[str]:
-        """Of all entries written there, faulty ones included."""
+        """Returns the names of all entries in the section, faulty ones included."""
         node = self.root[section].node
         return [str(name) for name in node] if isinstance(node, Map) else []
 
@@ -74,7 +74,7 @@ def texts(items: Iterable[object]) -> np.ndarray:
 
 
 def stacked(dim: str, values: Sequence[np.ndarray]) -> xr.Variable:
-    """The values along `dim`, with only the axes along which any of them varies."""
+    """Returns the values along `dim`, with only the axes along which any of them varies."""
     shape = np.broadcast_shapes((1, 1, 1, 1), *{value.shape for value in values})
     data = np.empty((len(values), *shape))
     for row, value in enumerate(values):
@@ -132,7 +132,7 @@ class Columns:
         return stacked(self.dim, self.each(key, least))
 
     def yearly(self, key: str, least: float = -np.inf, absent: float = 0) -> np.ndarray:
-        """One row for each entry, and one column for each year."""
+        """Returns one row for each entry, and one column for each year."""
         data = np.empty((len(self.entries), len(self.values.axes.years)))
         for row, value in enumerate(self.each(key, least, absent, ["year"])):
             data[row] = value.ravel()

@@ -83,7 +83,7 @@ FreeMap = Annotated[dict[str, Any], _shown_as("map", "object")]
 
 
 def key(description: str, default: Any = None, **options: Any) -> Any:
-    """An optional key; with `...` as its default, a required one."""
+    """Declares an optional key, or a required one if its default is `...`."""
     return Field(default, description=description, **options)
 
 

@@ -121,7 +121,7 @@ def listed(names: Iterable[object], most: int = 8) -> str:
 
 
 def suggestion(word: str, valid: Iterable[str]) -> str:
-    """The end of a message: the nearest valid word, or else the valid words."""
+    """Returns the end of a message: the nearest valid word, or else the valid words."""
     by_lower_case = {name.lower(): str(name) for name in valid}
     nearest = difflib.get_close_matches(word.lower()[:200], by_lower_case, n=1, cutoff=0.6)
     if nearest:

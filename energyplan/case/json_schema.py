@@ -57,7 +57,10 @@ def json_schema() -> Schema:
 
 
 def _as_written(field: Schema) -> Schema:
-    """Any key may be null, which removes it from an extended file or a template."""
+    """Describes a field as it may be written.
+
+    Any key may be null, which removes it from an extended file or a template.
+    """
     notes = {key: field[key] for key in ("description", "default") if field.get(key) is not None}
     forms = [_form(each) for each in _alternatives(field)]
     return notes | (forms[0] if len(forms) == 1 else {"anyOf": forms})
@@ -91,7 +94,7 @@ def _form(field: Schema) -> Schema:
 
 
 def _own_type(kinds: list[str]) -> Schema:
-    """A name, words, paths, a value or a free map, each known by the JSON types that it shows."""
+    """Describes a name, words, paths, a value or a free map, by the JSON types that it shows."""
     if kinds == ["object"]:
         return _map()
     if "object" in kinds:
@@ -130,7 +133,7 @@ def _value() -> Schema:
 
 
 def _needs(field: Schema, models: dict[str, Schema], entries: list[str]) -> Schema:
-    """Only the required keys within a field, which a base file or a template may supply instead."""
+    """Returns a schema of the required keys alone, which a base file or a template may supply."""
     field = _alternatives(field)[0]
     if "$ref" in field:
         name = _name_in(field)

@@ -40,7 +40,7 @@ class Repeats:
     characters: int = 0
 
     def add(self, values: int, characters: int) -> str | None:
-        """The limit that is now passed, if any is."""
+        """Returns the limit that is now passed, if any is."""
         self.values += values
         self.characters += characters
         if self.values > limits.YAML_VALUES:

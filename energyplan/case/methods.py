@@ -26,7 +26,7 @@ class MethodSection:
 
     @property
     def is_plain(self) -> bool:
-        """Whether the model is just the plan and its normal operation."""
+        """Tells whether the model is just the plan and its normal operation."""
         return self.schema is None
 
 

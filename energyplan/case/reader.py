@@ -44,7 +44,7 @@ def load(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Case:
 
 
 def load_to_rank(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Case:
-    """Whatever its method, with the table `resilience`, which need not hold any event."""
+    """Reads a case of any method with the table `resilience`, which need not hold any event."""
     return _read(path, [*overrides, "method=resilience"], to_rank=True)
 
 
@@ -92,7 +92,7 @@ def _read(path: str | os.PathLike[str], overrides: Sequence[str], to_rank: bool)
 
 
 def _calendar_is_judged(document: Document, values: Values) -> bool:
-    """If not, a calendar can only be missing for a fault that is reported already."""
+    """Tells whether a missing calendar is an error that has not been reported already."""
     return values.axes.trusted and document.spec.time.sequence is None
 
 
@@ -195,7 +195,7 @@ def _warn_about_overrides(document: Document, values: Values) -> None:
 
 
 def _warn_about_tags(document: Document) -> None:
-    """A selection would pass over the entry without a word."""
+    """Warns of a list written as one tag, which a selection would pass over without a word."""
     for section in ("loads", *ASSET_SECTIONS):
         for entry in document.entries(section):
             if any("," in tag or ";" in tag for tag in entry.spec.tags):

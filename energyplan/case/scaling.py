@@ -56,7 +56,7 @@ def _warn_about_power(powers: list[_Amount], unit: str, place: Place) -> None:
 
 
 def _warn_about_levels(case: Case, place: Place) -> None:
-    """A level that must be this high is rounded by more than the solver's tolerance."""
+    """Warns of a level so high that it is rounded by more than the solver's tolerance."""
     table = case.storages
     held = table.hours.values * _existing(case.assets.sel(asset=table.storage.values))
     held[table.get_index("storage").get_indexer(case.energy.reservoir.values)] = _existing(
@@ -80,7 +80,10 @@ def _shown(amounts: list[_Amount]) -> str:
 
 
 def _powers(case: Case) -> list[_Amount]:
-    """The largest first. Capacities count only without demands: many just stand for "plenty"."""
+    """Returns the powers in the case, the largest first.
+
+    Capacities count only if there are no demands, since many just stand for "plenty".
+    """
     found = _largest(case.loads.demand, "demand")
     if "demand" in case.pricing:
         table = case.pricing
@@ -94,7 +97,7 @@ def _powers(case: Case) -> list[_Amount]:
 
 
 def _costs(case: Case, power: float) -> list[tuple[float, _Amount]]:
-    """Each cost, with what it would come to if all of that power paid it all of the time."""
+    """Returns each cost, with its total if all of that power paid it all of the time."""
     time, years = case.time, float(case.time.year_weight.sum())
     hours = years * case.yearly_hours
     counted = [
@@ -118,7 +121,7 @@ def _costs(case: Case, power: float) -> list[tuple[float, _Amount]]:
 
 
 def _largest(field: xr.DataArray, key: str) -> list[_Amount]:
-    """The largest finite size that each entry reaches, unless that is 0."""
+    """Returns the largest finite size that each entry reaches, unless that is 0."""
     values, axes = field.values, tuple(range(1, field.ndim))
     finite = np.isfinite(values)
     sizes = np.maximum(

@@ -34,7 +34,10 @@ class Selector:
     def select(
         self, words: Sequence[str] | None, place: Place, applies: np.ndarray, what: str
     ) -> np.ndarray:
-        """`applies` marks what may be picked, and `what` says so in words."""
+        """Marks what the words pick.
+
+        `applies` marks what may be picked, and `what` says so in words.
+        """
         if words is None:
             return applies.copy()
         chosen = np.zeros(len(self.names), bool)
@@ -43,7 +46,7 @@ class Selector:
         return chosen
 
     def matching(self, word: str, place: Place, applies: np.ndarray, what: str) -> np.ndarray:
-        """The same for one word."""
+        """Marks what one word picks, as `select` does."""
         chosen, rows = np.zeros(len(self.names), bool), self._matches.get(word, [])
         chosen[rows] = True
         if self._complete and not rows:

@@ -44,5 +44,5 @@ class System:
 
     @property
     def yearly_hours(self) -> float:
-        """The hours that the periods add up to, which need not be 8,760."""
+        """Returns the hours that the periods add up to, which need not be 8,760."""
         return float(self.time.weight.sum() * self.time.step_hours) * self.time.sizes["step"]

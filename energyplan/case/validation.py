@@ -82,7 +82,10 @@ def _without(mapping: Map, location: Location) -> Map:
 def report(
     root: Place, location: Location, error: Any, errors: Sequence[Any], within: Location = ()
 ) -> None:
-    """One of pydantic's errors in our words. `root` is checked as the part of a case `within`."""
+    """Reports one of pydantic's errors in the case's own words.
+
+    `root` is checked as the part of a case `within`.
+    """
     kind, context = error["type"], error.get("ctx", {})
     parent = place = root
     for key in location:
@@ -122,7 +125,7 @@ def _suggested_keys(location: Location, errors: Sequence[Any]) -> Iterator[str]:
 
 
 def _other_entry(root: Place, location: Location) -> str:
-    """An override or extension with a misspelt name makes a new, incomplete entry."""
+    """Returns a hint for an override or extension whose misspelt name made a new entry."""
     section = root[location[0]].node
     if len(location) != 3 or not isinstance(section, Map):
         return ""
@@ -182,7 +185,10 @@ def _check_key(template: Place, key: str, kinds: dict[str, type[Keys]]) -> None:
 
 
 def _faults(kind: type[Keys], template: Place, key: str) -> list[Any]:
-    """Not what is missing, which the entry may give, nor a null, which removes a parent's key."""
+    """Returns the errors of one key of a template.
+
+    A missing key is none, since the entry may give it. Nor is a null, which removes a parent's key.
+    """
     try:
         kind.model_validate({key: template[key].node})
     except ValidationError as failure:

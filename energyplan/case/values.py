@@ -43,7 +43,10 @@ class Values:
         self._depth = 0
 
     def add_draws(self, draws: Draws, place: Place) -> None:
-        """Before anything is evaluated. Noise reaches every series that names the noisy one."""
+        """Adds the sampled factors and noise, before anything is evaluated.
+
+        Noise reaches every series that names the noisy one.
+        """
         for name, factor in draws.factors.items():
             if name in self._names:
                 place["factors"][name].error("a series of this name exists; a factor is a new one")
@@ -59,7 +62,7 @@ class Values:
     def evaluate(
         self, place: Place, least: float = -np.inf, varies: Sequence[str] = AXES
     ) -> np.ndarray:
-        """The value at `place`; zero if it is faulty, which is then reported."""
+        """Returns the value at `place`. A faulty one is reported, and counts as zero."""
         try:
             with np.errstate(all="ignore"):
                 value = self._value(place)
@@ -180,7 +183,7 @@ class Values:
         return values
 
     def _along(self, axis: int, values: list[np.ndarray]) -> np.ndarray:
-        """Position i along the axis comes from values[i]."""
+        """Joins the values, so that position i along the axis comes from values[i]."""
         slices = [
             value.take([position % value.shape[axis]], axis=axis)
             for position, value in enumerate(values)

@@ -13,7 +13,7 @@ _SLACK = 1e-6
 
 
 def plan_for(case: Case, result: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
-    """The plan on the case's own assets, and warnings about it."""
+    """Returns the result's plan on the case's own assets, and warnings about it."""
     years, earlier = case.time.year.values.tolist(), Case.from_dataset(result)
     if result.year.values.tolist() != years:
         raise InputError(
@@ -67,7 +67,10 @@ def plan_for(case: Case, result: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
 
 
 def has_choices(case: Case) -> bool:
-    """Hardening is no choice here: it does not change how often anything fails."""
+    """Tells whether a plan can build or retire.
+
+    Hardening does not count, as it does not change how often anything fails.
+    """
     return any(
         ((table.least < table.most) | (table.least < table.min_capacity * (1 - _SLACK))).any()
         for table in (case.assets, case.energy)
@@ -75,7 +78,7 @@ def has_choices(case: Case) -> bool:
 
 
 def as_planned(case: Case, result: xr.Dataset | None) -> tuple[Case, list[str]]:
-    """Also gives warnings about the plan."""
+    """Returns a case with the plan's capacities and nothing to decide, and warnings about it."""
     if result is None:
         if has_choices(case):
             raise ValueError("a case that invests or retires needs a plan")

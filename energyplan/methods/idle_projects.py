@@ -14,7 +14,7 @@ from energyplan.solver.problem import Answer, Problem
 def without_idle_projects(
     answer: Answer, problem: Problem, labels: Labels, control: Control
 ) -> Answer:
-    """The same answer, unless it is cheaper and still feasible without them."""
+    """Returns the answer without its idle projects, if that is cheaper and still feasible."""
     if answer.x is None:
         return answer
     x = answer.x.copy()

@@ -32,7 +32,7 @@ from energyplan.model.robust.outages import Outages, component_table
 def build(
     case: Case, plan: xr.Dataset | None = None, scenarios: Sequence[int] | None = None
 ) -> Model:
-    """The model of a case, or of some of its scenarios. A plan fixes all investment."""
+    """Builds the model of a case, or of some of its scenarios. A plan fixes all investment."""
     part = case if scenarios is None else case.with_scenarios(scenarios)
     with building(part, case) as builder:
         add_operation(builder, add_plan(builder, plan))
@@ -40,7 +40,7 @@ def build(
 
 
 def build_emergency(case: Case, plan: xr.Dataset | None, failing: xr.DataArray) -> Model:
-    """An emergency dispatch alone, with a switch `out` for each component of the failing assets.
+    """Builds an emergency dispatch alone, with a switch `out` for each component that may fail.
 
     Components are numbered asset by asset, and unit by unit.
     """
@@ -55,7 +55,7 @@ def build_emergency(case: Case, plan: xr.Dataset | None, failing: xr.DataArray) 
 
 
 @contextmanager
-def building(part: Case, whole: Case) -> Iterator[Builder]:
+def building(part: Case, full_case: Case) -> Iterator[Builder]:
     if part.entry_steps > limits.MODEL_ENTRY_STEPS:
         raise InputError(
             f"the model is too large: {part.entry_steps:,} entry-steps, over the limit of"
@@ -64,8 +64,8 @@ def building(part: Case, whole: Case) -> Iterator[Builder]:
         )
     with linopy.options as options:  # a caller's own models keep their settings
         options(semantics="v1", warn_on_densify=False)
-        whole = with_proven_flow_limits(whole)
-        yield Builder(replace(part, assets=whole.assets), whole)
+        full_case = with_proven_flow_limits(full_case)
+        yield Builder(replace(part, assets=full_case.assets), full_case)
 
 
 def add_plan(builder: Builder, plan: xr.Dataset | None) -> Parts:

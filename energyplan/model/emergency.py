@@ -27,7 +27,10 @@ _LIFTED: dict[str, dict[str, float]] = {
 
 
 def emergency_case(case: Case) -> Case:
-    """Only shedding costs anything in it. Its builder must be told that converters may vent."""
+    """Returns the case in which only shedding costs anything.
+
+    Its builder must be told that converters may vent.
+    """
     tables = {}
     for name, values in _LIFTED.items():
         table = case.tables[name]

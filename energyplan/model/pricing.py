@@ -2,6 +2,9 @@
 
 A `deal` is a group with a bundle that is of use to it, and a `sale` is one node of a deal. Bills
 are yearly and for one member, so price times choice is one product for each deal, not each step.
+
+This bi-level programme becomes one MILP by the value-function reformulation: a group's choice must
+be at least as cheap as each of its options. The products are exact McCormick envelopes.
 """
 
 import numpy as np
@@ -31,7 +34,7 @@ def build_pricing(case: Case, plan: xr.Dataset | None) -> Model:
 
 
 def _deals(table: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
-    """The deals and their sales."""
+    """Returns the deals and their sales."""
     need, item = np.nonzero(table.need_node.values[:, None] == table.item_node.values)
     names = np.stack([table.need_customer.values[need], table.item_bundle.values[item]])
     (customer, bundle), deal = np.unique(names, axis=1, return_inverse=True)
@@ -42,13 +45,13 @@ def _deals(table: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
 
 
 def _energy(case: Case) -> xr.DataArray:
-    """What one member needs in a year, by period and step."""
+    """Returns what one member needs in a year, by period and step."""
     time = case.time
     return case.pricing.demand * (time.weight * time.step_hours * xr.ones_like(time.step))
 
 
 def _useful_prices(case: Case) -> tuple[xr.DataArray, xr.DataArray]:
-    """The range of each price, cut off where every group would rather buy all it needs outside.
+    """Returns the range of each price, cut off where every group would rather buy outside.
 
     A higher price changes no choice and no bill, and a `max` of 1e9 would be a big-M.
     """
@@ -101,7 +104,7 @@ def _add_prices(builder: Builder) -> LinearExpression:
 def _forbid_overlaps(
     builder: Builder, deals: xr.Dataset, holds: xr.DataArray, taken: LinearExpression
 ) -> None:
-    """A group takes each node once at most, even one that it does not use."""
+    """Lets a group take each node once at most, even one that it does not use."""
     links = members(holds.transpose("deal", "item"))
     buyer = deals.buyer.values[links.owner.values]
     node = builder.case.pricing.item_node.values[links.member.values]
@@ -157,7 +160,7 @@ def _add_bills(
 
 
 def _options(table: xr.Dataset, deals: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
-    """The options of all groups, and their links to deals. Buying nothing needs no rule."""
+    """Returns the options of all groups, and their links to deals. Buying nothing needs no rule."""
     names = zip(deals.buyer.values, deals.offer.values, strict=True)
     number = {name: position for position, name in enumerate(names)}
     options = [

@@ -30,7 +30,10 @@ def read_out(reading: Reading) -> xr.Dataset:
 
 
 def read_emergency(reading: Reading, capacity: xr.DataArray, untied: xr.DataArray) -> Arrays:
-    """`untied` counts, by asset and step, the circuits that tie no angles or pressures."""
+    """Reads a further dispatch.
+
+    `untied` counts, by asset and step, the circuits that tie no angles or pressures.
+    """
     case = reading.labels.case
     processes, ports = _processes(reading), case.processes.port
     arrays = {key: processes[key] for key in ("activity", "mode_activity", "port_flow")}
@@ -175,7 +178,7 @@ def _network(
 
 
 def _angles(reading: Reading, drop: xr.DataArray, count: xr.DataArray) -> xr.DataArray:
-    """Summed along a tree of the lines in service, from 0 at one node of each island."""
+    """Sums the angles along a tree of the lines in service, from 0 at one node of each island."""
     case = reading.labels.case
     graph, grid = Graph.of(case.nodes, case.lines), case.lines.reactance.values > 0
     angle = spread(reading.x, None, (case.nodes.node, *reading.steps), np.nan)

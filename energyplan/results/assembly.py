@@ -91,7 +91,10 @@ def assemble(case: Case, solved: xr.Dataset, run: Run) -> xr.Dataset:
 
 
 def about_small_total(run: Run, gap: float) -> list[str]:
-    """Below a total of 1 the gap is absolute, so `optimal` may promise far less than it seems."""
+    """Warns of a tiny objective.
+
+    Below a total of 1 the gap is absolute, so `optimal` may promise far less than it seems.
+    """
     size, unproven = abs(run.objective), run.objective - run.lower_bound
     if run.status != "optimal" or not 0 < size < 1 or unproven <= gap * size + 1e-7:
         return []
@@ -103,7 +106,10 @@ def about_small_total(run: Run, gap: float) -> list[str]:
 
 
 def service(case: Case, solved: xr.Dataset) -> dict[str, xr.DataArray]:
-    """For the normal dispatch and a robust emergency; nothing if no load has a priority."""
+    """Splits each load into critical, other served and shed energy, and finds R and R1.
+
+    It does so for the normal dispatch and a robust emergency, unless no load has a priority.
+    """
     loads, time = case.loads, case.time
     if not (loads.can_shed.any() or loads.critical.any()):
         return {}

@@ -13,7 +13,7 @@ class Proven(NamedTuple):
     high: float
 
     def above(self, other: "Proven", least: float) -> "Proven":
-        """The difference, which is known on other grounds to be at least `least`."""
+        """Returns the difference, which is known on other grounds to be at least `least`."""
         ends = (self.value - other.value, self.low - other.high, self.high - other.low)
         return Proven(*(max(least, each) for each in ends))
 

@@ -38,7 +38,7 @@ class Difference:
 
     @property
     def objective_change(self) -> float:
-        """Signed, and relative to the larger, so that the order of the two decides nothing."""
+        """Returns the signed change, relative to the larger, so that order decides nothing."""
         before, after = float(self.first.objective), float(self.second.objective)
         return (after - before) / max(1.0, abs(before), abs(after))
 
@@ -60,7 +60,7 @@ class Difference:
 
     @property
     def within_gaps(self) -> bool:
-        """Whether both could be answers to the same question, each within its proven gap."""
+        """Tells whether both could be answers to the same question, each within its proven gap."""
         results = (self.first, self.second)
         bound = max(float(each.lower_bound) for each in results)
         return math.isfinite(bound) and bound <= min(float(each.objective) for each in results)
@@ -83,7 +83,7 @@ def difference(first: xr.Dataset, second: xr.Dataset, tolerance: float) -> Diffe
 def changes(
     first: xr.Dataset, second: xr.Dataset, variable: str, tolerance: float, measure: str = ""
 ) -> Iterator[Change]:
-    """Those beyond a share of the entry's largest `measure` in any year of either result.
+    """Yields the changes beyond a share of the entry's largest `measure` in either result.
 
     The variable runs over years, and perhaps entries. An entry that a result lacks is 0 there.
     """
@@ -110,12 +110,15 @@ def _by_name(array: xr.DataArray) -> dict[str, np.ndarray]:
 
 
 def changed_keys(first: xr.Dataset, second: xr.Dataset) -> list[tuple[str, Any, Any]]:
-    """Each dotted key, with its value before and after. None is a key that is not given."""
+    """Returns each dotted key, with its value before and after. None is a key that is not given."""
     return list(_changed("", *(json.loads(each.case_document.item()) for each in (first, second))))
 
 
 def changed_numbers(first: xr.Dataset, second: xr.Dataset) -> list[str]:
-    """The fields that differ for an entry and time that both have. This shows edited data files."""
+    """Returns the fields that differ for an entry and time that both have.
+
+    This shows edited data files.
+    """
     cases, fields = (Case.from_dataset(first), Case.from_dataset(second)), []
     for table in TABLES:
         before, after = (case.tables[table] for case in cases)
@@ -136,7 +139,7 @@ def _changed(key: str, before: Any, after: Any) -> Iterator[tuple[str, Any, Any]
 
 
 def _meaning(value: Any) -> Any:
-    """1e6 is 1000000, but 01 is a name."""
+    """Returns what a value means: 1e6 is 1000000, but 01 is a name."""
     if isinstance(value, str) and is_number(value) and not (value[:1] == "0" and value.isdigit()):
         try:
             return parse_number(value)

@@ -53,7 +53,7 @@ def checksum_state(file: Path) -> Literal["right", "wrong", "absent"]:
 
 
 def _stated_end(head: bytes) -> int:
-    """0 if this is not the head of an HDF5 file."""
+    """Returns the end that an HDF5 file's head states, or 0 if this is no such head."""
     version = head[len(_HDF) : len(_HDF) + 1]
     if not head.startswith(_HDF) or not version or version[0] not in _END_ADDRESS_AT:
         return 0
@@ -61,7 +61,7 @@ def _stated_end(head: bytes) -> int:
 
 
 def _checksum(content: BinaryIO, size: int) -> bytes:
-    """Of the first `size` bytes."""
+    """Returns the checksum of the first `size` bytes."""
     digest = hashlib.sha256()
     content.seek(0)
     while block := content.read(min(1 << 20, size - content.tell())):
@@ -70,7 +70,7 @@ def _checksum(content: BinaryIO, size: int) -> bytes:
 
 
 def garbled_variable(result: xr.Dataset) -> str | None:
-    """The name of a variable or an attribute that is damaged, if any can be seen to be."""
+    """Returns the name of a variable or an attribute that is damaged, if any can be seen to be."""
     for name in _JSON_ATTRIBUTES:
         try:
             json.loads(result.attrs.get(name, "{}"))

@@ -113,7 +113,7 @@ VARIABLES = {
 
 
 def described(name: str) -> tuple[str, str]:
-    """The unit and meaning of a variable, which may be that of a further dispatch."""
+    """Returns the unit and meaning of a variable, which may be that of a further dispatch."""
     if name in VARIABLES:
         return VARIABLES[name]
     dispatch, _, plain = name.partition("_")

@@ -24,19 +24,19 @@ def resilience_facts(result: xr.Dataset, case: Case) -> dict[str, Any]:
 
 
 def by_event(lists: list[list[float]], case: Case) -> xr.DataArray:
-    """One list of the facts for each event, as an array by year and event."""
+    """Turns one list of the facts for each event into an array by year and event."""
     coords = {"event": case.resilience.event.values, "year": case.time.year.values}
     return xr.DataArray(lists, coords, list(coords)).T
 
 
 def steps_elapsed(case: Case) -> np.ndarray:
-    """For each moment, since its event began."""
+    """Returns, for each moment, the steps since its event began."""
     owner = case.resilience.recovery_of.values
     return np.arange(len(owner)) - np.searchsorted(owner, owner)
 
 
 def _energy_lost(result: xr.Dataset, case: Case) -> np.ndarray:
-    """By load, year, scenario and recovery, with the solver's rounding taken out."""
+    """Returns the energy shed by load, year, scenario and recovery, less the solver's rounding."""
     shed = result.recovery_shed.transpose("load", "year", "scenario", "moment").values
     noise = 1e-7 * float(case.loads.demand.values.max(initial=1e-2))
     firsts = np.searchsorted(case.resilience.recovery_of.values, result.recovery.values)
@@ -91,7 +91,7 @@ def _by_carrier(by_load: np.ndarray, case: Case, among: np.ndarray | bool = True
 
 
 def _worst_attack(result: xr.Dataset, case: Case, lost: np.ndarray) -> dict[str, Any]:
-    """The dearest in any year, scenario and period, and what all attacks add to the objective."""
+    """Returns the dearest attack at any time, and what all attacks add to the objective."""
     table = case.resilience
     is_attack = table.is_attack.sel(event=table.event_of.values).values
     costs = np.where(is_attack, result.recovery_cost.transpose(*_CASE_AXES).values, -np.inf)

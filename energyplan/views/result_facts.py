@@ -90,5 +90,5 @@ def _policy(own: xr.Dataset, time: xr.Dataset) -> dict[str, list[float | None]]:
 
 
 def published_warnings(result: xr.Dataset) -> list[str]:
-    """Each names its file without the folders, which mean nothing on another machine."""
+    """Returns the warnings without their folders, which mean nothing on another machine."""
     return [_FOLDERS.sub("", warning) for warning in json.loads(result.warnings)]

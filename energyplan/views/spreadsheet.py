@@ -41,7 +41,7 @@ def write_table(frame: pd.DataFrame, path: Path) -> None:
 
 
 def _cells(column: pd.Series) -> list[str]:
-    """Each value is put into words once, which is several times faster than `to_csv`."""
+    """Formats each distinct value once, which is several times faster than `to_csv`."""
     if column.dtype == object:  # in which 1, 1.0 and True would count as one value
         return [_cell(each) for each in column]
     codes, values = column.factorize()

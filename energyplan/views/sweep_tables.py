@@ -31,7 +31,7 @@ class SweptRun:
 
 
 def key_figures(result: xr.Dataset) -> xr.Dataset:
-    """What is kept of each result: small enough to hold thousands."""
+    """Returns what is kept of each result: small enough to hold thousands."""
     kept = result[[*BOUNDS, "total_cost", *PLAN]].assign(yearly_totals(result))
     kept["seconds"] = ((), float(result.seconds), {"units": "s", "description": "Time to solve."})
     kept.attrs = {"hardenable": result.asset.values[result.case_assets_can_harden.values].tolist()}
@@ -39,7 +39,10 @@ def key_figures(result: xr.Dataset) -> xr.Dataset:
 
 
 def sweep_dataset(axes: Mapping[str, Sequence[Any]], runs: Sequence[SweptRun]) -> xr.Dataset:
-    """Each varied key is a dimension. NaN is where a run has no plan, or lacks an entry or year."""
+    """Joins all runs in one dataset.
+
+    Each varied key is a dimension. NaN is where a run has no plan, or lacks an entry or year.
+    """
     dims = [printable(key).replace("/", "_") for key in axes]  # as NetCDF allows
     shape = [len(labels) for labels in axes.values()]
     solved = {at: run.figures for at, run in enumerate(runs) if run.figures is not None}

@@ -27,7 +27,7 @@ def section(
     align: str,
     last_bold: bool = False,
 ) -> RenderableType:
-    """`align` has an l or an r for each column."""
+    """Returns a titled table. `align` has an l or an r for each column."""
     table = Table(box=None, show_header=any(header), header_style="dim", pad_edge=False)
     cells = [[plain(cell) for cell in row] for row in rows]
     for column, (name, side) in enumerate(zip(header or [""] * len(align), align, strict=True)):

@@ -14,7 +14,10 @@ _OUTPUTS = {"process": "activity", "storage": "discharge", "line": "flow"}
 
 
 def worst_case_facts(result: xr.Dataset, case: Case) -> dict[str, Any]:
-    """`case` is the `shown_case`. Energies are for one occurrence of the period."""
+    """Describes the worst case.
+
+    `case` is the `shown_case`. Energies are for one occurrence of the period.
+    """
     where = _worst_period(result, case)
     own, step_hours = result.isel(where), float(case.time.step_hours)
     has_outages = bool(case.robust.fails.any())
@@ -34,7 +37,10 @@ def worst_case_facts(result: xr.Dataset, case: Case) -> dict[str, Any]:
 
 
 def _worst_period(result: xr.Dataset, case: Case) -> dict[str, int]:
-    """That with the dearest shedding; among equals, the most lost output, then most deviation."""
+    """Returns the period with the dearest shedding.
+
+    Among equals, it takes the most lost output, and then the most deviation.
+    """
     loads, has_outages = case.loads, case.robust.fails.any()
     shed = result.emergency_shed if has_outages else result.shed
     measures = [shed * loads.shed_cost * case.time.weight, shed]
@@ -75,7 +81,7 @@ def _during(outage: dict[str, Any], own: xr.Dataset, case: Case) -> xr.Dataset:
 
 
 def _harm(outage: dict[str, Any], own: xr.Dataset, case: Case) -> tuple[float, float]:
-    """What is shed while it lasts, and the output lost: a worst case may hold harmless outages."""
+    """Returns what is shed during an outage and the output lost, as an outage may be harmless."""
     during, name = _during(outage, own, case), outage["asset"]
     dim = next(dim for dim in _OUTPUTS if name in own[dim].values)
     lost = abs(during[_OUTPUTS[dim]].sel({dim: name})).clip(max=outage["capacity"] or np.inf)
@@ -91,7 +97,7 @@ def _deviations(own: xr.Dataset) -> Iterator[dict[str, Any]]:
 
 
 def _carried_by(own: xr.Dataset, case: Case, noise: float) -> dict[str, dict[str, float]]:
-    """By carrier, how much more energy than normally each asset delivers in these steps."""
+    """Returns how much more energy than normally each asset delivers in these steps, by carrier."""
     out, ports = own.units_out > 0, case.processes
     outputs = ports.port_sign.values > 0
     vented = own.emergency_port_flow - own.emergency_vented

@@ -9,7 +9,10 @@ from energyplan.case.methods import method_of
 
 
 def shown_case(result: xr.Dataset) -> Case:
-    """A robust result counts each year's dearest scenario alone, with its deviations of demand."""
+    """Returns the case as the views weigh it.
+
+    A robust result counts each year's dearest scenario alone, with its deviations of demand.
+    """
     case = Case.from_dataset(result)
     if not method_of(case).counts_dearest_scenario:
         return case
@@ -21,7 +24,7 @@ def shown_case(result: xr.Dataset) -> Case:
 
 
 def yearly(rate: xr.DataArray, case: Case) -> xr.DataArray:
-    """The sum over each year, expected or in the worst case."""
+    """Returns the sum over each year, expected or in the worst case."""
     time = case.time
     hours = time.probability * time.weight * time.step_hours
     return (rate.sum("step") * hours).sum(["scenario", "period"])
@@ -32,12 +35,12 @@ def yearly_emissions(result: xr.Dataset, case: Case) -> xr.DataArray:
 
 
 def scenario_costs(result: xr.Dataset) -> xr.DataArray:
-    """The whole cost of the plan if each scenario comes."""
+    """Returns the whole cost of the plan if each scenario comes."""
     return result.operating_cost.sum(["part", "year"]) + result.plan_cost.sum()
 
 
 def yearly_totals(result: xr.Dataset) -> xr.Dataset:
-    """In a robust result, those of the worst case."""
+    """Returns the totals of each year. In a robust result, they are those of the worst case."""
     case = shown_case(result)
 
     def in_a_year(power: xr.DataArray) -> xr.DataArray:

@@ -157,7 +157,7 @@ def test_bisection_moves_a_bound_only_on_proof(monkeypatch, edge, undecided, exp
 
     monkeypatch.setattr(searches, "solve_under", solve)
     case = load_case(town({"grid": {}}))
-    found = searches.ManySolves(case, None, Control(gap=0.001)).largest(case.loads.can_shed)
+    found = searches.ShareBisection(case, None, Control(gap=0.001)).largest(case.loads.can_shed)
     assert (found.status, found.lower, found.upper) == expected
 
 

@@ -176,7 +176,7 @@ def _items(spec: Pricing, section: Place, nodes: Nodes, values: Values) -> xr.Da
 
 
 def _check_policies(document: Document, carriers: set[str]) -> None:
-    """These measures sum loads. One that seems to take in the customers would leave them out."""
+    """Refuses a measure of demand that seems to count the customers, since it sums loads alone."""
     for entry in document.entries("policies"):
         for side in ("", "per."):
             measure, words = entry.get(f"{side}measure"), entry.get(f"{side}of")
@@ -205,7 +205,7 @@ def _check_offer(table: xr.Dataset, place: Place) -> None:
 
 
 def options_of(table: xr.Dataset, customer: str) -> list[tuple[str, ...]]:
-    """Every set of bundles that are of use to a group and do not overlap, the empty one first.
+    """Returns every set of a group's useful bundles that do not overlap, the empty one first.
 
     It stops once the list is over the limit.
     """
@@ -233,7 +233,7 @@ def discounted_pairs(table: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
 
 
 def price_range(table: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
-    """The lowest and highest price of each item that the tariff and the discount leave."""
+    """Returns the lowest and highest price of each item that the tariff and the discount leave."""
     low, high = (each.copy() for each in xr.broadcast(table.min_price, table.max_price))
     if not table.hourly:
         low, high = low.max(low.dims[1:]), high.min(high.dims[1:])

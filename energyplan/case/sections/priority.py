@@ -104,7 +104,7 @@ def _check_purchases(case: System, root: Place) -> None:
 
 
 def _other_supply(case: System, node: str, converters: np.ndarray) -> str:
-    """The first converter, storage or feed-in that delivers to the node."""
+    """Returns the first converter, storage or feed-in that delivers to the node."""
     storages, loads = case.storages, case.loads
     feeds_in = (loads.demand < 0).any(loads.demand.dims[1:]) & (loads.node == node)
     stores = storages.storage.values[storages.node.values == node]

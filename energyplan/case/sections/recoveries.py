@@ -36,7 +36,7 @@ def events_of(case: Case) -> list[TimedEvent]:
 
 
 def with_events(case: Case, more: Sequence[TimedEvent]) -> Case:
-    """The case with these events after its own. The attack stays last."""
+    """Returns the case with these events after its own. The attack stays last."""
     events = sorted([*events_of(case), *more], key=lambda event: event.name == ATTACK)
     if fault := size_fault(case, events):
         raise InputError(fault)
@@ -76,7 +76,7 @@ def with_events(case: Case, more: Sequence[TimedEvent]) -> Case:
 
 
 def size_fault(case: Case, events: Sequence[TimedEvent]) -> str | None:
-    """Why the case would be too large with these events in the place of its own, if it would."""
+    """Returns why the case would be too large with these events as its own, if it would."""
     sizes = case.time.sizes
     normal = sizes["period"] * sizes["step"]
     moments = sum(event.steps * int(np.count_nonzero(event.odds)) for event in events)
@@ -93,7 +93,7 @@ def size_fault(case: Case, events: Sequence[TimedEvent]) -> str | None:
 
 
 def _length_fault(long: Sequence[TimedEvent], entries: int) -> str | None:
-    """For events that go round their period again, where one number makes all the steps."""
+    """Returns the fault, if any, of events that outlast their period by too much."""
     if not long:
         return None
     longest = max(long, key=lambda event: event.steps)

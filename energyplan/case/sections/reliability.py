@@ -24,7 +24,7 @@ class Reliability(Keys):
 
 
 def reliability_table(document: Document, loads: xr.Dataset, selector: Selector) -> xr.Dataset:
-    """Where several words match a load, the first counts."""
+    """Builds the table. Where several words match a load, the first counts."""
     section, place = document.spec.reliability, document.root.at("reliability.load_noise")
     is_load = selector.in_sections("loads")
     noise, taken = np.zeros(len(is_load)), np.zeros(len(is_load), bool)

@@ -166,7 +166,10 @@ def with_resilience(context: Context, case: Case) -> Case:
 def timed_event(
     name: str, spec: Timing, place: Place, case: Case, factor: np.ndarray, judge_time: bool = True
 ) -> TimedEvent:
-    """`judge_time` is false once `time` has a fault, since a misfit with it then proves nothing."""
+    """Converts an event's timing to steps.
+
+    `judge_time` is false once `time` has a fault, since a misfit with it then proves nothing.
+    """
     step_hours, steps = float(case.time.step_hours), case.time.sizes["step"]
     position = min(spec.start / step_hours, steps)
     start = round(position)

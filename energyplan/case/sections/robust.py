@@ -155,7 +155,7 @@ def _check_units_are_counted(document: Document, assets: xr.Dataset, fails: np.n
 def _hours_by_asset(
     given: float | dict[str, float] | None, place: Place, selector: Selector, fails: np.ndarray
 ) -> np.ndarray:
-    """Infinite where nothing is given."""
+    """Returns the hours of each asset, which are infinite where nothing is given."""
     hours = np.full(len(fails), np.inf)
     if isinstance(given, dict):
         for word, value in given.items():

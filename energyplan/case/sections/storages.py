@@ -96,7 +96,7 @@ def storage_table(document: Document, nodes: Nodes, values: Values) -> xr.Datase
 def check_storages(
     document: Document, has_calendar: bool, assets: xr.Dataset, energy: xr.Dataset
 ) -> None:
-    """The rules that need the calendar and the range of each capacity."""
+    """Checks the rules that need the calendar and the range of each capacity."""
     bounded = {
         str(name)
         for table, dim in ((assets, "asset"), (energy, "reservoir"))

@@ -38,7 +38,7 @@ _OTHER_COSTS = {
 
 
 @dataclass(frozen=True)
-class Reach:
+class Assumption:
     """What is assumed of an asset: a multiple of its usual size, and at least so much."""
 
     multiple: float
@@ -68,8 +68,8 @@ class LooseBounds:
     def __init__(self, case: Case, plan: xr.Dataset | None) -> None:
         self._case, self._plan, self._usual = case, plan, UsualSizes.of(case)
 
-    def working(self, reach: Reach, known_cost: float, may_relax: bool) -> WorkingBounds:
-        """No big-M is more than `LOOSE` times what would be assumed in its place."""
+    def working(self, assumption: Assumption, known_cost: float, may_relax: bool) -> WorkingBounds:
+        """Returns bounds in which no big-M is over `LOOSE` times what would be assumed for it."""
         case, usual, proven = self._case, self._usual, self._proven(known_cost)
         tables, lowered, is_relaxed = {}, {}, False
         for name, size, bound in (
@@ -77,15 +77,15 @@ class LooseBounds:
             ("energy", usual.energy, proven.energy),
         ):
             table = getattr(case, name)
-            switched, loose = capacities_switched(case, table), LOOSE * reach.multiple * size
+            switched, loose = capacities_switched(case, table), LOOSE * assumption.multiple * size
             is_lowered = switched & (_most_built(table) > loose)
-            lowered[name] = np.where(is_lowered, _workable(bound, reach.of(size)), np.inf)
+            lowered[name] = np.where(is_lowered, _workable(bound, assumption.of(size)), np.inf)
             if is_lowered.any():
                 table = _building_at_most(table, lowered[name])
             tables[name] = _left_out(table, np.where(switched | (not may_relax), np.inf, loose))
             is_relaxed |= tables[name] is not table
         # A recovery only serves loads, so nothing in it pays off on a far larger scale than theirs.
-        assumed = {False: reach.of(usual.flow), True: reach.multiple * usual.flow}
+        assumed = {False: assumption.of(usual.flow), True: assumption.multiple * usual.flow}
         flows = {
             kind: np.where(flows_switched(case, kind), _workable(bound, assumed[kind]), np.inf)
             for kind, bound in proven.flows.items()
@@ -97,7 +97,7 @@ class LooseBounds:
         return WorkingBounds(with_flow_limits(working, flows), limits, is_relaxed)
 
     def assumed(self, used: Limits, known_cost: float) -> dict[str, float]:
-        """The limits that may have cut off a plan cheaper than the known one, by asset."""
+        """Returns the limits that may have cut off a plan cheaper than the known one, by asset."""
         if np.isinf(np.concatenate([used.built, used.energy, *used.flows.values()])).all():
             return {}
         case, proven = self._case, self._proven(known_cost)
@@ -137,7 +137,7 @@ def _workable(proven: np.ndarray, assumed: np.ndarray) -> np.ndarray:
 
 
 def _most_built(table: xr.Dataset) -> np.ndarray:
-    """The most built capacity that can be in service."""
+    """Returns the most built capacity that can be in service."""
     return np.minimum(table.build_limit.values.sum(axis=1), peak(table.most))
 
 
@@ -151,7 +151,7 @@ def _building_at_most(table: xr.Dataset, built: np.ndarray) -> xr.Dataset:
 
 
 def _left_out(table: xr.Dataset, loose: np.ndarray) -> xr.Dataset:
-    """Without the bounds above `loose`. The same table if it has none."""
+    """Drops the bounds above `loose`. It returns the same table if there are none."""
 
     def is_loose(key: str) -> xr.DataArray:
         return (table[key] < np.inf) & (table[key] > loose[:, None])
@@ -166,7 +166,10 @@ def _left_out(table: xr.Dataset, loose: np.ndarray) -> xr.Dataset:
 
 
 def affordable_builds(case: Case, cost: float) -> tuple[np.ndarray, np.ndarray]:
-    """The most built capacity in service, by asset and by reservoir. Infinite where it is free."""
+    """Returns the most built capacity in service that a plan cheaper than the known one can afford.
+
+    It is by asset and by reservoir, and infinite where building is free.
+    """
     budget = np.array(max(cost + _most_earned(case), 0) * (1 + 1e-6))
     return (
         over(budget, _least_unit_cost(case, case.assets)),
@@ -175,7 +178,7 @@ def affordable_builds(case: Case, cost: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _least_unit_cost(case: Case, table: xr.Dataset) -> np.ndarray:
-    """What a unit of built capacity adds to the objective at least, if it serves in any year."""
+    """Returns the least that a unit of built capacity adds to the objective, if it ever serves."""
     time, lifetime = case.time, table.lifetime.values[:, None]
     rate, weight = float(time.discount_rate), time.year_weight.values
     annuity = annuity_factor(rate, np.where(np.isfinite(lifetime), lifetime, 1))

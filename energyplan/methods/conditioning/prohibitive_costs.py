@@ -44,7 +44,10 @@ class ProhibitiveCosts:
         self._case = case
 
     def lowered(self, case: Case, multiple: float) -> Case:
-        """To this multiple of the dearest ordinary price. The same case if none is far above it."""
+        """Lowers prohibitive costs to this multiple of the dearest ordinary price.
+
+        It returns the same case if no cost is far above that.
+        """
         for name, key, ceiling in self._ceilings(multiple):
             table = case.tables[name]
             cost = table[key].clip(max=ceiling).transpose(*table[key].dims)
@@ -52,7 +55,7 @@ class ProhibitiveCosts:
         return case
 
     def forbidden(self, case: Case, multiple: float) -> Case:
-        """Without the options whose costs `lowered` would lower."""
+        """Removes the options whose costs `lowered` would lower."""
         flags = {name: penalty.allowed for name, penalty in _PENALTIES.items()}
         for name, key, ceiling in self._ceilings(multiple):
             if name in flags:
@@ -62,7 +65,7 @@ class ProhibitiveCosts:
         return case
 
     def _ceilings(self, multiple: float) -> list[tuple[str, str, xr.DataArray]]:
-        """For each field with a prohibitive cost, its ceiling by entry; infinite for the others."""
+        """Returns each field that has a prohibitive cost, with its ceiling by entry."""
         fields = [self._case.tables[name][key] for name, key in self._fields]
         if all(peak(field).max(initial=0) < _PROHIBITIVE for field in fields):
             return []
@@ -85,7 +88,7 @@ class ProhibitiveCosts:
         return _PENALTIES[name].per_energy(self._case) if name in _PENALTIES else np.ones(1)
 
     def _dearest_ordinary_price(self) -> float:
-        """Per unit of energy. Capacity counts as if it were paid for in ten years of full use."""
+        """Returns it per unit of energy, as if capacity were paid for in ten years of full use."""
         case, table = self._case, self._case.processes
         emitted = (table.emissions * case.time.emission_price).transpose("process", ...)
         running = np.concatenate([peak(abs(each)) for each in (table.cost, emitted)])
@@ -134,7 +137,7 @@ def at_true_costs(job: Job, given: Case, method: Method) -> tuple[xr.Dataset, Ru
 
 
 def _costed(job: Job, relaxed: Run, gap: float, method: Method) -> tuple[xr.Dataset, Run]:
-    """The cost of the job's fixed plan, with the bound and the history of a relaxed run."""
+    """Costs the job's fixed plan, and gives it the bound and the history of a relaxed run."""
     arrays, run = method(job)
     is_proven = relative_gap(run.objective, relaxed.lower_bound) <= gap + 1e-9
     history = [(seconds, bound, np.inf) for seconds, bound, _ in relaxed.history]
@@ -149,6 +152,6 @@ def _costed(job: Job, relaxed: Run, gap: float, method: Method) -> tuple[xr.Data
 
 
 def holds_in(case: Case, arrays: xr.Dataset, run: Run) -> bool:
-    """Whether the plan keeps the case's own bounds, and costs what is stated at its own prices."""
+    """Tells whether the plan keeps the case's bounds, and costs what is stated at its prices."""
     unproven = replace(run, status="limit", lower_bound=run.objective)
     return not verify(assemble(case, arrays, unproven)).faults

@@ -37,7 +37,7 @@ class UsualSizes:
 
 
 def _throughput(peaks: Peaks) -> np.ndarray:
-    """By node, its network's demand and what the converters that it feeds would take."""
+    """Returns, by node, its network's demand and what the converters that it feeds would take."""
     own = found = peaks.by_network(peaks.demand + peaks.feed_in)
     for _ in range(len(peaks.network)):
         flows = peaks.coefficient * _by_mode(peaks, found)[peaks.port_mode]
@@ -51,7 +51,7 @@ def _throughput(peaks: Peaks) -> np.ndarray:
 
 
 def _by_mode(peaks: Peaks, by_node: np.ndarray) -> np.ndarray:
-    """The activity that would fill one of its outputs, or else use up one of its inputs."""
+    """Returns the activity that would fill one of a mode's outputs, or else use up an input."""
     scale = 1 / np.where(peaks.coefficient > 0, peaks.coefficient, np.inf)
     filling = times(scale, by_node[peaks.port_node])
     found = np.zeros(len(peaks.mode_process))
@@ -67,6 +67,6 @@ def _owners(peaks: Peaks) -> np.ndarray:
 
 
 def _as_required(size: np.ndarray, table: xr.Dataset) -> np.ndarray:
-    """At least what the asset's own keys ask for."""
+    """Raises each size to what the asset's own keys ask for."""
     asked = (peak(table.min_capacity), table.min_build.values, table.unit_size.values)
     return np.maximum.reduce([size, *asked])

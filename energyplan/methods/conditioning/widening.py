@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.findings import InputError, listed
-from energyplan.methods.conditioning.loose_bounds import LOOSE, LooseBounds, Reach
+from energyplan.methods.conditioning.loose_bounds import LOOSE, Assumption, LooseBounds
 from energyplan.methods.conditioning.prohibitive_costs import Method, at_true_costs, holds_in
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.rounds import Job
@@ -19,7 +19,10 @@ from energyplan.solver.problem import SolverError, relative_gap
 
 # A project may pay off only on a scale that no load shows. So the second solve goes at once to
 # about the largest flow that HiGHS handles reliably.
-_REACHES = [Reach(100), *(Reach(1e4 * LOOSE**power, 5e6 * LOOSE**power) for power in range(5))]
+_ASSUMPTIONS = [
+    Assumption(100),
+    *(Assumption(1e4 * LOOSE**power, 5e6 * LOOSE**power) for power in range(5)),
+]
 _WIDEST_IF_INFEASIBLE = 1e6
 # A wider solve is worse conditioned. Where there is a plan, it gets this long: times the time used
 # so far, and seconds at least.
@@ -34,13 +37,13 @@ class _Solved:
 
 
 def solve_conditioned(job: Job, method: Method) -> tuple[xr.Dataset, Run]:
-    """An assumed bound is raised until it is proven, or the answer no longer changes with it."""
+    """Solves a job, and raises each assumed bound until it is proven or no longer matters."""
     attempts, control = _Attempts(job, method), job.control
     best: _Solved | None = None
     infeasible: NoPlanError | None = None
-    for reach in _REACHES:
+    for assumption in _ASSUMPTIONS:
         try:
-            found = attempts.solved(reach, best.run.objective if best else np.inf)
+            found = attempts.solved(assumption, best.run.objective if best else np.inf)
         except (NoPlanError, SolverError) as failure:
             if isinstance(failure, NoPlanError) and failure.status == "unbounded":
                 raise
@@ -51,7 +54,7 @@ def solve_conditioned(job: Job, method: Method) -> tuple[xr.Dataset, Run]:
             if not attempts.assumed:
                 raise
             infeasible = failure.with_reason(f"this assumes that {_in_words(attempts.assumed)}")
-            if reach.multiple >= _WIDEST_IF_INFEASIBLE or control.stopped:
+            if assumption.multiple >= _WIDEST_IF_INFEASIBLE or control.stopped:
                 raise infeasible from None
             continue
         gain = relative_gap(best.run.objective, found.run.objective) if best else np.inf
@@ -71,9 +74,9 @@ class _Attempts:
         self._may_relax = self._may_give_up = True
         self.assumed: dict[str, float] = {}  # in the last attempt
 
-    def solved(self, reach: Reach, known_cost: float) -> _Solved:
-        """The bounds that were left out are put back if the answer shows that they matter."""
-        job, working = self._job, self._bounds.working(reach, known_cost, self._may_relax)
+    def solved(self, assumption: Assumption, known_cost: float) -> _Solved:
+        """Solves once, and again with the dropped bounds if the answer shows that they matter."""
+        job, working = self._job, self._bounds.working(assumption, known_cost, self._may_relax)
         # A checkpoint belongs to one model, and a resumed run begins with the first.
         self._job = replace(job, checkpoint=None)
         if is_brief := self._may_give_up and np.isfinite(known_cost):
@@ -91,12 +94,12 @@ class _Attempts:
             has_gained = relative_gap(known_cost, run.objective) > job.control.gap
             if is_brief and has_gained and run.status == "limit" and not self._job.control.stopped:
                 self._may_give_up = False
-                return self.solved(reach, run.objective)
+                return self.solved(assumption, run.objective)
             if not working.is_relaxed or holds_in(job.case, arrays, run):
                 self.assumed = self._bounds.assumed(working.limits, run.objective)
                 return _Solved(arrays, run, self.assumed)
         self._may_relax = False
-        return self.solved(reach, known_cost)
+        return self.solved(assumption, known_cost)
 
 
 def _with_caution(solved: _Solved) -> tuple[xr.Dataset, Run]:
@@ -110,7 +113,10 @@ def _with_caution(solved: _Solved) -> tuple[xr.Dataset, Run]:
 
 
 def _is_better(later: _Solved, earlier: _Solved | None, is_cheaper: bool) -> bool:
-    """The later one has wider bounds, so its proof is worth more, if it has finished."""
+    """Tells whether to keep the later answer.
+
+    The later one has wider bounds, so its proof is worth more, if it has finished.
+    """
     if earlier is None:
         return True
     contradicts = relative_gap(later.run.lower_bound, earlier.run.objective) > 1e-6

@@ -59,7 +59,7 @@ def with_flow_limits(case: Case, limits: dict[bool, np.ndarray]) -> Case:
 def proven_flow_limit(
     case: Case, capacity: np.ndarray, energy: np.ndarray, in_recovery: bool
 ) -> np.ndarray:
-    """With room to spare, so that it never sets a price."""
+    """Returns the proven bound on each flow, with room to spare so that it never sets a price."""
     needed = flows_switched(case, in_recovery)
     if not needed.any():
         return np.full(len(needed), np.inf)
@@ -67,7 +67,7 @@ def proven_flow_limit(
 
 
 def with_proven_flow_limits(case: Case) -> Case:
-    """A case that has its limits already keeps them."""
+    """Adds the proven flow limits, unless the case has its limits already."""
     if FLOW_LIMITS[False] in case.assets:
         return case
     most = peak(case.assets.most), peak(case.energy.most)
@@ -77,7 +77,7 @@ def with_proven_flow_limits(case: Case) -> Case:
 
 
 def refuse_unlimited(limit: xr.DataArray, reason: str) -> None:
-    """`limit` is about to be a big-M, and has the assets' names on its first axis."""
+    """Refuses a big-M that is infinite. `limit` has the assets' names on its first axis."""
     endless = np.isinf(peak(limit))
     if endless.any():
         names = listed(limit[limit.dims[0]].values[endless])

@@ -11,7 +11,7 @@ pressures and no negative demand, then any flow in it can be turned down, so tha
 only what loads, converters and storages need. In any other network a flow that serves no load can
 relieve a line or absorb a surplus, and only conservation applies.
 
-Each pass derives bounds from those of the last, so every pass is valid.
+This is bound tightening: each pass derives bounds from those of the last, so every pass is valid.
 """
 
 import numpy as np
@@ -29,7 +29,9 @@ _LOOSE_PRESSURE = 100  # times what is needed; a nearer maximum is left as it is
 def flow_bounds(
     case: Case, capacity: np.ndarray, energy: np.ndarray, in_recovery: bool
 ) -> np.ndarray:
-    """By asset, given the most capacity by asset and by reservoir. Infinite where none is proven.
+    """Returns a bound by asset, given the most capacity by asset and by reservoir.
+
+    It is infinite where none is proven.
 
     Outside a recovery, the bound of a DC line is on its net flow.
     """
@@ -122,7 +124,7 @@ class _Derivation:
         self.sent = np.minimum(self.sent, proven)
 
     def _tighten_grids(self, entering: np.ndarray, leaving: np.ndarray) -> None:
-        """Conservation again, for each grid of DC lines with the other lines as its ports."""
+        """Applies conservation to each grid of DC lines, with the other lines as its ports."""
         peaks, graph, lines = self.peaks, self.peaks.graph, self.case.lines
         is_dc = self._follows_a_potential()
         grid, others = graph.only(is_dc).islands(), np.where(is_dc, 0, self.sent)
@@ -133,13 +135,13 @@ class _Derivation:
         self.sent = np.minimum(self.sent, proven)
 
     def _follows_a_potential(self) -> np.ndarray:
-        """DC lines, and pipes without a compressor, which the arguments here treat alike."""
+        """Marks DC lines and pipes without a compressor, which the arguments here treat alike."""
         lines = self.case.lines
         is_plain_pipe = (lines.weymouth.values > 0) & (lines.compressor.values <= 1)
         return (lines.reactance.values > 0) | is_plain_pipe
 
     def _needed(self, used: np.ndarray) -> np.ndarray:
-        """What a plain network takes in for its users, and to charge its storages for them."""
+        """Returns what a plain network takes in for its users, and to charge storages for them."""
         peaks, storages, homes = self.peaks, self.case.storages, self.peaks.storage_node
         steps = int(self.case.resilience.steps.values.max(initial=1))
         hours = steps * float(self.case.time.step_hours)
@@ -161,7 +163,7 @@ class _Derivation:
         return direct + np.minimum(for_later, charged)
 
     def _plain_networks(self) -> np.ndarray:
-        """By node, whether any flow in its network can be turned down."""
+        """Marks the nodes in whose network any flow can be turned down."""
         peaks, lines = self.peaks, self.case.lines
         is_dc = lines.reactance.values > 0
         grid = peaks.graph.only(is_dc)
@@ -173,7 +175,7 @@ class _Derivation:
         return peaks.by_network(has_loop[islands] + piped + peaks.feed_in) == 0
 
     def _on_loops(self, is_dc: np.ndarray) -> np.ndarray:
-        """The other lines that are left once each DC grid is one node and dead ends are cut off."""
+        """Marks the other lines that remain once each DC grid is one node and dead ends are cut."""
         graph = self.peaks.graph
         grids = graph.only(is_dc).islands()
         merged, left = Graph(graph.size, grids[graph.tails], grids[graph.heads]), ~is_dc
@@ -189,7 +191,10 @@ class _Derivation:
     def _storage_powers(
         self, power: np.ndarray, energy: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Going only one way in a step, an exclusive storage cannot move more than it holds."""
+        """Bounds charge and discharge.
+
+        Going only one way in a step, an exclusive storage cannot move more than it holds.
+        """
         case, table = self.case, self.case.storages
         charge, discharge = times(table.charge_ratio.values, power), power
         if self.in_recovery or case.robust.get("fails", np.False_).any():  # they lift the rule
@@ -202,7 +207,10 @@ class _Derivation:
         return np.minimum(charge, most_in), np.minimum(discharge, most_out)
 
     def _line_ratings(self, capacity: np.ndarray) -> np.ndarray:
-        """A pipe also carries no more than its highest pressure can drive."""
+        """Bounds what each line sends.
+
+        A pipe also carries no more than its highest pressure can drive.
+        """
         lines, graph = self.case.lines, self.peaks.graph
         pressure = self.case.nodes.max_pressure.values
         highest = np.maximum(pressure[graph.tails], pressure[graph.heads])

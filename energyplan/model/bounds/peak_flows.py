@@ -10,7 +10,7 @@ from energyplan.model.network.topology import Graph
 
 
 def peak(field: xr.DataArray) -> np.ndarray:
-    """The highest value of each entry, or 0 if that is higher."""
+    """Returns the highest value of each entry, or 0 if that is higher."""
     return np.max(field.values, axis=tuple(range(1, field.ndim)), initial=0.0)
 
 
@@ -20,12 +20,12 @@ def lowest(field: xr.DataArray, where: np.ndarray | bool = True) -> np.ndarray:
 
 
 def times(factor: np.ndarray, amount: np.ndarray) -> np.ndarray:
-    """factor × amount, where none of an unlimited amount is none."""
+    """Returns factor × amount, where none of an unlimited amount is none."""
     return np.where(amount == 0, 0, factor) * np.where(factor == 0, 0, amount)
 
 
 def over(amount: np.ndarray, divisor: np.ndarray) -> np.ndarray:
-    """amount / divisor, which is unlimited where the divisor is 0."""
+    """Returns amount / divisor, which is unlimited where the divisor is 0."""
     with np.errstate(over="ignore"):
         return np.where(divisor > 0, amount / np.where(divisor > 0, divisor, 1), np.inf)
 
@@ -86,5 +86,5 @@ class Peaks:
         return np.bincount(nodes, amounts, self.graph.size).astype(float)
 
     def by_network(self, by_node: np.ndarray) -> np.ndarray:
-        """For each node, the sum over its network."""
+        """Returns, for each node, the sum over its network."""
         return np.bincount(self.network, by_node)[self.network]

@@ -7,23 +7,23 @@ from linopy import LinearExpression
 from energyplan.model.bounds.peak_flows import peak
 from energyplan.model.core.algebra import total
 from energyplan.model.core.builder import Builder
-from energyplan.model.core.swings import highest, swing
+from energyplan.model.core.deviations import deviation, highest
 
 _LEAST_COEFFICIENT = 1e-6
 
 
 def add_loads(builder: Builder) -> tuple[LinearExpression, LinearExpression | None]:
-    """What is shed, and what deviations add to the demand."""
+    """Adds the loads. Returns what is shed, and what deviations add to the demand."""
     table = builder.case.loads
     share = (1 - table.critical) * table.can_shed
     most = highest(builder, table.demand).clip(min=0) * share
     shed = builder.variable("shed", [table["load"], *builder.steps], 0, most, most > 0)
     builder.pay("shedding", table.shed_cost * builder.hours, shed)
     builder.inject(shed - table.demand, table.node)
-    if (extra := swing(builder, "extra_demand", table["load"])) is not None:
+    if (extra := deviation(builder, "extra_demand", table["load"])) is not None:
         builder.inject(-extra, table.node)
-        swings = table["load"].isin(builder.swings["load"]["load"]) & (most > 0)
-        builder.require("max_shed", shed - (extra + table.demand) * share, "<=", swings)
+        deviates = table["load"].isin(builder.deviations["load"]["load"]) & (most > 0)
+        builder.require("max_shed", shed - (extra + table.demand) * share, "<=", deviates)
     return shed, extra
 
 
@@ -38,8 +38,8 @@ def add_balance(builder: Builder) -> None:
 
 
 def _node_scales(builder: Builder) -> xr.DataArray:
-    """Above 1 where a converter's coefficient is tiny, as for a by-product in a large unit."""
-    nodes, table = builder.case.nodes.node, builder.whole.processes
+    """Scales up the balances with a tiny coefficient, as of a by-product in a large unit."""
+    nodes, table = builder.case.nodes.node, builder.full_case.processes
     smallest, largest = np.ones(nodes.size), peak(table.port_coefficient)
     homes = nodes.to_index().get_indexer(table.port_node.values)
     np.minimum.at(smallest, homes, np.where(largest > 0, largest, 1))

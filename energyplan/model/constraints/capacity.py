@@ -33,18 +33,18 @@ class Sizes:
         return pick(self.table, self.dim, names)
 
     def is_chosen(self, names: xr.DataArray) -> xr.DataArray:
-        """Where the plan decides the capacity, so that limits are rows and not bounds."""
+        """Marks where the plan decides the capacity, so that limits are rows and not bounds."""
         return pick(self.table.least < self.table.most, self.dim, names)
 
     def ceiling(self, names: xr.DataArray, factor: xr.DataArray | float = 1.0) -> xr.DataArray:
-        """factor × capacity as far as that is known before the plan is."""
+        """Returns factor × capacity as far as that is known before the plan is."""
         # An ample capacity is so far above any flow that it would only harm the solver's accuracy.
         is_known = (self.table.least == self.table.most) & ~self.table.get("is_ample", np.False_)
         known = self.table.most.where(is_known, np.inf)
         return scaled(factor, pick(known, self.dim, names))
 
     def most_flow(self, names: xr.DataArray, factor: xr.DataArray | float = 1.0) -> xr.DataArray:
-        """factor × the largest capacity, or the asset's flow limit if that is less: a big-M."""
+        """Returns a big-M: factor × the largest capacity, or the asset's flow limit if less."""
         keys = self.keys(names)
         most = np.minimum(scaled(factor, keys.most), keys.flow_limit)
         most = most.transpose(names.dims[0], ...)
@@ -59,7 +59,7 @@ class Sizes:
         names: xr.DataArray,
         factor: xr.DataArray | float = 1.0,
     ) -> None:
-        """amount ≤ factor × capacity, where `ceiling` does not already say so."""
+        """Requires amount ≤ factor × capacity, where `ceiling` does not already say so."""
         where = self.is_chosen(names) & (factor != 0)
         if where.any():
             builder.require(name, amount - self.of(names) * factor, "<=", where)
@@ -104,13 +104,13 @@ def add_capacities(
 
 
 def in_service(builder: Builder, lifetime: xr.DataArray) -> xr.DataArray:
-    """Whether what is bought in the year `vintage` serves in `year`."""
+    """Tells whether what is bought in the year `vintage` serves in `year`."""
     year = builder.case.time.year
     return serves(year - year.rename(year="vintage"), lifetime)
 
 
 def pay_for(builder: Builder, part: str, outlay: LinearExpression, lifetime: xr.DataArray) -> None:
-    """An outlay is paid at once, or as an annuity in each year of its lifetime."""
+    """Charges an outlay at once, or as an annuity in each year of its lifetime."""
     time = builder.case.time
     rate, lasts = float(time.discount_rate), np.isfinite(lifetime)
     annuity = annuity_factor(rate, lifetime.where(lasts, 1))
@@ -122,11 +122,11 @@ def pay_for(builder: Builder, part: str, outlay: LinearExpression, lifetime: xr.
 def _add_builds(
     builder: Builder, table: xr.Dataset, axes: list[xr.DataArray], prefix: str
 ) -> tuple[LinearExpression, LinearExpression, LinearExpression]:
-    """The capacity built, the money spent, and the built capacity in service."""
-    whole, limit = table.unit_size > 0, table.build_limit
-    step = table.unit_size.where(whole, 1)
-    most = xr.where(whole, np.round(limit / step), limit)
-    built = builder.amount(f"{prefix}built", axes, whole, most, limit > 0) * step
+    """Returns the capacity built, the money spent, and the built capacity in service."""
+    in_units, limit = table.unit_size > 0, table.build_limit
+    step = table.unit_size.where(in_units, 1)
+    most = xr.where(in_units, np.round(limit / step), limit)
+    built = builder.amount(f"{prefix}built", axes, in_units, most, limit > 0) * step
     outlay = built * table.capex
     lumpy = ((table.project_cost > 0) | (table.min_build > 0)) & (limit > 0)
     if lumpy.any():
@@ -144,15 +144,15 @@ def _add_builds(
 def _add_retirements(
     builder: Builder, table: xr.Dataset, axes: list[xr.DataArray], prefix: str
 ) -> tuple[LinearExpression, LinearExpression]:
-    """The capacity closed in each year, and all closed that would otherwise serve then."""
+    """Returns the capacity closed in each year, and all closed that would otherwise serve then."""
     possible = table.can_retire & (table.existing > 0)
     if not anywhere(possible).any():
         zero = LinearExpression.from_constant(builder.model, xr.zeros_like(table.existing))
         return zero, zero
-    whole = table.unit_size > 0
-    step = table.unit_size.where(whole, 1)
-    most = xr.where(whole, np.round(table.existing / step), table.existing)
-    retired = builder.amount(f"{prefix}retired", axes, whole, most, possible) * step
+    in_units = table.unit_size > 0
+    step = table.unit_size.where(in_units, 1)
+    most = xr.where(in_units, np.round(table.existing / step), table.existing)
+    retired = builder.amount(f"{prefix}retired", axes, in_units, most, possible) * step
     builder.pay("retirement", table.retire_cost * builder.case.time.discount, retired)
     since = (in_service(builder, xr.DataArray(np.inf)) & (table.existing > 0)).astype(float)
     gone = (retired.rename(year="vintage") * since).sum("vintage")
@@ -168,7 +168,10 @@ class Hardening:
 
 
 def add_hardening(builder: Builder, plan: xr.Dataset | None) -> Hardening | None:
-    """None where nothing could make it worth its cost."""
+    """Adds hardening as a yes/no investment, which is paid and lasts as a build does.
+
+    It adds nothing where nothing could make it worth its cost.
+    """
     assets = builder.case.assets
     asked_for = builder.case.policies.measure.isin(["hardened", "hardening_spend", "spend"]).any()
     planned = plan is not None and bool(plan.hardening.any())

@@ -1,4 +1,9 @@
-"""Clustered unit commitment: whole units online, starts and stops, and minimum times."""
+"""Clustered unit commitment: whole units online, starts and stops, and minimum times.
+
+Units of one asset are counted, not told apart, as in Palmintier and Webster (2014), "Heterogeneous
+unit clustering for efficient operational flexibility modeling". The minimum times are the turn-on
+and turn-off inequalities of Rajan and Takriti (2005).
+"""
 
 from dataclasses import dataclass
 
@@ -17,7 +22,7 @@ from energyplan.model.core.algebra import (
     total_by,
 )
 from energyplan.model.core.builder import Builder
-from energyplan.model.core.swings import available
+from energyplan.model.core.deviations import available
 
 _LONGEST_LISTED = 48  # steps; a longer window is a running sum, which takes a variable more
 
@@ -82,7 +87,7 @@ def _in_steps(builder: Builder, hours: xr.DataArray) -> xr.DataArray:
 def _recent(
     builder: Builder, name: str, events: LinearExpression, window: xr.DataArray, where: xr.DataArray
 ) -> LinearExpression:
-    """The sum over each process's last `window` steps, the present one included."""
+    """Returns the sum over each process's last `window` steps, the present one included."""
     long = window > _LONGEST_LISTED
     sums = []
     if not long.all():
@@ -96,7 +101,7 @@ def _recent(
 def _running_sum(
     builder: Builder, name: str, events: LinearExpression, window: xr.DataArray, where: xr.DataArray
 ) -> LinearExpression:
-    """Each step adds its own events and drops those that leave the window.
+    """Keeps a running sum, to which each step adds its events and drops those that leave it.
 
     The relaxation is as tight as with each window listed, but the terms grow with the steps alone.
     """
@@ -120,7 +125,7 @@ def _lagged(
     counts: np.ndarray,
     lags: np.ndarray,
 ) -> LinearExpression:
-    """For each process, the sum of its events at its own `counts` of these lags."""
+    """Sums each process's events at its own `counts` of these lags."""
     step = builder.case.time.step
     links = pairs("link", owner=np.repeat(names.values, counts), lag=lags)
     position = step - 1 - links.lag

@@ -8,7 +8,7 @@ from energyplan.model.core.builder import Builder
 
 
 def add_lines(builder: Builder, sizes: Sizes) -> tuple[LinearExpression, list[LinearExpression]]:
-    """The net flow sent from `from` to `to`, and its parts: forward, and backward if any."""
+    """Returns the net flow sent from `from` to `to`, and its parts: forward, and any backward."""
     table = builder.case.lines
     names, closed = table.line, (~table.open).astype(float)
     axes, reverse = [names, *builder.steps], table.reverse * closed

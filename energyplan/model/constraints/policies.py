@@ -25,7 +25,7 @@ Term = tuple[LinearExpression, xr.Dataset]  # on the dimension `link`, with its 
 
 def add_policies(builder: Builder, parts: Parts) -> None:
     policies = builder.case.policies.assign(
-        unit=_measure_units(builder.whole), scale=1 / _emission_sizes(builder.whole)
+        unit=_measure_units(builder.full_case), scale=1 / _emission_sizes(builder.full_case)
     )
     for stage, operating in STAGES.items():
         table = subset(policies, policies.operating == operating)
@@ -108,7 +108,7 @@ def _measure_units(case: Case) -> xr.DataArray:
 
 
 def _emission_sizes(case: Case) -> xr.DataArray:
-    """By policy, side and year, the emission factor that matters, as a power of 1,000; else 1.
+    """Returns the emission factor that matters, as a power of 1,000, by policy, side and year.
 
     Where the factors differ widely, that is the one at which the demand would reach the bound.
     """
@@ -139,7 +139,7 @@ def _side(
     axes: list[xr.DataArray],
     stage: str,
 ) -> LinearExpression:
-    """A side is a variable of its own, so that the result can tell its value. Without `per`, 1."""
+    """Adds a variable for one side, so that the result can tell its value. An absent `per` is 1."""
     side = table.sel(side=name, drop=True)
     given = side.measure != ""
     value = (
@@ -167,7 +167,7 @@ def _penalty_per_energy(case: Case) -> np.ndarray:
 def _measured(
     builder: Builder, parts: Parts, side: xr.Dataset, axes: list[xr.DataArray], name: str
 ) -> LinearExpression:
-    """One side of some policies, by policy and by each of `axes`."""
+    """Sums one side of some policies, by policy and by each of `axes`."""
     ones = xr.DataArray(1.0, {axis.dims[0]: axis for axis in axes}, [axis.dims[0] for axis in axes])
     demands = _demands(builder, side) * ones
     sums = [LinearExpression.from_constant(builder.model, demands.transpose("policy", ...))]
@@ -202,14 +202,17 @@ def _with_heavy_emitters(
 
 
 def _demands(builder: Builder, side: xr.Dataset) -> xr.DataArray:
-    """The measures that are data. A peak is over all scenarios, even if only some are built."""
+    """Returns the measures that are data.
+
+    A peak is over all scenarios, even if only some are built.
+    """
     time, result = builder.case.time, xr.zeros_like(side.lag, dtype=float)
     if (yearly := side.measure == "demand").any():
         hours = time.weight * builder.step_hours * xr.ones_like(time.step)
         energy = (builder.case.loads.demand * hours).sum(["period", "step"])
         result = result + xr.dot(side.loads & yearly, energy, dim="load")
     if (peak := side.measure == "peak_demand").any():
-        summed = xr.dot(side.loads & peak, builder.whole.loads.demand, dim="load")
+        summed = xr.dot(side.loads & peak, builder.full_case.loads.demand, dim="load")
         result = result + summed.max([dim for dim in summed.dims if dim not in ("policy", "year")])
     return result
 
@@ -282,8 +285,8 @@ def _delivers(builder: Builder, ports: xr.Dataset, carrier: str) -> xr.DataArray
 
 
 def _rating(builder: Builder, carrier: str) -> xr.DataArray:
-    """By asset and year: the most that a unit of capacity delivers to the carrier."""
-    case = builder.whole
+    """Returns the most that a unit of capacity delivers to the carrier, by asset and year."""
+    case = builder.full_case
     table, years = case.processes, case.time.year
     delivered = table.port_coefficient * _delivers(builder, table, carrier) * xr.ones_like(years)
     delivered = delivered.transpose("port", "year", ...).values

@@ -63,20 +63,20 @@ def read_purchases(reading: Reading) -> Arrays:
 
 
 def _source_costs(case: Case) -> xr.DataArray:
-    """By process; 0 for sinks and converters."""
+    """Returns the cost of each process, which is 0 here for sinks and converters."""
     table = case.processes
     return table.cost * (pick(case.assets.section, "asset", table.process) == "sources")
 
 
 def _worth_of_flows(case: Case) -> xr.DataArray:
-    """The purchases in one unit of each port's flow. A mode's fuel is shared by output."""
+    """Returns the purchases in one unit of each port's flow. A mode's fuel is shared by output."""
     table, nodes = case.processes, case.nodes.node
     section = pick(case.assets.section, "asset", table.port_process)
     buys, converts = section == "sources", section == "converters"
     cost = pick(_source_costs(case), "process", table.port_process)
 
     def summed(values: xr.DataArray, owners: xr.DataArray, target: xr.DataArray) -> xr.DataArray:
-        """For each port, over all ports of its owner."""
+        """Sums, for each port, over all ports of its owner."""
         totals = total_by_label(values.transpose("port", ...), owners, target)
         return pick(totals, str(target.dims[0]), owners)
 

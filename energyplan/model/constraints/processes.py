@@ -7,13 +7,13 @@ from linopy import LinearExpression
 from energyplan.model.constraints.capacity import Sizes
 from energyplan.model.core.algebra import anywhere, narrow, pick, subset, total_by
 from energyplan.model.core.builder import Builder
-from energyplan.model.core.swings import available, highest
+from energyplan.model.core.deviations import available, highest
 
 
 def add_processes(
     builder: Builder, sizes: Sizes
 ) -> tuple[LinearExpression, list[LinearExpression]]:
-    """The activity of each process, and the signed flows of all ports."""
+    """Adds the processes. Returns their activity, and the signed flows of all ports."""
     table, hours = builder.case.processes, builder.hours
     names = table.process
     most_available = highest(builder, table.availability)
@@ -24,8 +24,8 @@ def add_processes(
     # Commitment has a tighter limit of its own, and curtailment an equation.
     plain = ~(table.committed | curtailing)
     sizes.limit(builder, "max_activity", activity, names, most_available.where(plain, 0))
-    if "process" in builder.swings:
-        _limit_swinging(builder, sizes, activity, plain)
+    if "process" in builder.deviations:
+        _limit_deviating(builder, sizes, activity, plain)
     if curtailing.any():
         some = subset(table, curtailing)
         unused = builder.variable("unused", [some.process, *builder.steps])
@@ -45,18 +45,18 @@ def add_processes(
     return activity, _add_ports(builder, activity)
 
 
-def _limit_swinging(
+def _limit_deviating(
     builder: Builder, sizes: Sizes, activity: LinearExpression, plain: xr.DataArray
 ) -> None:
-    table, swings = builder.case.processes, builder.swings["process"]
+    table, deviations = builder.case.processes, builder.deviations["process"]
     endless = anywhere(np.isinf(sizes.keys(table.process).existing))
-    swinging = table.process.isin(swings.process)
-    if (some := subset(table, swinging & plain & ~endless)).sizes["process"]:
+    deviating = table.process.isin(deviations.process)
+    if (some := subset(table, deviating & plain & ~endless)).sizes["process"]:
         usable = builder.damage.usable(sizes.of(some.process), some.process)
         most = available(builder, "available", some, usable)
         builder.require("available", narrow(activity, some, "process") - most, "<=")
-    if (some := subset(table, swinging & endless)).sizes["process"]:
-        own = narrow(swings, some, "process")
+    if (some := subset(table, deviating & endless)).sizes["process"]:
+        own = narrow(deviations, some, "process")
         gone = some.availability + own.down_by <= 0
         # With `last_year`, it is unlimited in some years and absent in the others.
         builder.require("gone", narrow(activity, some, "process"), "<=", gone, (own.down, True))
@@ -86,7 +86,7 @@ def _add_ports(builder: Builder, activity: LinearExpression) -> list[LinearExpre
 
 
 def _add_vents(builder: Builder, name: str, flow: LinearExpression, ports: xr.Dataset) -> None:
-    """A node that can dump has no use for them."""
+    """Lets converters vent their output, except at a node that can dump it anyway."""
     case = builder.case
     converts = pick(case.assets.section, "asset", ports.port_process) == "converters"
     may_be_dark = case.nodes.carrier == case.resilience.get("island_carrier", "")

@@ -19,8 +19,8 @@ from energyplan.model.core.algebra import (
     widen,
 )
 from energyplan.model.core.builder import Builder
+from energyplan.model.core.deviations import available
 from energyplan.model.core.reading import Arrays, Reading
-from energyplan.model.core.swings import available
 
 
 def add_reserves(builder: Builder, parts: Parts) -> None:
@@ -103,7 +103,7 @@ def _of_units(
 def _of_storages(
     builder: Builder, parts: Parts, table: xr.Dataset, direction: str
 ) -> LinearExpression:
-    """Unused power, as far as the level could keep it up for one step in every occurrence."""
+    """Returns the unused power that the level could keep up for a step in every occurrence."""
     assert parts.storage is not None and parts.energy is not None
     names, storage, hours = table.storage, parts.storage, builder.step_hours
     offer = builder.variable(f"storage_reserve_{direction}", [names, *builder.steps])

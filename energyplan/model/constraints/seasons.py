@@ -5,6 +5,9 @@ above that, of at most the period's `spread`, and the offset decays with the sta
 
 The level at the start of a calendar period is that of an earlier `anchor` plus the gains of the
 periods since. Tying each to the one before would make a long chain, which slows simplex.
+
+Typical periods are linked by superposing a level between periods on one within them, after Kotzur
+et al. (2018), "Time series aggregation for energy system design: Modeling seasonal storage".
 """
 
 from collections.abc import Callable
@@ -29,8 +32,11 @@ def add_seasons(
     end: LinearExpression,
     capacity: LinearExpression,
 ) -> tuple[LinearExpression, Callable[[], LinearExpression]]:
-    """How far the fullest occurrence is above the emptiest after each step, and a function for
-    how far the mean occurrence is before each."""
+    """Links the periods of seasonal storages through the calendar.
+
+    Returns how far the fullest occurrence is above the emptiest after each step, and a function for
+    how far the mean occurrence is above it before each step.
+    """
     time = builder.case.time
     keep = retention(table, builder.step_hours)
     decay = keep ** time.sizes["step"]
@@ -44,7 +50,7 @@ def add_seasons(
     builder.require("period_gain", gain - end + start * decay, "==")
 
     def level_on(days: np.ndarray, numbers: np.ndarray, dim: str) -> LinearExpression:
-        """At the start of these days, from the anchors of these numbers."""
+        """Returns the level at the start of these days, from the anchors of these numbers."""
         marks = pairs(dim, since=numbers, length=days - numbers * spacing)
         level = pick(anchor, "anchor", marks.since) * decay**marks.length
         links = _gains_since(sequence, days, marks.length.values, decay, time.period)
@@ -85,7 +91,7 @@ def _gains_since(
     decay: xr.DataArray,
     periods: xr.DataArray,
 ) -> xr.Dataset:
-    """How often each period has come in the `lengths` before these days, less what has leaked."""
+    """Counts each period in the `lengths` before these days, less what has leaked since."""
     owner = np.repeat(np.arange(len(days)), lengths)
     age = places_in_runs(lengths)
     keys, link = np.unique(
@@ -100,7 +106,10 @@ def _gains_since(
 
 
 def _binding_days(sequence: np.ndarray) -> np.ndarray:
-    """Within a run of one period the starting level only rises or only falls, so its ends bind."""
+    """Returns the days on which a level can bind.
+
+    Within a run of one period the starting level only rises or only falls, so its ends bind.
+    """
     inner = np.zeros(len(sequence), bool)
     inner[1:-1] = (sequence[1:-1] == sequence[:-2]) & (sequence[1:-1] == sequence[2:])
     return np.flatnonzero(~inner)

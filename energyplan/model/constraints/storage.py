@@ -26,7 +26,7 @@ class Storage:
 
 
 def energy_sizes(builder: Builder, power: Sizes, own: Sizes | None) -> Sizes:
-    """The energy capacity of every storage, whether it follows from `hours` or is its own."""
+    """Returns every storage's energy capacity, whether it follows from `hours` or is its own."""
     table = builder.case.storages
     names, keys = table.storage, power.keys(table.storage)
     capacity = power.of(names) * table.hours
@@ -108,7 +108,10 @@ def _add_exclusive(
     charge: LinearExpression,
     discharge: LinearExpression,
 ) -> None:
-    """Going only one way in a step, a storage cannot move more than it holds."""
+    """Forbids charging and discharging at once.
+
+    Going only one way in a step, a storage cannot move more than it holds.
+    """
     names = table.storage
     holds = energy.keys(names).most / builder.step_hours
     most_in = np.minimum(

@@ -25,12 +25,15 @@ def subset(table: xr.Dataset, mask: xr.DataArray) -> xr.Dataset:
 
 
 def anywhere(mask: xr.DataArray) -> xr.DataArray:
-    """Whether the mask holds at any time, for each entry of its first dimension."""
+    """Marks the entries of the first dimension for which the mask holds at any time."""
     return mask.any(mask.dims[1:])
 
 
 def check_cells(sizes: Mapping[Any, int]) -> None:
-    """Entry-steps do not count pairs, such as a rule with each of its assets, or each circuit."""
+    """Refuses an array that is too large.
+
+    Entry-steps do not count pairs, such as a rule with each of its assets, or each circuit.
+    """
     if (cells := math.prod(sizes.values())) > limits.RULE_CELLS:
         shape = " × ".join(f"{size:,} ({dim})" for dim, size in sizes.items() if size > 1)
         raise InputError(
@@ -41,7 +44,7 @@ def check_cells(sizes: Mapping[Any, int]) -> None:
 
 
 def pick(source: Labelled, dim: str, names: xr.DataArray) -> Labelled:
-    """source's entries of these names, laid along the dimension that the names are on."""
+    """Returns the entries of these names, laid along the dimension that the names are on."""
     data = source.data if isinstance(source, LinearExpression) else source
     positions = data.get_index(dim).get_indexer(names.values)
     if (positions < 0).any():
@@ -57,14 +60,14 @@ def pick(source: Labelled, dim: str, names: xr.DataArray) -> Labelled:
 
 
 def narrow(source: Labelled, table: xr.Dataset | xr.DataArray, dim: str) -> Labelled:
-    """source's entries that are in the table."""
+    """Returns the entries of `source` that are in the table."""
     if source.sizes[dim] == table.sizes[dim]:
         return source
     return pick(source, dim, table[dim])
 
 
 def widen(expression: LinearExpression, target: xr.DataArray) -> LinearExpression:
-    """On all the labels of `target`, with 0 for those it lacks."""
+    """Extends an expression to all the labels of `target`, with 0 for those that it lacks."""
     (dim,) = target.dims
     if expression.sizes[dim] == target.size:
         return expression
@@ -83,7 +86,7 @@ def total_by(
 def total_by_label(
     values: xr.DataArray, owners: xr.DataArray, target: xr.DataArray
 ) -> xr.DataArray:
-    """As `total_by`, for numbers whose first dimension is that of the owners."""
+    """Sums as `total_by` does, for numbers whose first dimension is that of the owners."""
     (new,) = target.dims
     sums = np.zeros((target.size, *values.shape[1:]))
     np.add.at(sums, target.get_index(new).get_indexer(owners.values), values.values)
@@ -99,7 +102,7 @@ def total(expressions: list[LinearExpression]) -> LinearExpression:
 
 
 def pairs(dim: str, **labels: np.ndarray) -> xr.Dataset:
-    """A numbered table of links, such as each policy with each of its assets."""
+    """Returns a numbered table of links, such as each policy with each of its assets."""
     count = len(next(iter(labels.values())))
     columns = {name: (dim, values) for name, values in labels.items()}
     return xr.Dataset(columns, coords={dim: np.arange(count)})
@@ -111,17 +114,17 @@ def places_in_runs(lengths: np.ndarray) -> np.ndarray:
 
 
 def members(mask: xr.DataArray) -> xr.Dataset:
-    """The links that a two-dimensional mask marks, as `owner` and `member`."""
+    """Returns the links that a two-dimensional mask marks, as `owner` and `member`."""
     rows, columns = np.nonzero(mask.values)
     owners, entries = (mask[dim].values for dim in mask.dims)
     return pairs("link", owner=owners[rows], member=entries[columns])
 
 
 def scaled(factor: xr.DataArray | float, amount: xr.DataArray) -> xr.DataArray:
-    """factor × amount, where none of an unlimited amount is none."""
+    """Returns factor × amount, where none of an unlimited amount is none."""
     return factor * xr.where(factor == 0, 0, amount)
 
 
 def finite(amount: xr.DataArray) -> xr.DataArray:
-    """For a coefficient of rows that are masked where it is infinite."""
+    """Replaces infinity by 0, for a coefficient of rows that are masked where it is infinite."""
     return amount.where(np.isfinite(amount), 0)

@@ -45,7 +45,7 @@ class RatioVariables:
 @dataclass
 class Builder:
     case: Case
-    whole: Case  # with all scenarios, where `case` holds only some
+    full_case: Case  # with all scenarios, where `case` holds only some
     model: linopy.Model = field(default_factory=lambda: linopy.Model(sparse=True))
     costs: list[tuple[str, LinearExpression]] = field(default_factory=list)
     injections: list[LinearExpression] = field(default_factory=list)
@@ -54,7 +54,7 @@ class Builder:
     switches: dict[str, xr.DataArray] = field(default_factory=dict)
     conditions: dict[str, When] = field(default_factory=dict)  # by rule
     row_scales: dict[str, xr.DataArray] = field(default_factory=dict)  # by rule; see `scaled_rule`
-    swings: dict[str, xr.Dataset] = field(default_factory=dict)  # see swings.py
+    deviations: dict[str, xr.Dataset] = field(default_factory=dict)  # see deviations.py
     # A further dispatch in the same model has a prefix to its names, and a part of the costs.
     prefix: str = ""
     cost_part: str = ""
@@ -83,7 +83,7 @@ class Builder:
         )
 
     def switch(self, name: str, axes: list[xr.DataArray], where: xr.DataArray) -> xr.DataArray:
-        """The numbers of new switches for an adversary; -1 outside `where`."""
+        """Adds switches for an adversary, and returns their numbers, with -1 outside `where`."""
         coords = [axis.get_index(axis.dims[0]) for axis in axes]
         exists = where.variable.set_dims({index.name: len(index) for index in coords})
         exists = exists.transpose(*(index.name for index in coords)).values
@@ -101,7 +101,10 @@ class Builder:
         where: Mask = None,
         integer: bool = False,
     ) -> LinearExpression:
-        """It is 0 outside `where`. Without a scenario axis it belongs to the plan."""
+        """Adds a variable.
+
+        It is 0 outside `where`. Without a scenario axis it belongs to the plan.
+        """
         coords = [axis.get_index(axis.dims[0]) for axis in axes]
         order = [index.name for index in coords]
         check_cells({index.name: len(index) for index in coords})
@@ -128,14 +131,14 @@ class Builder:
         return LinearExpression(xr.Dataset(data, labels.coords), self.model)
 
     def amount(
-        self, name: str, axes: list[xr.DataArray], whole: xr.DataArray, upper: Bound, where: Mask
+        self, name: str, axes: list[xr.DataArray], integer: xr.DataArray, upper: Bound, where: Mask
     ) -> LinearExpression:
-        """A variable that takes whole numbers where `whole` holds."""
-        if not whole.any() or whole.all():
-            return self.variable(name, axes, 0, upper, where, integer=bool(whole.any()))
+        """Adds a variable that takes whole numbers where `integer` holds."""
+        if not integer.any() or integer.all():
+            return self.variable(name, axes, 0, upper, where, integer=bool(integer.any()))
         inside = True if where is None else where
-        counted = self.variable(f"whole_{name}", axes, 0, upper, inside & whole, integer=True)
-        return counted + self.variable(name, axes, 0, upper, inside & ~whole)
+        counted = self.variable(f"whole_{name}", axes, 0, upper, inside & integer, integer=True)
+        return counted + self.variable(name, axes, 0, upper, inside & ~integer)
 
     def require(
         self,
@@ -145,7 +148,11 @@ class Builder:
         where: Mask = None,
         when: When | None = None,
     ) -> None:
-        """excess <=, >= or == 0, wherever `where` holds. A switch that does not exist is off."""
+        """Requires excess <=, >= or == 0, wherever `where` holds.
+
+        With `when`, the rule holds only while a switch has that value. A switch that does not exist
+        is off.
+        """
         name = self.prefix + name
         if when is not None:
             self.conditions[name] = when
@@ -170,7 +177,7 @@ class Builder:
     def scaled_rule(
         self, name: str, excess: LinearExpression, scale: xr.DataArray
     ) -> LinearExpression:
-        """A rule's excess times a factor, which is taken out again when its duals are read.
+        """Scales a rule's excess by a factor, which is taken out again when its duals are read.
 
         HiGHS drops coefficients under 1e-9, and meets each row only to an absolute 1e-7.
         """
@@ -188,7 +195,7 @@ class Builder:
         where: Mask = None,
         when: When | None = None,
     ) -> None:
-        """As `require`, but the rule may be missed by up to `slack`."""
+        """Adds a rule as `require` does, which may be missed by up to `slack`."""
         if where is not None and not where.any():
             return
         if sign != ">=":
@@ -197,7 +204,10 @@ class Builder:
             self.require(f"{name}_below", excess + slack, ">=", where, when)
 
     def pay(self, part: str, price: xr.DataArray, amount: LinearExpression) -> None:
-        """`price` holds all discounting and weights but the scenario's probability."""
+        """Adds price × amount to a part of the cost.
+
+        `price` holds all discounting and weights but the scenario's probability.
+        """
         if price.any():
             self.costs.append((self.cost_part or part, amount * price))
 
@@ -205,7 +215,7 @@ class Builder:
         self.injections.append(total_by(flow, nodes, self.case.nodes.node))
 
     def before(self, expression: LinearExpression) -> LinearExpression:
-        """The step before; for the first, the last."""
+        """Returns the value of the step before. For the first step, that is the last."""
         return expression.roll(step=1)
 
     @property
@@ -214,7 +224,7 @@ class Builder:
 
 
 def _against_zero(excess: LinearExpression, sign: Sign) -> Any:
-    """As `to_constraint(sign, 0)`, which would first subtract the 0 from a dense expression."""
+    """Does what `to_constraint(sign, 0)` does, without subtracting 0 from a dense expression."""
     if excess.is_sparse:
         return excess.to_constraint(sign, 0)
     data = excess.data.drop_vars("const").assign(

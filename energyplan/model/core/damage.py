@@ -22,7 +22,7 @@ class Damage:
         """Marks the lines that may cease to tie angles or pressures."""
         return xr.zeros_like(lines, dtype=bool)
 
-    def needs_reach(self, lines: xr.DataArray) -> xr.DataArray:
+    def needs_big_m(self, lines: xr.DataArray) -> xr.DataArray:
         """Marks the lines that the plan or the operator may untie, which takes a big-M."""
         return xr.zeros_like(lines, dtype=bool)
 
@@ -38,7 +38,7 @@ class Damage:
         name: str,
         excess: LinearExpression,
         sign: Sign,
-        reach: xr.DataArray,
+        big_m: xr.DataArray,
         where: xr.DataArray,
         lines: xr.Dataset,
         idle: LinearExpression | None,

@@ -32,7 +32,7 @@ class Labels:
     reader: Callable[[Any], xr.Dataset] | None = None  # in place of `read_out`
 
     def of_dispatch(self, part: str, case: Case) -> "Labels":
-        """The plan and a further dispatch, under the names that the first dispatch has."""
+        """Labels the plan and a further dispatch by the names that the first dispatch has."""
 
         def own(arrays: dict[str, xr.DataArray]) -> dict[str, xr.DataArray]:
             return {
@@ -61,12 +61,12 @@ class Model:
 
 
 def year_and_scenario(block: np.ndarray, case: Case) -> tuple[np.ndarray, np.ndarray]:
-    """Their positions in the case."""
+    """Returns the positions in the case of each block's year and scenario."""
     return np.divmod(block // (case.time.sizes["period"] + 1), case.time.sizes["scenario"])
 
 
 def without_columns(problem: Problem, columns: np.ndarray) -> Problem:
-    """With the marked columns at 0, and their rules lifted."""
+    """Fixes the marked columns at 0, and lifts their rules."""
     idle = np.flatnonzero(abs(problem.matrix) @ columns.astype(float))
     return problem.with_bounds(columns, 0, 0).without_rows(idle)
 
@@ -122,7 +122,10 @@ def _conditions(builder: Builder, rows: dict[str, xr.DataArray]) -> Conditions:
 
 
 def _positions(labels: np.ndarray) -> np.ndarray:
-    """By label. One more entry at the end answers for the label -1, and for any beyond."""
+    """Returns the position of each label.
+
+    One more entry at the end answers for the label -1, and for any beyond.
+    """
     positions = np.full(labels.max(initial=0) + 2, -1, np.int32)
     positions[labels] = np.arange(len(labels))
     return positions
@@ -133,7 +136,7 @@ def _placed(labels: xr.DataArray, positions: np.ndarray) -> xr.DataArray:
 
 
 def _index(array: xr.DataArray, axis: str, absent: int) -> np.ndarray:
-    """Each cell's position along an axis."""
+    """Returns each cell's position along an axis."""
     if axis not in array.dims:
         return np.broadcast_to(np.int32(absent), array.shape)
     shape = [-1 if dim == axis else 1 for dim in array.dims]

@@ -20,7 +20,7 @@ class Reading:
     contingencies: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
     def value(self, name: str, *axes: xr.DataArray) -> xr.DataArray:
-        """A variable on all these axes; 0 wherever it does not exist."""
+        """Returns a variable on all these axes, with 0 wherever it does not exist."""
         parts = [self.labels.columns.get(each) for each in (name, f"whole_{name}")]
         return sum(
             (spread(self.x, part, axes, 0) for part in parts[1:] if part is not None),

@@ -1,4 +1,8 @@
-"""Says in the case's own words why a model is infeasible or unbounded."""
+"""Says in the case's own words why a model is infeasible or unbounded.
+
+It uses elastic programming: one kind of rule at a time may be violated, and the least violation is
+put into words. See Chinneck (2008), Feasibility and Infeasibility in Optimization.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

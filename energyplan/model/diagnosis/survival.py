@@ -29,7 +29,10 @@ def explain_case(
     plan: np.ndarray | None,
     control: Control,
 ) -> list[str]:
-    """Nothing if the group's year and scenario can be run in that case. No group means all."""
+    """Says why the group's year and scenario cannot be run under these contingencies.
+
+    It returns nothing if they can. Without a group, it looks at all.
+    """
     uncertain, uncertainty = model.labels.reader, model.uncertainty
     assert isinstance(uncertain, Uncertain) and uncertainty and model.group is not None
     periods = model.labels.case.time.sizes["period"] + 1

@@ -35,37 +35,40 @@ class Circuits:
         name: str,
         excess: LinearExpression,
         sign: Sign,
-        reach: xr.DataArray,
+        big_m: xr.DataArray,
         where: Mask = None,
     ) -> None:
-        """A rule for while a circuit is in service. `reach` bounds |excess| while none is."""
+        """Adds a rule that holds while a circuit is in service.
+
+        `big_m` bounds |excess| while none is.
+        """
         table = self.table
         inside = xr.ones_like(table.loose) if where is None else where
         if (inside & table.loose).any():
             loose = inside & table.loose
-            self.builder.damage.tie(name, excess, sign, reach, loose, table, self.idle)
+            self.builder.damage.tie(name, excess, sign, big_m, loose, table, self.idle)
         inside = inside & ~table.loose
         self.builder.require(name, excess, sign, inside & (table.fewest > 0))
         optional = inside & (table.fewest == 0) & (table.most > 0)
         if self.idle is None or not optional.any():
             return
-        self.builder.require_within(name, excess, sign, self.idle * finite(reach), optional)
+        self.builder.require_within(name, excess, sign, self.idle * finite(big_m), optional)
 
 
 def circuit_table(builder: Builder, lines: xr.Dataset, sizes: Sizes) -> xr.Dataset:
     keys = sizes.keys(lines.line)
-    whole = keys.unit_size > 0
+    in_units = keys.unit_size > 0
 
     def count(capacity: xr.DataArray) -> xr.DataArray:
-        units = np.round(finite(capacity) / keys.unit_size.where(whole, 1))
-        return xr.where(whole, units, keys.existing > 0) * ~lines.open
+        units = np.round(finite(capacity) / keys.unit_size.where(in_units, 1))
+        return xr.where(in_units, units, keys.existing > 0) * ~lines.open
 
-    rating = xr.where(whole, keys.unit_size, keys.most)
+    rating = xr.where(in_units, keys.unit_size, keys.most)
     return lines.assign(
         fewest=count(keys.least),
         most=count(keys.most),
         loose=builder.damage.unties(lines.line),
-        needs_reach=builder.damage.needs_reach(lines.line),
+        needs_big_m=builder.damage.needs_big_m(lines.line),
         unit_size=keys.unit_size,
         rating=rating,
         back_rating=scaled(lines.reverse, rating),

@@ -1,7 +1,10 @@
 """Gas flow by Weymouth's equation, on squared pressures.
 
-All that is stated here is linear. The equation itself is the curve drop = share × |share|,
-which the solver enforces only where it has to.
+All that is stated here is linear. The equation itself is the curve drop = share × |share|, which
+the solver enforces only where it has to.
+
+The steady-state model is that of De Wolf and Smeers (2000), "The gas transmission problem solved by
+an extension of the simplex algorithm".
 """
 
 import numpy as np
@@ -42,12 +45,12 @@ def add_gas_flow(builder: Builder, sizes: Sizes, net: LinearExpression) -> None:
 
     gain = conductance / unit**2
     inlet, outlet = (pick(squared, "node", end) * gain for end in ends)
-    reach = gain * np.maximum(boost * high_in - low_out, high_out - low_in)
+    big_m = gain * np.maximum(boost * high_in - low_out, high_out - low_in)
     boosted = table.compressor > 1
-    pipes.tie("pressure", inlet - outlet - drop, "==", reach, ~boosted)
+    pipes.tie("pressure", inlet - outlet - drop, "==", big_m, ~boosted)
     if boosted.any():
-        pipes.tie("least_boost", inlet - outlet - drop, "<=", reach, boosted)
-        pipes.tie("most_boost", inlet * boost - outlet - drop, ">=", reach, boosted)
+        pipes.tie("least_boost", inlet - outlet - drop, "<=", big_m, boosted)
+        pipes.tie("most_boost", inlet * boost - outlet - drop, ">=", big_m, boosted)
 
     own: dict = {"line": table.line.values}
     flexible = {"forward": own, "backward": own}

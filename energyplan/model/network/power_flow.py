@@ -1,4 +1,9 @@
-"""DC power flow: by loops where the network is fixed, and by angles where circuits may change."""
+"""DC power flow: by cycles where the network is fixed, and by angles where circuits may change.
+
+The first is the Kirchhoff formulation of Hörsch et al. (2018), "Linear optimal power flow using
+cycle flows". The second is the disjunctive model of transmission expansion, with big-Ms from
+shortest paths, as in Binato, Pereira and Granville (2001).
+"""
 
 import numpy as np
 import xarray as xr
@@ -24,14 +29,14 @@ def add_power_flow(builder: Builder, sizes: Sizes, net: LinearExpression) -> Non
     island = graph.islands()[graph.tails]
     by_angles = table.line.copy(data=np.isin(island, island[changes]))
     if not by_angles.all():
-        _add_loops(builder, subset(table, ~by_angles), net)
+        _add_cycles(builder, subset(table, ~by_angles), net)
     if by_angles.any():
         _add_angles(builder, subset(table, by_angles), sizes, net)
 
 
-def _add_loops(builder: Builder, table: xr.Dataset, net: LinearExpression) -> None:
-    """Round each independent loop the angle differences sum to zero."""
-    loops = Graph.of(builder.case.nodes, table).loops().tocoo()
+def _add_cycles(builder: Builder, table: xr.Dataset, net: LinearExpression) -> None:
+    """Adds Kirchhoff's voltage law: the angle differences round each cycle sum to zero."""
+    loops = Graph.of(builder.case.nodes, table).cycle_basis().tocoo()
     if not loops.shape[0]:
         return
     impedance = (table.reactance / table.most.max("year")).values[loops.col]
@@ -58,33 +63,39 @@ def _add_angles(builder: Builder, table: xr.Dataset, sizes: Sizes, net: LinearEx
     circuits = add_circuits(builder, "circuit", table, sizes, narrow(net, table, "line"))
     difference = pick(angle, "node", table.from_node) - pick(angle, "node", table.to_node)
     excess = difference * (usual / table.reactance) - circuits.flow
-    circuits.tie("power_flow", excess, "==", angle_reach(builder.whole, table) / table.reactance)
+    circuits.tie(
+        "power_flow", excess, "==", angle_big_m(builder.full_case, table) / table.reactance
+    )
 
 
-def angle_reach(case: Case, table: xr.Dataset) -> xr.DataArray:
-    """By line and year, for the lines of a `circuit_table` that may have no circuit."""
+def angle_big_m(case: Case, table: xr.Dataset) -> xr.DataArray:
+    """Returns the big-M by line and year, for the lines that may have no circuit."""
     graph = Graph.of(case.nodes, table)
     fewest, most = (table[key].transpose("line", "year").values for key in ("fewest", "most"))
     rating = np.maximum(table.rating, table.back_rating).transpose("line", "year").values
-    reach = np.zeros(fewest.shape)
+    big_m = np.zeros(fewest.shape)
     sure = (fewest > 0) & ~table.loose.values[:, None]
     optional = ~sure & (most > 0)
-    needed = optional & ((fewest < most) | table.needs_reach.values[:, None])
+    needed = optional & ((fewest < most) | table.needs_big_m.values[:, None])
     for year in np.flatnonzero(needed.any(axis=0)):
         spans = rating[:, year] * table.reactance.values
-        reach[:, year] = _reach(graph, spans, sure[:, year], optional[:, year])
-    reach[~needed] = 0
-    if np.isinf(reach).any():
+        big_m[:, year] = _angle_spans(graph, spans, sure[:, year], optional[:, year])
+    big_m[~needed] = 0
+    if np.isinf(big_m).any():
         unlimited = listed(table.line.values[np.isinf(rating).any(axis=1)])
         raise InputError(
-            f"lines: new circuits ({listed(table.line.values[np.isinf(reach).any(axis=1)])}) need a"
+            f"lines: new circuits ({listed(table.line.values[np.isinf(big_m).any(axis=1)])}) need a"
             f" bound on the flows beside them: give capacity or max_capacity to {unlimited}"
         )
-    return xr.DataArray(reach, coords=[table.get_index("line"), table.get_index("year")])
+    return xr.DataArray(big_m, coords=[table.get_index("line"), table.get_index("year")])
 
 
-def _reach(graph: Graph, spans: np.ndarray, sure: np.ndarray, optional: np.ndarray) -> np.ndarray:
-    """Within an island of sure lines, the shortest path bounds the difference.
+def _angle_spans(
+    graph: Graph, spans: np.ndarray, sure: np.ndarray, optional: np.ndarray
+) -> np.ndarray:
+    """Bounds the angle difference across each optional line.
+
+    Within an island of sure lines, the shortest path bounds the difference.
 
     Between islands, angles can always be shifted so that a path joins the two ends which crosses
     each island once at most, by one optional line each time.
@@ -104,6 +115,6 @@ def _reach(graph: Graph, spans: np.ndarray, sure: np.ndarray, optional: np.ndarr
         ]
         across = sum(distance[np.ix_(each, each)].max() for each in by_island)
         found[own] = across + np.sort(spans[optional][own])[::-1][: len(by_island) - 1].sum()
-    reach = np.zeros(len(spans))
-    reach[optional] = found
-    return reach
+    big_m = np.zeros(len(spans))
+    big_m[optional] = found
+    return big_m

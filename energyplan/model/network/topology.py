@@ -24,7 +24,7 @@ class Graph:
         return Graph(self.size, self.tails[edges], self.heads[edges])
 
     def islands(self) -> np.ndarray:
-        """The number of each node's connected part."""
+        """Returns the number of each node's connected part."""
         return csgraph.connected_components(
             self._adjacency(np.ones(len(self.tails))), directed=False
         )[1]
@@ -56,7 +56,7 @@ class Graph:
             way, up = way + up @ way, up @ up
         return way
 
-    def loops(self) -> sparse.csr_array:
+    def cycle_basis(self) -> sparse.csr_array:
         """Loops × edges: a basis of short loops, +1 where a loop runs along an edge.
 
         Each edge that joins two nodes already joined closes a loop with the shortest way between
@@ -73,7 +73,9 @@ class Graph:
         for edge in order.tolist():
             tail, head = int(self.tails[edge]), int(self.heads[edge])
             if not in_tree[edge]:
-                found += [(count, *step) for step in [(edge, 1), *_way(neighbours, head, tail)]]
+                found += [
+                    (count, *step) for step in [(edge, 1), *_shortest_path(neighbours, head, tail)]
+                ]
                 count += 1
             neighbours[tail].append((head, edge, 1))
             neighbours[head].append((tail, edge, -1))
@@ -83,17 +85,20 @@ class Graph:
         )
 
     def _adjacency(self, lengths: np.ndarray) -> sparse.csr_array:
-        """Of parallel edges the shortest counts; a sparse matrix would add them up."""
+        """Returns the adjacency matrix.
+
+        Of parallel edges the shortest counts; a sparse matrix would add them up.
+        """
         order = np.argsort(lengths, kind="stable")
         first = order[np.unique((self.tails * self.size + self.heads)[order], return_index=True)[1]]
         ends = (self.tails[first].astype(np.int32), self.heads[first].astype(np.int32))
         return sparse.csr_array((lengths[first], ends), shape=(self.size, self.size))
 
 
-def _way(
+def _shortest_path(
     neighbours: list[list[tuple[int, int, int]]], start: int, goal: int
 ) -> list[tuple[int, int]]:
-    """The edges, with their directions, of a shortest way."""
+    """Returns the edges of a shortest path, with their directions."""
     came: dict[int, tuple[int, int, int]] = {start: (start, 0, 0)}
     queue = [start]
     for node in queue:

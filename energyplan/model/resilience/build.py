@@ -1,4 +1,8 @@
-"""The resilience model: a plan, its normal schedules, and the recoveries that hang from those."""
+"""The resilience model: a plan, its normal schedules, and the recoveries that hang from those.
+
+An attack is an interdiction problem, as in Salmeron, Wood and Baldick (2004), "Analysis of electric
+grid security under terrorist threat".
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -52,7 +56,10 @@ def build_resilience(
 
 
 def _attacks(attacked: xr.DataArray, case: Case) -> UncertaintySet:
-    """Each pick is one switch, and each year, scenario and period has the whole budget."""
+    """Returns the attacker's uncertainty set.
+
+    Each target is one switch, and each year, scenario and period has the whole budget.
+    """
     numbers = attacked.values.reshape(len(attacked), -1)
     assets, occasions = np.nonzero(numbers >= 0)
     count, each = len(assets), numbers[assets, occasions]

@@ -45,7 +45,7 @@ class Hits(Damage):
         share: xr.DataArray | float = 1.0,
         enough: float | None = None,
     ) -> LinearExpression:
-        """share × the capacity × this factor, or × what hardening makes of the factor."""
+        """Returns share × capacity × this factor, or × what hardening makes of the factor."""
         hardened = hardened_factor(factor, pick(self.effect, "asset", names))
         weak, strong = (
             self.needed_share(names, each * share, enough) for each in (factor, hardened)
@@ -55,7 +55,7 @@ class Hits(Damage):
     def needed_share(
         self, names: xr.DataArray, share: xr.DataArray | float, enough: float | None = None
     ) -> xr.DataArray:
-        """This share of a capacity, or less if that is `enough`: by default, for any flow.
+        """Returns this share of a capacity, or less if that is `enough`, by default for any flow.
 
         A capacity of 1e9 would otherwise be a big-M on the decision to harden it.
         """
@@ -93,7 +93,7 @@ class Hits(Damage):
     def unties(self, lines: xr.DataArray) -> xr.DataArray:
         return pick(self._may_fall() | self.switchable, "asset", lines)
 
-    def needs_reach(self, lines: xr.DataArray) -> xr.DataArray:
+    def needs_big_m(self, lines: xr.DataArray) -> xr.DataArray:
         return pick((self._may_fall() & (self.effect > 0)) | self.switchable, "asset", lines)
 
     def tie(
@@ -101,7 +101,7 @@ class Hits(Damage):
         name: str,
         excess: LinearExpression,
         sign: Sign,
-        reach: xr.DataArray,
+        big_m: xr.DataArray,
         where: xr.DataArray,
         lines: xr.Dataset,
         idle: LinearExpression | None,
@@ -125,15 +125,18 @@ class Hits(Damage):
             ("hardened", off + weak, inside & can_stand, (attacked, True)),
         ):
             builder.require_within(
-                f"{name}_{label}", excess, sign, slack * finite(reach), applies, when
+                f"{name}_{label}", excess, sign, slack * finite(big_m), applies, when
             )
 
     def _may_fall(self) -> xr.DataArray:
         return ((self.factor == 0) | self.exposed).any("recovery")
 
     def _add_switching(self, builder: Builder) -> None:
-        """Opening a line that ties no angles or pressures gains nothing."""
-        assets, lines = builder.case.assets, builder.whole.lines
+        """Adds the operator's switching.
+
+        Opening a line that ties no angles or pressures gains nothing.
+        """
+        assets, lines = builder.case.assets, builder.full_case.lines
         useful = lines.can_switch & (lines.open | (lines.reactance > 0) | (lines.weymouth > 0))
         self.switchable = assets.asset.isin(lines.line[useful.values])
         if not lines.sizes["line"]:
@@ -148,7 +151,7 @@ class Hits(Damage):
 def _add_protected(
     builder: Builder, sizes: Sizes, hardening: Hardening, may_be_hit: xr.DataArray
 ) -> LinearExpression:
-    """By asset and year, capacity × hardened."""
+    """Adds the product capacity × hardened by asset and year, by its McCormick envelope."""
     assets = builder.case.assets
     varies = assets.can_harden & may_be_hit & (assets.least < assets.most)
     protected = hardening.lasting * finite(assets.least).where(~varies, 0)

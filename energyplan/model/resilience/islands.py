@@ -1,7 +1,8 @@
 """Nodes are dark unless lines in service join them to a grid former.
 
-Each node that may be dark draws one unit of an imaginary good, which formers alone supply. With
-the switches whole, `live` is whole by itself, since being live is never worse.
+Connectivity is a single-commodity flow: each node that may be dark draws one unit of an imaginary
+good, which formers alone supply. With integer switches, `dark` is integer by itself, since being
+live is never worse.
 """
 
 import numpy as np
@@ -32,36 +33,38 @@ def add_islands(builder: Builder, parts: Parts, hits: Hits) -> None:
     case, settings = builder.case, hits.moments.table
     nodes = subset(case.nodes, case.nodes.carrier == settings.island_carrier)
     lines = subset(case.lines, case.lines.from_node.isin(nodes.node) & ~case.lines.open)
-    token = _TOKEN * float(abs(builder.whole.loads.demand.values).max(initial=1e-3))
+    token = _TOKEN * float(abs(builder.full_case.loads.demand.values).max(initial=1e-3))
     formers = _formers(builder, nodes)
     forms, surely_forms = _add_forming(
         builder, hits, formers, max(float(settings.former_capacity), token)
     )
-    doubtful = _doubtful(builder, hits, nodes, lines, formers, surely_forms)
-    if not doubtful.any():
+    may_be_dark = _may_be_dark(builder, hits, nodes, lines, formers, surely_forms)
+    if not may_be_dark.any():
         return
-    axes, count = hits.axes, doubtful.sum("node").astype(float)
+    axes, count = hits.axes, may_be_dark.sum("node").astype(float)
     feeds_in = nodes.node.isin(case.loads.node[anywhere(case.loads.demand < 0).values])
-    dark = builder.amount("dark", [nodes.node, *axes], feeds_in, 1, doubtful)
+    dark = builder.amount("dark", [nodes.node, *axes], feeds_in, 1, may_be_dark)
     weight = case.time.year_weight * hits.moments.weight
     builder.pay("", settings.black_start_cost * weight, dark)
 
     supplies = [dark - 1]
     for name, (can_supply, when) in forms.items():
-        own = pick(doubtful, "node", formers.node)
+        own = pick(may_be_dark, "node", formers.node)
         if name == "forming":
             supply = builder.variable("island_supply", [formers.former, *axes], where=own)
             supplies.append(total_by(supply, formers.node, nodes.node))
         builder.require(name, supply - can_supply * count, "<=", own, when)
     if lines.sizes["line"]:
-        passed = _add_passing(builder, hits, lines, doubtful, count, token)
+        passed = _add_passing(builder, hits, lines, may_be_dark, count, token)
         ends = (lines.to_node, lines.from_node)
         supplies += [
             total_by(passed * sign, end, nodes.node)
             for end, sign in zip(ends, (1, -1), strict=True)
         ]
-    builder.require("island", total(supplies), ">=", doubtful)
-    _add_darkness(builder, parts, nodes, hits.moments.spread(dark), hits.moments.spread(doubtful))
+    builder.require("island", total(supplies), ">=", may_be_dark)
+    _add_darkness(
+        builder, parts, nodes, hits.moments.spread(dark), hits.moments.spread(may_be_dark)
+    )
 
 
 def _formers(builder: Builder, nodes: xr.Dataset) -> xr.Dataset:
@@ -78,7 +81,7 @@ def _formers(builder: Builder, nodes: xr.Dataset) -> xr.Dataset:
 def _add_forming(
     builder: Builder, hits: Hits, formers: xr.Dataset, least: float
 ) -> tuple[dict, xr.DataArray]:
-    """1 where a former is strong enough, in an event and if attacked, and where that is certain."""
+    """Returns the rules on which formers are strong enough, and marks where that is certain."""
     factor = pick(hits.factor, "asset", formers.owner)
     if not formers.sizes["former"]:
         return {}, (factor > 1) & (builder.case.time.year > 0)
@@ -114,14 +117,14 @@ def _add_forming(
 def _add_threshold(
     builder: Builder, name: str, amount: LinearExpression, least: float, where: xr.DataArray
 ) -> LinearExpression:
-    """A yes/no of the plan, which can be yes only if the amount is at least this."""
+    """Adds a yes/no decision of the plan, which can be yes only if the amount is at least this."""
     dim = next(each for each in where.dims if each != "year")
     reached = builder.variable(name, [where[dim], *builder.years], 0, 1, where, integer=True)
     builder.require(name, reached * least - amount, "<=", where)
     return reached
 
 
-def _doubtful(
+def _may_be_dark(
     builder: Builder,
     hits: Hits,
     nodes: xr.Dataset,
@@ -129,30 +132,30 @@ def _doubtful(
     formers: xr.Dataset,
     surely_forms: xr.DataArray,
 ) -> xr.DataArray:
-    """By node, year and recovery: not joined to a sure former by lines that are sure."""
+    """Marks, by year and recovery, the nodes that no sure lines join to a sure former."""
     names = lines.line
     harmed = pick((hits.factor == 0) | hits.exposed | hits.switchable, "asset", names)
     sure = (~harmed & (hits.sizes.keys(names).least > 0)).transpose("year", "recovery", "line")
     forming = surely_forms.transpose("year", "recovery", "former").values
     graph, homes = Graph.of(nodes, lines), nodes.get_index("node").get_indexer(formers.node.values)
-    doubtful = np.zeros((*sure.shape[:2], graph.size), bool)
+    may_be_dark = np.zeros((*sure.shape[:2], graph.size), bool)
     for at in np.ndindex(*sure.shape[:2]):
         islands = graph.only(sure.values[at]).islands()
-        doubtful[at] = ~np.isin(islands, islands[homes[forming[at]]])
-    return xr.DataArray(doubtful, [sure.year, sure.recovery, nodes.node]).transpose("node", ...)
+        may_be_dark[at] = ~np.isin(islands, islands[homes[forming[at]]])
+    return xr.DataArray(may_be_dark, [sure.year, sure.recovery, nodes.node]).transpose("node", ...)
 
 
 def _add_passing(
     builder: Builder,
     hits: Hits,
     lines: xr.Dataset,
-    doubtful: xr.DataArray,
+    may_be_dark: xr.DataArray,
     count: xr.DataArray,
     token: float,
 ) -> LinearExpression:
     names, keys = lines.line, hits.sizes.keys(lines.line)
     down, can_stand = (pick(each, "asset", names) for each in (hits.factor == 0, hits.effect > 0))
-    matters = pick(doubtful, "node", lines.from_node) | pick(doubtful, "node", lines.to_node)
+    matters = pick(may_be_dark, "node", lines.from_node) | pick(may_be_dark, "node", lines.to_node)
     matters = matters & (keys.most > 0) & (~down | can_stand)
     passed = builder.variable("island_flow", [names, *hits.axes], -count, count, matters)
     optional = (keys.least == 0) & (keys.most > 0)
@@ -180,9 +183,9 @@ def _add_darkness(
     parts: Parts,
     nodes: xr.Dataset,
     dark: LinearExpression,
-    doubtful: xr.DataArray,
+    may_be_dark: xr.DataArray,
 ) -> None:
-    """Nothing is fed into a dark node, and so nothing flows in its island."""
+    """Requires that nothing is fed into a dark node, so that nothing flows in its island."""
     case, inflows, most = builder.case, [], []
     for flows in parts.port_flows:
         ports = case.processes.sel(port=flows.indexes["port"])
@@ -206,11 +209,13 @@ def _add_darkness(
             total_by_label(each.transpose(at.dims[0], ...), at, nodes.node) for each, at in most
         ]
         limit = sum(sums[1:], sums[0])
-        builder.require("dark", total(inflows) - (1 - dark) * limit, "<=", doubtful & (limit > 0))
+        builder.require(
+            "dark", total(inflows) - (1 - dark) * limit, "<=", may_be_dark & (limit > 0)
+        )
     loads = subset(case.loads, case.loads.node.isin(nodes.node) & anywhere(case.loads.demand < 0))
     if loads.sizes["load"]:
         builder.inject(pick(dark, "node", loads.node) * loads.demand.clip(max=0), loads.node)
-        _cut_off(builder, parts, loads.node, dark, doubtful)
+        _cut_off(builder, parts, loads.node, dark, may_be_dark)
 
 
 def _cut_off(
@@ -218,15 +223,21 @@ def _cut_off(
     parts: Parts,
     nodes: xr.DataArray,
     dark: LinearExpression,
-    doubtful: xr.DataArray,
+    may_be_dark: xr.DataArray,
 ) -> None:
-    """A node may be left dark to be rid of its feed-in, even though live ones are joined to it."""
+    """Stops the lines of a dark node.
+
+    A node may be left dark to be rid of its feed-in, even though live ones are joined to it.
+    """
     lines = builder.case.lines
     for end in ("from_node", "to_node"):
         if not (some := subset(lines, lines[end].isin(nodes))).sizes["line"]:
             continue
         most = parts.sizes.most_flow(some.line, some.reverse.clip(min=1))
-        room, where = (1 - pick(dark, "node", some[end])) * most, pick(doubtful, "node", some[end])
+        room, where = (
+            (1 - pick(dark, "node", some[end])) * most,
+            pick(may_be_dark, "node", some[end]),
+        )
         for way, flow in enumerate(parts.line_flows):
             own = narrow(flow, some, "line")
             builder.require_within(f"dark_{end}_{way}", own, "==", room, where)

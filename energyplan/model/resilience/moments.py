@@ -31,7 +31,7 @@ class Moments:
         self.case = self._as_case()
 
     def sampled(self, data: xr.Dataset) -> xr.Dataset:
-        """What varies by period and step, at each moment."""
+        """Returns what varies by period and step, at each moment."""
         data = data.drop_vars(["period", "step"], errors="ignore")
         data = data.isel(self._at, missing_dims="ignore")
         if "moment" not in data.dims:
@@ -39,7 +39,7 @@ class Moments:
         return data.rename(moment="step").assign_coords(step=self.step.values)
 
     def scheduled(self, normal: LinearExpression) -> LinearExpression:
-        """A part of the normal schedule, at each moment."""
+        """Returns a part of the normal schedule, at each moment."""
         return LinearExpression(self.sampled(normal.data), normal.model)
 
     def spread(self, by_recovery: Labelled) -> Labelled:

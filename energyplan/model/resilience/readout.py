@@ -53,7 +53,7 @@ class RecoveryReader:
     def _untied(
         self, normal: Reading, solved: xr.Dataset, attacked: xr.DataArray, switched: xr.DataArray
     ) -> xr.DataArray:
-        """Infinite, for all circuits of a line, where it is down or open."""
+        """Counts the circuits that tie nothing, which is infinity where a line is down or open."""
         assets, lines = normal.labels.case.assets, normal.labels.case.lines
         stands = (solved.hardened > 0.5) & (assets.harden_effect > 0)
         down = ((attacked > 0) | (self.moments.event.factor == 0)) & ~stands
@@ -71,7 +71,9 @@ class RecoveryReader:
         )
 
     def _dark(self, share: xr.DataArray, arrays: dict[str, xr.DataArray]) -> xr.DataArray:
-        """Where black starts are free, the model need not call a node live that power only passes.
+        """Marks the dark nodes.
+
+        Where black starts are free, the model need not call a node live that power only passes.
 
         In a dark island, all that can be left of the flows is a circle, which is taken out.
         """

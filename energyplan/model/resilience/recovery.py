@@ -46,7 +46,7 @@ def add_recoveries(normal: Builder, schedule: Parts, moments: Moments) -> None:
 
 
 def _levels_at_start(normal: Builder, schedule: Parts, moments: Moments) -> LinearExpression:
-    """By storage and recovery."""
+    """Returns the level that the normal schedule leaves, by storage and recovery."""
     assert schedule.storage
     table, storage = normal.case.storages, schedule.storage
     before = storage.previous

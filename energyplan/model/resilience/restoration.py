@@ -20,19 +20,19 @@ BUDGET = "index_allowance"
 
 
 def by_recovery(values: xr.DataArray, moments: Moments) -> xr.DataArray:
-    """Summed over each recovery's steps."""
+    """Sums over each recovery's steps."""
     full = (values * xr.ones_like(moments.step)).transpose("step", ...)
     return total_by_label(full, moments.recovery_of, moments.recoveries)
 
 
 def share_per_unit(groups: xr.DataArray, moments: Moments) -> xr.DataArray:
-    """By group of loads and recovery: the share of its demand that a unit shed in a step is."""
+    """Returns the share of a group's demand that a unit shed in one step is, by recovery."""
     demand = xr.dot(groups, by_recovery(moments.case.loads.demand.clip(min=0), moments), dim="load")
     return (1 / demand.where(demand > 0)).fillna(0)
 
 
 def shed_price(moments: Moments) -> xr.DataArray:
-    """Per unit of energy, with what it adds to the costs of its zones."""
+    """Returns the cost of a unit of energy shed, with what it adds to the costs of its zones."""
     table, case = moments.table, moments.case
     by_zone = share_per_unit(table.zone_loads, moments) * table.zone_cost / case.time.step_hours
     return case.loads.shed_cost + moments.spread(xr.dot(table.zone_loads, by_zone, dim="zone"))
@@ -63,8 +63,11 @@ def add_restoration_limits(builder: Builder, shed: LinearExpression, moments: Mo
 
 
 def _add_target(builder: Builder, lost: LinearExpression, moments: Moments) -> None:
-    """The plan allows each recovery a loss of index, so that no rule ties the scenarios."""
-    target, probability = moments.table.target_index, builder.whole.time.probability
+    """Adds `target_index`.
+
+    The plan allows each recovery a loss of index, so that no rule ties the scenarios.
+    """
+    target, probability = moments.table.target_index, builder.full_case.time.probability
     frequency = moments.frequency * ~moments.event.is_attack
     counted, chance = (target > 0) & (frequency > 0), probability.rename(scenario="outlook")
     axes = [*builder.years, chance.outlook, moments.recoveries]

@@ -15,7 +15,7 @@ from energyplan.model.emergency import LEAST_WEIGHT, emergency_case
 from energyplan.model.readout import read_emergency, read_out
 from energyplan.model.robust.deviations import (
     FIELDS,
-    add_swings,
+    add_deviations,
     certain_factor,
     deviation_table,
     with_certain_deviations,
@@ -95,7 +95,7 @@ def build_robust(
     check_windows(part, components)
     with building(part, case) as builder:
         parts = add_plan(builder, plan)
-        add_swings(builder, deviations)
+        add_deviations(builder, deviations)
         add_operation(builder, replace(parts))
         if case.robust.fails.any():
             emergency = emergency_case(part)
@@ -108,13 +108,13 @@ def build_robust(
                 builder.switch("out", [components.component, *builder.steps], components.single)
             add_operation(second, parts)
         model = to_matrices(builder)
-    contingencies = Contingencies(part, builder.switches, components, builder.swings)
+    contingencies = Contingencies(part, builder.switches, components, builder.deviations)
     uncertain = Uncertain(
         emergency, components, deviations, contingencies.numbers, contingencies.uncertainty
     )
     in_emergency = uncertain.in_emergency(model.labels, model.problem.columns)
     # The dispatches share the deviations. Without any to choose, each is a block of its own.
-    apart = in_emergency & (not builder.swings)
+    apart = in_emergency & (not builder.deviations)
     operating = model.block >= 0
     return replace(
         model,
@@ -126,7 +126,7 @@ def build_robust(
 
 
 def _most_failing(case: Case) -> xr.DataArray:
-    """How many units of each asset can fail in a period, and one more, which then keeps running."""
+    """Counts the units of each asset that can fail in a period, and one that keeps running."""
     robust, time = case.robust, case.time
     in_turn = np.ceil(time.sizes["step"] / robust.outage_steps)
     return (robust.simultaneous * in_turn + 1) * robust.fails

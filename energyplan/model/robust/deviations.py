@@ -19,7 +19,10 @@ _WORSE = {"load": "up", "process": "down"}
 
 
 def deviation_table(case: Case, dim: str) -> xr.Dataset:
-    """`one_way` marks entries with a direction that is always worse; `certain`, with no budget."""
+    """Returns the deviations of loads or of processes.
+
+    `one_way` marks entries with a direction that is always worse; `certain`, with no budget.
+    """
     robust = case.robust
     share, steps, group = (robust[f"{dim}_{key}"] for key in ("share", "steps", "group"))
     groups = np.append(robust.load_group.values, robust.process_group.values)
@@ -55,7 +58,7 @@ def with_certain_deviations(part: Case, tables: dict[str, xr.Dataset]) -> Case:
     return part
 
 
-def add_swings(builder: Builder, tables: dict[str, xr.Dataset]) -> None:
+def add_deviations(builder: Builder, tables: dict[str, xr.Dataset]) -> None:
     for dim, (name, field) in FIELDS.items():
         table = subset(tables[dim], tables[dim].chosen)
         if not table.sizes[dim]:
@@ -69,7 +72,7 @@ def add_swings(builder: Builder, tables: dict[str, xr.Dataset]) -> None:
             axes = [table[dim], *builder.steps]
             table[direction] = builder.switch(f"{dim}_{direction}", axes, change != 0)
             table[f"{direction}_by"] = change
-        builder.swings[dim] = table
+        builder.deviations[dim] = table
 
 
 def _dumps_freely(case: Case) -> xr.DataArray:

@@ -22,7 +22,10 @@ from energyplan.model.robust.uncertainty import check_components
 
 
 def component_table(case: Case, most_failing: xr.DataArray) -> xr.Dataset:
-    """Of each asset, its first `most_failing` units; an asset without units is one component."""
+    """Lists the first `most_failing` units of each asset.
+
+    An asset without units is one component.
+    """
     assets = case.assets
     whole = assets.unit_size > 0
     size = assets.unit_size.where(whole, 1)
@@ -88,12 +91,12 @@ class Outages(Damage):
             return
         builder, (own, dropped) = self.builder, self._dropped[name]
         there, exists = own.out >= 0, self._existing(own)
-        reach = pick(np.maximum(lines.rating, lines.back_rating), "line", own.owner)
+        big_m = pick(np.maximum(lines.rating, lines.back_rating), "line", own.owner)
         excess = dropped - pick(flow, "line", own.owner)
         builder.require(f"{name}_kept", dropped, "==", there, (own.out, False))
         for label, sign in (("above", 1), ("below", -1)):
-            builder.require(f"{name}_absent_{label}", dropped * sign - exists * reach, "<=", there)
-            loose = excess * sign - (1 - exists) * reach
+            builder.require(f"{name}_absent_{label}", dropped * sign - exists * big_m, "<=", there)
+            loose = excess * sign - (1 - exists) * big_m
             builder.require(f"{name}_dropped_{label}", loose, "<=", when=(own.out, True))
 
     def tie(
@@ -101,7 +104,7 @@ class Outages(Damage):
         name: str,
         excess: LinearExpression,
         sign: Sign,
-        reach: xr.DataArray,
+        big_m: xr.DataArray,
         where: xr.DataArray,
         lines: xr.Dataset,
         idle: LinearExpression | None,
@@ -112,7 +115,7 @@ class Outages(Damage):
         excess, when = pick(excess, "line", own.owner), (own.out, False)
         builder.require(f"{name}_up", excess, sign, inside & (own.number <= own.fewest), when)
         optional = inside & (own.number > own.fewest)
-        slack = (1 - self._existing(own)) * finite(pick(reach, "line", own.owner))
+        slack = (1 - self._existing(own)) * finite(pick(big_m, "line", own.owner))
         builder.require_within(f"{name}_up", excess, sign, slack, optional, when)
 
     def _existing(self, some: xr.Dataset) -> LinearExpression:
@@ -120,7 +123,7 @@ class Outages(Damage):
 
 
 def _add_existence(builder: Builder, sizes: Sizes, table: xr.Dataset) -> LinearExpression:
-    """By year, 1 for the components that are in service. Units are numbered as they are built."""
+    """Returns 1 for the components in service, by year. Units are numbered as they are built."""
     sure = (table.number <= table.fewest).astype(float)
     optional = (table.number > table.fewest) & (table.number <= table.most)
     added = sizes.of(table.owner) / table["size"] - table.fewest

@@ -1,4 +1,8 @@
-"""The uncertainty set of the robust method, as contingencies and the budgets that limit them."""
+"""The uncertainty set of the robust method, as contingencies and the budgets that limit them.
+
+Deviations have budgets of uncertainty, after Bertsimas and Sim (2004), "The price of robustness".
+Outages form an N-k set over time.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -23,7 +27,7 @@ class _Rules:
     limits: list[np.ndarray] = field(default_factory=list)
 
     def add(self, members: np.ndarray, limit: np.ndarray | float) -> None:
-        """A rule for each line of the last axis: at most `limit` of its members; -1 is none."""
+        """Allows at most `limit` of the members along the last axis. A member of -1 is none."""
         shape, first = members.shape[:-1], sum(map(len, self.limits))
         rows = first + np.arange(int(np.prod(shape))).reshape(*shape, 1)
         self.terms.append(
@@ -47,7 +51,7 @@ class Contingencies:
         case: Case,
         switches: dict[str, xr.DataArray],
         components: xr.Dataset,
-        swings: dict[str, xr.Dataset],
+        deviations: dict[str, xr.Dataset],
     ) -> None:
         self._case, self._steps = case, case.time.sizes["step"]
         self.numbers: dict[str, xr.DataArray] = {}
@@ -55,9 +59,9 @@ class Contingencies:
         self._contingency_rules, self._switch_rules = _Rules(), _Rules()
         if "out" in switches:
             self._add_outages(switches["out"], components)
-        for dim, table in swings.items():
+        for dim, table in deviations.items():
             self._add_deviations(dim, table)
-        self._add_group_limits(swings)
+        self._add_group_limits(deviations)
         stage, moment = _stages(switches), _stages(self.numbers)
         families = [
             np.broadcast_to(
@@ -92,7 +96,7 @@ class Contingencies:
         starts = self._numbered("out", out, (out.values >= 0) & distinct[:, None, None, None, :])
 
         def windows(numbers: np.ndarray, firsts: np.ndarray, length: int) -> np.ndarray:
-            """With one more axis: each of these steps and those after it."""
+            """Adds an axis that holds each of these steps and those after it."""
             later = firsts[:, None] + np.arange(length)
             return np.where((later < steps) | wrap, numbers[..., later % steps], -1)
 
@@ -119,11 +123,11 @@ class Contingencies:
             both.reshape(*both.shape[:-2], -1), table.steps.values[:, None, None, None]
         )
 
-    def _add_group_limits(self, swings: dict[str, xr.Dataset]) -> None:
+    def _add_group_limits(self, deviations: dict[str, xr.Dataset]) -> None:
         for group, most in enumerate(self._case.robust.group_simultaneous.values):
             members = [
                 table[direction].values[table.group.values == group]
-                for table in swings.values()
+                for table in deviations.values()
                 for direction in ("up", "down")
             ]
             if sum(map(len, members)):
@@ -131,7 +135,7 @@ class Contingencies:
 
 
 def begins_once(case: Case, components: xr.Dataset) -> np.ndarray:
-    """The components whose outages need only begin in the first step, since they last a period.
+    """Marks the components whose outages last a period, and so need only begin in its first step.
 
     With `wrap`, it makes no difference where such an outage begins. Without, a later one is only
     shorter, which is never worse, unless it is of a line that ties angles or pressures.
@@ -150,7 +154,7 @@ def column_stages(labels: Labels, columns: int) -> np.ndarray:
 
 
 def _stage_of(array: xr.DataArray) -> np.ndarray:
-    """For each cell, a number for its period and step; -1 if it has no step."""
+    """Numbers each cell by its period and step, or -1 if it has no step."""
     if "step" not in array.dims or "period" not in array.dims:
         return np.full(array.shape, -1)
     shape = (array.sizes["period"], array.sizes["step"])
@@ -164,7 +168,10 @@ def _stages(numbered: dict[str, xr.DataArray]) -> np.ndarray:
 
 
 def check_components(case: Case, counts: np.ndarray) -> None:
-    """`counts` has the number of components of each asset."""
+    """Refuses a case with too many units that can fail.
+
+    `counts` has the number of components of each asset.
+    """
     units = counts[counts > 1].sum()  # the others count among the entry-steps
     block_steps = case.time.sizes["period"] * case.time.sizes["step"]
     if counts.max(initial=0) > limits.FAILING_UNITS:
@@ -189,7 +196,10 @@ def check_components(case: Case, counts: np.ndarray) -> None:
 
 
 def check_windows(case: Case, components: xr.Dataset) -> None:
-    """Each step in which an outage could begin lists the steps of its duration and its interval."""
+    """Refuses outages that would take too much memory.
+
+    Each step in which an outage could begin lists the steps of its duration and its interval.
+    """
     own, steps = case.robust.sel(asset=components.owner.values), case.time.sizes["step"]
     duration, spacing = own.outage_steps.values, own.outage_spacing.values
     listed = np.where(begins_once(case, components), 1, duration)

@@ -95,14 +95,14 @@ class Audit:
         return sums
 
     def yearly(self, rate: np.ndarray) -> np.ndarray:
-        """A rate per hour, summed over a year."""
+        """Sums a rate per hour over a year."""
         full = np.broadcast_to(rate, (*rate.shape[:3], *self.shape[2:]))
         return (full.sum(axis=4, keepdims=True) * self.weight).sum(
             axis=3, keepdims=True
         ) * self.step_hours
 
     def recent(self, events: np.ndarray, window: np.ndarray) -> np.ndarray:
-        """The sum over each entry's last `window` steps, the present one included."""
+        """Returns the sum over each entry's last `window` steps, the present one included."""
         steps = self.shape[3]
         earlier = events if self.wrap else np.zeros_like(events)
         totals = np.concatenate([earlier, events], axis=4).cumsum(axis=4)
@@ -119,7 +119,10 @@ class Audit:
         size: np.ndarray | float = 0,
         floor: np.ndarray | float | None = None,
     ) -> None:
-        """`size` is that of the terms behind the two sides, where those are differences."""
+        """Records a fault where `value` is above `limit`.
+
+        `size` is that of the terms behind the two sides, where those are differences.
+        """
         with np.errstate(invalid="ignore"):
             excess = np.where(value == limit, 0, np.subtract(value, limit))
             nearer = np.nan_to_num(np.minimum(np.abs(value), np.abs(limit)), posinf=0)
@@ -186,12 +189,12 @@ def _on_five_axes(variable: xr.Variable) -> np.ndarray:
 
 
 def times(factor: np.ndarray, capacity: np.ndarray) -> np.ndarray:
-    """factor × capacity, where none of an unlimited capacity is none."""
+    """Returns factor × capacity, where none of an unlimited capacity is none."""
     return factor * np.where(factor == 0, 0, capacity)
 
 
 def serving(amount: np.ndarray, years: np.ndarray, lifetime: np.ndarray) -> np.ndarray:
-    """By year, the sum of the amounts from earlier years that are still within their lifetime."""
+    """Sums, by year, the amounts from earlier years that are still within their lifetime."""
     result = np.zeros(amount.shape)
     for position, bought in enumerate(years):
         age = (years - bought).reshape(1, -1, 1, 1, 1)

@@ -53,7 +53,7 @@ def _check_sizes(
 
 
 def outlays(audit: Audit) -> tuple[np.ndarray, np.ndarray]:
-    """On the capacity of assets, and on the energy capacity that storages have of their own."""
+    """Returns the undiscounted spend on capacity, and on storages' own energy capacity."""
     own = audit["energy_built"][audit.rows("storage", "reservoir")]
     return _outlay(audit, "assets", audit["built"]), _outlay(audit, "energy", own)
 

@@ -9,7 +9,9 @@ from energyplan.results.verify.capacity import hardening_outlay, outlays
 
 
 def check_costs(audit: Audit, further: list[Cost], dearest_scenario: bool) -> None:
-    """`further` are the costs of the constraint families and of the method.
+    """Checks each cost, the objective and the gap.
+
+    `further` are the costs of the constraint families and of the method.
 
     With `dearest_scenario`, each year counts that scenario alone, and not the expectation.
     """
@@ -61,7 +63,10 @@ def check_costs(audit: Audit, further: list[Cost], dearest_scenario: bool) -> No
 
 
 def stated_margin(audit: Audit) -> Cost:
-    """Only the solver's proof vouches for the margin, as it does for the lower bound."""
+    """Returns the margin as stated.
+
+    Only the solver's proof vouches for the margin, as it does for the lower bound.
+    """
     margin = audit["operating_cost"][audit.flat("part") == "margin"]
     audit.at_most("the margin is not negative", "", 0, margin)
     weight = audit["case_time_year_weight"]
@@ -113,7 +118,7 @@ def _plan_costs(
 
 
 def _operating_costs(audit: Audit) -> dict[str, list[np.ndarray]]:
-    """Undiscounted, for one year."""
+    """Returns the undiscounted costs of one year, by part."""
 
     def priced(amount: np.ndarray, key: str) -> np.ndarray:
         return audit.yearly(amount * audit[f"case_{key}"])
@@ -146,7 +151,10 @@ def _operating_costs(audit: Audit) -> dict[str, list[np.ndarray]]:
 
 
 def _risk_premium(audit: Audit, costs: np.ndarray) -> float:
-    """The CVaR is the least, over thresholds, of the threshold plus the scaled mean excess."""
+    """Recomputes the premium from the CVaR formula of Rockafellar and Uryasev (2000).
+
+    The CVaR is the least, over thresholds, of the threshold plus the scaled mean excess.
+    """
     settings, probability = (
         json.loads(audit.result.case_settings.item()),
         audit.flat("case_time_probability"),

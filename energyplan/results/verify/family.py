@@ -18,7 +18,7 @@ class FamilyCheck:
     in_emergency: bool = False  # whether emergency dispatches and recoveries are checked too
 
     def is_used(self, audit: Audit) -> bool:
-        """A result that is older than the family lacks its table."""
+        """Tells whether the result has entries of the family. An older one lacks its table."""
         section = self.section
         if section.dim:
             return bool(audit.result.sizes.get(section.dim))

@@ -42,7 +42,11 @@ def check_balance(audit: Audit) -> None:
 def check_lines(
     audit: Audit, undamaged: np.ndarray | None = None, connected: np.ndarray | None = None
 ) -> None:
-    """With damage, by asset: the capacity without it, and the share of circuits that are left."""
+    """Checks the flows on lines, and their angles and pressures.
+
+    With damage, it takes each asset's undamaged capacity and the share of its circuits that are
+    left.
+    """
     rows = audit.rows("asset", "line")
     capacity, closed = audit["capacity"][rows], ~audit["case_lines_open"] * 1.0
     forward, backward, flow = audit["flow_forward"], audit["flow_backward"], audit["flow"]

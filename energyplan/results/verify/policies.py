@@ -44,7 +44,7 @@ def check_policies(audit: Audit) -> list[Cost]:
 
 
 def _floors(audit: Audit, side: int, bound: np.ndarray | None = None) -> np.ndarray:
-    """By how much rounding in the flows may move each measure.
+    """Returns by how much rounding in the flows may move each measure.
 
     Emissions are judged on their own scale. Against a bound other than 0, the rounding of a large
     emitter may not pass for more than a ten-thousandth of that bound.

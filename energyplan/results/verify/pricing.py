@@ -56,7 +56,7 @@ def _check_prices(audit: Audit, bundle_of: np.ndarray, node_of: np.ndarray) -> N
 
 
 def _best_saving(saving: np.ndarray, nodes: list[frozenset[str]]) -> float:
-    """Over all sets of bundles that do not overlap, keeping the best for each set of nodes."""
+    """Returns the most that any set of bundles saves, by dynamic programming over their nodes."""
     best: dict[frozenset[str], float] = {frozenset(): 0.0}
     for bundle in np.flatnonzero(saving > 0):
         for covered, saved in list(best.items()):

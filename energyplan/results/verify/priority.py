@@ -24,7 +24,7 @@ def check_priority_prices(audit: Audit) -> list[Cost]:
 
 
 def _purchases(audit: Audit) -> tuple[np.ndarray, float]:
-    """For the loads of each node, in money an hour; and the size of such an amount."""
+    """Returns the hourly purchases for the loads of each node, and the size of such an amount."""
     flow, modes = audit["port_flow"], audit.rows("mode", "case_processes_port_mode")
     nodes = audit.rows("node", "case_processes_port_node")
     section = audit["case_assets_section"][audit.rows("asset", "case_processes_port_process")]

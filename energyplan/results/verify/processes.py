@@ -6,7 +6,7 @@ from energyplan.results.verify.audit import Audit, times
 
 
 def check_activity(audit: Audit) -> None:
-    """The rules that hold in an emergency too."""
+    """Checks the rules that hold in an emergency too."""
     activity, capacity = audit["activity"], audit["capacity"][audit.rows("asset", "process")]
     low, high = (
         times(audit[f"case_processes_{key}"], capacity) for key in ("min_output", "availability")

@@ -8,7 +8,7 @@ from energyplan.results.verify.emergency import check_emergency
 
 
 def during(result: xr.Dataset, recovery: int, period: int, steps: np.ndarray) -> Audit:
-    """A new record, for the result cut to one period whose steps are those of this recovery."""
+    """Returns a new audit, of the result cut to one period with the steps of this recovery."""
     moments = np.flatnonzero(result.variables["case_resilience_recovery_of"].values == recovery)
     picks = {"recovery": recovery, "moment": moments, "period": [period], "step": steps}
     cut = {}
@@ -25,7 +25,10 @@ def during(result: xr.Dataset, recovery: int, period: int, steps: np.ndarray) ->
 def check_recovery(
     audit: Audit, event: int, start_level: np.ndarray, pipe_scale: np.ndarray
 ) -> None:
-    """`audit` is that of `during`. By asset, `pipe_scale` is what gas errors are a share of."""
+    """Checks one recovery.
+
+    `audit` is that of `during`. By asset, `pipe_scale` is what gas errors are a share of.
+    """
     factor = _factor(audit, event)
     switched = audit["switched"]
     audit.whole("a line is switched or is not", "line", switched)

@@ -35,7 +35,7 @@ def check_reserves(audit: Audit) -> list[Cost]:
 
 
 def _headroom(audit: Audit, up: bool) -> np.ndarray:
-    """Of the processes, then of the storages."""
+    """Returns the headroom of the processes, and then that of the storages."""
     rows = audit.rows("asset", "process")
     capacity, activity = audit["capacity"][rows], audit["activity"]
     running = audit["online"] * audit["case_assets_unit_size"][rows]

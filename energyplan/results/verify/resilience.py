@@ -42,14 +42,14 @@ def check_recoveries(audit: Audit) -> list[Cost]:
 
 
 def _recoveries(audit: Audit) -> Iterator[tuple[int, int, np.ndarray]]:
-    """The position of each one's event, of its period, and of its steps in the normal schedule."""
+    """Yields the positions of each recovery's event, period and steps in the normal schedule."""
     start, length = audit.flat("case_resilience_start"), audit.flat("case_resilience_steps")
     for event, period in np.argwhere(audit.flat("case_resilience_odds") > 0).tolist():
         yield event, period, (start[event] + np.arange(length[event])) % audit.shape[3]
 
 
 def _pipe_scale(audit: Audit) -> np.ndarray:
-    """The undamaged capacity; for an unlimited pipe, the largest flow in any pipe."""
+    """Returns the undamaged capacity, or for an unlimited pipe the largest flow in any pipe."""
     capacity, pipes = audit["capacity"].copy(), audit.flat("case_lines_weymouth") > 0
     rows = audit.rows("asset", "line")[pipes]
     if np.isinf(capacity[rows]).any():
@@ -68,7 +68,10 @@ def _keep_worst(faults: dict[str, Fault], fault: Fault) -> None:
 
 
 def _shares_hold(audit: Audit, rule: str, dim: str, excess: np.ndarray) -> None:
-    """The audit's own tolerance is one of power, and may be far too wide for a share."""
+    """Checks a rule on shares.
+
+    The audit's own tolerance is one of power, and may be far too wide for a share.
+    """
     audit.at_most(rule, dim, excess, 0, floor=_SHARE_ACCURACY)
 
 
@@ -80,7 +83,7 @@ def _check_losses(audit: Audit) -> tuple[np.ndarray, np.ndarray]:
         return whole.sum(axis=4, keepdims=True) * audit.step_hours
 
     def shed_share(members: np.ndarray) -> np.ndarray:
-        """By group of loads; NaN for one without demand."""
+        """Returns the share shed by each group of loads, or NaN for one without demand."""
         wanted = np.tensordot(members, demanded, 1)
         return np.tensordot(members, lost, 1) / np.where(wanted > 0, wanted, np.nan)
 

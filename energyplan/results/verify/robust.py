@@ -8,7 +8,7 @@ from energyplan.results.verify.emergency import check_emergency
 
 
 def with_deviations(audit: Audit) -> Audit:
-    """The audit in which demand and availability are those of the worst cases."""
+    """Returns the audit in which demand and availability are those of the worst cases."""
     groups = np.zeros((audit.flat("case_robust_group_simultaneous").size, *audit.shape))
     for dim, name in (("load", "demand_factor"), ("process", "availability_factor")):
         share, change = audit[f"case_robust_{dim}_share"], np.abs(audit[name] - 1)

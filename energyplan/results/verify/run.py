@@ -39,7 +39,7 @@ METHOD_CHECKS = {
 
 
 def verify(result: xr.Dataset) -> Audit:
-    """It shows that the plan is feasible and costs what is stated, not that it is the best."""
+    """Checks that the plan is feasible and costs what is stated, though not that it is the best."""
     audit = Audit(result)
     _check_status(audit)
     try:
@@ -53,7 +53,10 @@ def verify(result: xr.Dataset) -> Audit:
 
 
 def _check_status(audit: Audit) -> None:
-    """Under any other word, a result would escape the check of its gap."""
+    """Refuses an unknown status.
+
+    Under any other word, a result would escape the check of its gap.
+    """
     status = str(audit.result.attrs.get("status", ""))
     if status not in ("optimal", "limit"):
         rule = f"the status is {quote(status)}, but that of a result is optimal or limit"

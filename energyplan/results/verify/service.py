@@ -9,7 +9,10 @@ _SHARE_ACCURACY = 1e-6
 
 
 def check_service(audit: Audit, dearest_scenario: bool) -> None:
-    """Older results have none of this, nor have those in which no load has a priority."""
+    """Checks the indices if the result has them.
+
+    Older results have none of this, nor have those in which no load has a priority.
+    """
     for prefix in ("", "emergency_"):
         if any(prefix + name in audit.variables for name in _NAMES):
             _check_dispatch(audit, prefix, dearest_scenario)

@@ -46,7 +46,7 @@ def check_storages(audit: Audit) -> None:
 
 
 def level_range(audit: Audit) -> tuple[np.ndarray, np.ndarray]:
-    """The lowest and highest level after each step, over all occurrences of its period."""
+    """Returns the lowest and highest level after each step, over all occurrences of its period."""
     level, start = audit["level"], audit["start_level"]
     seasonal = audit["case_storages_cycle"] == "year"
     if not seasonal.any():
@@ -62,7 +62,7 @@ def level_range(audit: Audit) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _decay(audit: Audit) -> np.ndarray:
-    """How much of the starting level is left after each step."""
+    """Returns how much of the starting level is left after each step."""
     elapsed = np.arange(1, audit.shape[3] + 1) * audit.step_hours
     return (1 - audit["case_storages_standing_loss"]) ** elapsed
 

@@ -48,7 +48,7 @@ class Rivalry:
 
 
 def approaches_for(case: Case) -> dict[str, Approach]:
-    """The case's own method comes first."""
+    """Returns the approaches to compare, with the case's own method first."""
     rivalry = RIVALRIES[case.settings.method]
     found = {case.settings.method: Approach(rivalry.meaning, _own), **rivalry.rivals}
     if case.settings.risk_weight:
@@ -57,7 +57,7 @@ def approaches_for(case: Case) -> dict[str, Approach]:
 
 
 def split_alike(case: Case) -> Case:
-    """If the case is too large for one model, its single scenarios are hard ones too."""
+    """Decomposes a single scenario of the case if the whole case is decomposed."""
     return with_settings(case, decompose="always") if decomposes(case, False) else case
 
 

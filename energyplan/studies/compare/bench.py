@@ -45,7 +45,7 @@ class Bench:
         return result
 
     def attempt(self, doing: str, case: Case, plan: xr.Dataset | None = None) -> xr.Dataset | None:
-        """A solve that the table can do without."""
+        """Tries a solve that the table can do without."""
         try:
             return self.solve(doing, case, plan)
         except (NoPlanError, SolverError) as failure:
@@ -59,7 +59,7 @@ class Bench:
         self.warnings.append(f"{self.task}: {message}")
 
     def pass_on(self, warnings: str) -> None:
-        """Those of a result or a simulation, unless they have been given before."""
+        """Keeps the warnings of a result or a simulation, unless they have been given before."""
         for message in json.loads(warnings):
             if not any(each.endswith(message) for each in (*self.case.warnings, *self.warnings)):
                 self.warn(message)

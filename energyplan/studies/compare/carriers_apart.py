@@ -22,7 +22,10 @@ _AMPLE = 1000  # times the largest flow of the joint plan
 
 
 def plan_apart(bench: Bench, case: Case, joint: xr.Dataset) -> xr.Dataset:
-    """`joint` is the result of planning the case as one, which gives the prices."""
+    """Plans the carriers in turn.
+
+    `joint` is the result of planning the case as one, which gives the prices.
+    """
     owner, order, result = _owners(case), _in_turn(case), joint
     own_energy = (case.energy.least < case.energy.most).any("year")
     open_choice = (case.assets.least < case.assets.most).any("year")
@@ -41,7 +44,7 @@ def plan_apart(bench: Bench, case: Case, joint: xr.Dataset) -> xr.Dataset:
 
 
 def _owners(case: Case) -> xr.DataArray:
-    """The carrier of each asset: of its first output, or else of its node or first input."""
+    """Returns each asset's carrier: that of its first output, or else its node or first input."""
     ports, storages, lines = case.processes, case.storages, case.lines
     outputs_first = np.argsort(-ports.port_sign.values, kind="stable")
     home: dict[str, str] = {}
@@ -57,7 +60,7 @@ def _owners(case: Case) -> xr.DataArray:
 
 
 def _in_turn(case: Case) -> list[str]:
-    """A carrier comes before those that it is made from; otherwise, in the order of the nodes."""
+    """Orders the carriers so that each comes before those that it is made from."""
     ports, carriers = case.processes, list(dict.fromkeys(case.nodes.carrier.values.tolist()))
     of_port = pick(case.nodes.carrier, "node", ports.port_node).values
     touches = (of_port[:, None] == texts(carriers)) * ports.port_sign.values[:, None]
@@ -118,7 +121,10 @@ def _own_rules(
 def _with_suppliers(
     case: Case, absent: xr.DataArray, nodes: xr.Dataset, joint: xr.Dataset
 ) -> xr.Dataset:
-    """A supplier is a pair of loads that cancel. To shed the one that takes is to buy."""
+    """Adds a supplier at each of these nodes.
+
+    A supplier is a pair of loads that cancel. To shed the one that takes is to buy.
+    """
     ample = _AMPLE * float(abs(joint.port_flow.values).max(initial=1))
     price = pick(_flat_prices(case, joint), "carrier", nodes.carrier).rename(node="load")
     tables = [case.loads.assign(demand=case.loads.demand * ~absent)]
@@ -138,7 +144,7 @@ def _with_suppliers(
 
 
 def _flat_prices(case: Case, joint: xr.Dataset) -> xr.DataArray:
-    """By carrier and year: the mean of the marginal prices, over all that is taken of it."""
+    """Returns each carrier's mean marginal price by year, weighted by what is taken of it."""
     time, nodes = case.time, case.nodes
     taken = total_by_label((-joint.port_flow).clip(min=0), case.processes.port_node, nodes.node)
     taken = taken + total_by_label(case.loads.demand.clip(min=0), case.loads.node, nodes.node)

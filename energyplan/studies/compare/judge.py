@@ -39,7 +39,7 @@ class Judge:
     _judged: dict[str, tuple[np.ndarray, Row]] = field(default_factory=dict)
 
     def row(self, name: str, meaning: str, plan: xr.Dataset) -> Row:
-        """The first plan must be that of the case's own method."""
+        """Judges a plan. The first plan must be that of the case's own method."""
         bench, rivalry = self.bench, RIVALRIES[self.bench.case.settings.method]
         decisions = np.concatenate([plan[key].values.ravel() for key in _DECISIONS])
         for earlier, (same, row) in self._judged.items():
@@ -61,7 +61,10 @@ class Judge:
         return row
 
     def _run(self, plan: xr.Dataset, facts: dict[str, Any]) -> xr.Dataset:
-        """If the plan breaks only limits on recovery, `facts` gains its figures without them."""
+        """Runs a plan under the case's method.
+
+        If the plan breaks only limits on recovery, `facts` gains its figures without them.
+        """
         bench, case = self.bench, self.bench.case
         limits = limits_of(case)
         if not limits:
@@ -151,7 +154,7 @@ def why_out_of_reach(case: Case, free: xr.Dataset, control: Control) -> str | No
 
 
 def _for_index_alone(case: Case, plan: xr.Dataset, year: int) -> Case:
-    """One year of the plan, with fewer rules of operation, in which only lost index costs."""
+    """Returns one year of the plan, with fewer rules of operation, where only lost index costs."""
     saved = (case.assets.harden_effect * plan.hardened.isel(year=year).round()).values
     events = [each for each in events_of(case) if each.name != ATTACK]
     in_all = sum(each.rate for each in events)

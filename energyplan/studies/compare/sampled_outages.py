@@ -1,4 +1,7 @@
-"""Outages drawn at random, as the events of a case that minimises expected cost."""
+"""Outages drawn at random, as the events of a case that minimises expected cost.
+
+Their starts and lengths are a Latin hypercube sample (McKay, Beckman and Conover, 1979).
+"""
 
 from dataclasses import replace
 
@@ -17,7 +20,10 @@ _DRAWS_IN_ALL, _FEWEST_DRAWS, _MOST_DRAWS = 256, 4, 32  # the last two for each 
 
 
 def with_sampled_outages(case: Case, capacity: xr.DataArray, seed: int) -> Case:
-    """An event takes a share of an asset, so its units are counted in a given `capacity`."""
+    """Returns the case with sampled outages as its events.
+
+    An event takes a share of an asset, so its units are counted in a given `capacity`.
+    """
     assets = case.assets
     size = assets.unit_size.where(assets.unit_size > 0)
     units = (capacity.max("year") / size).round().fillna(1).values
@@ -63,14 +69,14 @@ def _year_steps(case: Case) -> float:
 
 
 def _by_failure(case: Case) -> tuple[np.ndarray, np.ndarray]:
-    """By asset: the share of the time that a component is out, and an outage's mean steps."""
+    """Returns the share of the time that a component is out, and an outage's mean steps."""
     repair = case.assets.repair_hours.values
     down = case.assets.failure_rate.values * repair
     return down / (YEAR_HOURS + down), repair / float(case.time.step_hours)
 
 
 def _by_set(case: Case, in_service: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The same, if the share `weight` of all periods has an outage, of any component alike."""
+    """Returns the same if the share `weight` of all periods has an outage of any component."""
     fails, steps = case.robust.fails.values, case.robust.outage_steps.values
     chance = fails * float(case.robust.weight) / max(1, in_service[fails].sum())
     return chance * steps / case.time.sizes["step"], steps
@@ -88,7 +94,10 @@ def _starts(case: Case, quantiles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _for_plain_recoveries(case: Case) -> Case:
-    """As in the simulation, every unit may start, and neither hardening nor switching helps."""
+    """Returns a resilience case without rules of recovery.
+
+    As in the simulation, every unit may start, and neither hardening nor switching helps.
+    """
     assets, loads = case.assets, case.loads
     none, never = xr.zeros_like(assets.can_harden), xr.zeros_like(case.time.year_weight)
     rules = xr.Dataset(

@@ -89,7 +89,7 @@ def _is_simulated(case: Case) -> bool:
 
 
 def _rival(name: str, approach: Approach, judge: Judge) -> Row:
-    """Whatever becomes of one rival, the other rows stand."""
+    """Plans and judges one rival. Whatever becomes of it, the other rows stand."""
     meaning = approach.meaning
     try:
         if judge.bench.control.stopped:
@@ -105,7 +105,7 @@ def _rival(name: str, approach: Approach, judge: Judge) -> Row:
 
 
 def with_extra_costs(rows: dict[str, Row], method: str) -> tuple[Proven, dict[str, Row]]:
-    """The optimum, and the rows with their costs above it."""
+    """Returns the optimum, and the rows with their costs above it."""
     optimum, least = rows[method].cost, -math.inf
     assert optimum
     if not RIVALRIES[method].compares_offers:
@@ -119,7 +119,7 @@ def with_extra_costs(rows: dict[str, Row], method: str) -> tuple[Proven, dict[st
 
 
 def own_optima(bench: Bench, rows: Iterable[Row]) -> dict[str, Proven]:
-    """Of each scenario that can come, as far as they are found."""
+    """Solves each scenario that can come by itself, as far as there is time."""
     case, found = split_alike(bench.case), {}
     known = [row.facts["scenario_costs"] for row in rows if row.cost and _plans_carry_over(case)]
     for position in np.flatnonzero(case.time.probability.values).tolist():
@@ -144,7 +144,7 @@ def evpi(case: Case, optimum: Proven, optima: dict[str, Proven]) -> Proven | Non
 
 
 def _plans_carry_over(case: Case) -> bool:
-    """Whether a plan for all scenarios is sure to be allowed in each alone.
+    """Tells whether a plan for all scenarios is sure to be allowed in each alone.
 
     A policy on the peak demand, or on a carrier's capacity, takes its figures from all of them.
     """

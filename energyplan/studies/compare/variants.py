@@ -22,13 +22,16 @@ def with_settings(case: Case, **settings: Any) -> Case:
 
 
 def by_method(case: Case, method: str) -> Case:
-    """Without aversion to risk, and without the case's uncertainty set and events."""
+    """Returns the case under another method, without risk aversion, uncertainty set or events."""
     plain = with_settings(case, method=method, risk_level=0, risk_weight=0)
     return replace(plain, robust=xr.Dataset(), resilience=xr.Dataset())
 
 
 def at_mean(case: Case) -> Case:
-    """The mean scenario. A margin over the peak demand is still one over that of any scenario."""
+    """Returns the mean scenario.
+
+    A margin over the peak demand is still one over that of any scenario.
+    """
     mean, policies = case.mean(), case.policies
     on_peak = policies.measure == "peak_demand"
     if not on_peak.any() or "scenario" not in case.loads.demand.dims:
@@ -56,7 +59,7 @@ def foreseen(case: Case, scenario: int) -> Case:
 
 
 def keeping(case: Case, result: xr.Dataset, exactly: xr.DataArray | None = None) -> Case:
-    """No capacity is below the result's; or, those of the assets marked are just the result's."""
+    """Keeps each capacity at least at the result's, or the marked ones exactly at it."""
 
     def bounded(table: xr.Dataset, capacity: np.ndarray) -> xr.Dataset:
         (dim,) = table.can_invest.dims
@@ -78,7 +81,7 @@ def keeping(case: Case, result: xr.Dataset, exactly: xr.DataArray | None = None)
 
 
 def limits_of(case: Case) -> list[str]:
-    """The limits on recovery that the case sets."""
+    """Returns the limits on recovery that the case sets."""
     table = case.resilience
     return [key for key, free in _NO_LIMITS.items() if table and (table[key] != free).any()]
 
@@ -90,7 +93,7 @@ def without_limits(case: Case) -> Case:
 
 
 def at_its_worst(case: Case) -> Case:
-    """Every event comes every year, and only the dearest scenario counts."""
+    """Returns a case with every event in every year, in which the dearest scenario counts."""
     events = [each._replace(rate=max(1.0, np.ceil(each.rate))) for each in events_of(case)]
     # The target is for a mean by rates and probabilities, which this planner does not use.
     rules = case.resilience.drop_dims("event").assign(target_index=0 * case.resilience.target_index)

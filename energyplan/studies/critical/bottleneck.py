@@ -59,7 +59,10 @@ _NOISE = 1e-7  # of the largest dual
 def bottleneck(
     model: Model, problem: Problem, x: np.ndarray, duals: np.ndarray, shed: np.ndarray
 ) -> list[Limit]:
-    """`shed` are the columns whose loads could not be promised more."""
+    """Returns the limits that bind.
+
+    `shed` are the columns whose loads could not be promised more.
+    """
     case, labels = model.labels.case, model.labels
     noise = _NOISE * np.abs(duals).max()
     marked = labels.columns["shed"].isin(shed).astype(float)
@@ -106,7 +109,10 @@ def _at_bounds(
 
 
 def _unavailable(model: Model, duals: np.ndarray, noise: float) -> Marks:
-    """What cannot run in a step has no column there. It counts if its output is wanted then."""
+    """Yields the assets that are unavailable.
+
+    What cannot run in a step has no column there. It counts if its output is wanted then.
+    """
     case, labels = model.labels.case, model.labels
     if "activity" not in labels.columns:
         return

@@ -26,7 +26,7 @@ _NARROWEST = 1e-4  # closer to the edge, the solver's tolerances would decide
 _ANY_PLAN = 0.5  # the gap of a trial, which asks only whether there is a plan
 
 
-class OneModel:
+class ShareOptimisation:
     """Maximises the share as one more column of the case's own model, which is built once."""
 
     def __init__(self, case: Case, plan: xr.Dataset | None, control: Control) -> None:
@@ -37,7 +37,7 @@ class OneModel:
         self.demand = self.model.problem.upper[self.shed]
 
     def largest(self, chosen: np.ndarray) -> Share:
-        """For the chosen loads, while the others keep their own shares."""
+        """Finds the largest share for the chosen loads, while the others keep their own."""
         base, inside = self._with_shares(self.own * ~chosen), chosen[self.loads]
         shed, demand, rows = self.shed[inside], self.demand[inside], np.arange(inside.sum())
         share = np.full(len(rows), base.columns)
@@ -103,7 +103,7 @@ def with_shares(case: Case, shares: np.ndarray) -> Case:
 
 
 @dataclass
-class ManySolves:
+class ShareBisection:
     """Finds the share by bisection over whole solves, for cases that are not one problem."""
 
     case: Case
@@ -113,7 +113,7 @@ class ManySolves:
     _feasible: list[np.ndarray] = field(default_factory=list)
 
     def largest(self, chosen: np.ndarray) -> Share:
-        """For the chosen loads, while the others keep their own shares."""
+        """Finds the largest share for the chosen loads, while the others keep their own."""
         width = max(self.control.gap, _NARROWEST)
         found, share = Share("limit", None, 1.0), 1.0
         while True:

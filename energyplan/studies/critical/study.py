@@ -16,22 +16,25 @@ from energyplan.methods.solve import decomposes, solve_under
 from energyplan.methods.vulnerability.ranking import with_ranked_events
 from energyplan.results.critical import CriticalShares, Point
 from energyplan.solver.control import Control
-from energyplan.studies.critical.searches import ManySolves, OneModel
+from energyplan.studies.critical.searches import ShareBisection, ShareOptimisation
 
 
 def critical_shares(
     case: Case, earlier: xr.Dataset | None, points: int, control: Control
 ) -> CriticalShares:
-    """`earlier` fixes investment. Raises `NoPlanError` if no share at all is found feasible."""
+    """Runs the study.
+
+    `earlier` fixes investment. Raises `NoPlanError` if no share at all is found feasible.
+    """
     _check(case)
     case = as_method_sees_it(case)
     plan, warnings = (None, []) if earlier is None else plan_for(case, earlier)
     case, about_ranking = with_ranked_events(case, control, solve_under)
     control.report("building")
-    solves = ManySolves(case, earlier, control.silent())
+    solves = ShareBisection(case, earlier, control.silent())
     # Priority prices forbid nothing, so they play no part in the share.
     unpriced = case.with_tables(priority=xr.Dataset())
-    whole = OneModel(unpriced, plan, control.silent()) if _is_one_problem(case) else None
+    whole = ShareOptimisation(unpriced, plan, control.silent()) if _is_one_problem(case) else None
     search = whole or solves
 
     control.report("the share of all loads")
@@ -85,13 +88,16 @@ def _is_one_problem(case: Case) -> bool:
 
 
 def _spread(largest: float, points: int) -> list[float]:
-    """Evenly from 0 to the largest, which is kept to the last digit."""
+    """Spreads points evenly from 0 to the largest, which is kept to the last digit."""
     below = [round(largest * each / (points - 1), 9) for each in range(points - 1)]
     return list(dict.fromkeys([*below, largest])) if points else []
 
 
 def _rising(curve: list[Point]) -> list[Point]:
-    """A plan serves any smaller share at the same cost, so gaps need not make the curve dip."""
+    """Makes the curve monotone.
+
+    A plan serves any smaller share at the same cost, so gaps need not make the curve dip.
+    """
     points = []
     for position, point in enumerate(curve):
         if point.objective is not None and point.lower_bound is not None:

@@ -21,7 +21,7 @@ _TABLE = FileKind("table", ".csv", b"")
 
 
 def write_folder(sheets: Sequence[Sheet], folder: Path, advance: Callable[[], None]) -> None:
-    """Nothing in the folder changes until every table is complete."""
+    """Writes the export. Nothing in the folder changes until every table is complete."""
     contents, is_new = _contents(sheets), not folder.exists()
     names = [sheet.file for sheet in (contents, *sheets)]
     _make(folder)
@@ -64,7 +64,7 @@ def _make(folder: Path) -> None:
 
 
 def _replaceable(folder: Path, names: Sequence[str]) -> set[str]:
-    """The files of the export that the folder holds."""
+    """Returns the files of the export that the folder holds."""
     earlier = _listed_in(folder / _CONTENTS)
     if foreign := [name for name in names if name not in earlier and (folder / name).exists()]:
         message = f"holds {listed(foreign, 3)}, which no export wrote; name another folder with -o"

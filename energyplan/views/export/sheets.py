@@ -42,7 +42,10 @@ def small_sheet(name: str, columns: list[Column], rows: list[list[object]]) -> S
 def tidy_sheets(
     name: str, sizes: Mapping[str, int], arrays: Mapping[Column, xr.DataArray]
 ) -> Iterator[Sheet]:
-    """The rows run through `sizes`, the first slowest. A long table is cut into several files."""
+    """Yields the files of one table.
+
+    The rows run through `sizes`, the first slowest. A long table is cut into several files.
+    """
     total = math.prod(sizes.values())
     if not total:
         return

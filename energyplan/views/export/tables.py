@@ -104,7 +104,7 @@ def _summary(result: xr.Dataset, scalars: dict[Column, xr.DataArray]) -> Sheet:
 
 
 def _further(result: xr.Dataset, case: Case) -> Iterator[tuple[str, xr.DataArray]]:
-    """What of the case is needed to weigh the rows, and totals that are tedious to make."""
+    """Yields what of the case is needed to weigh the rows, and totals that are tedious to make."""
     time, settings = case.time, case.settings
 
     def described(array: xr.DataArray, unit: str, meaning: str) -> xr.DataArray:

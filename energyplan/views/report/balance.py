@@ -23,7 +23,10 @@ class Flow:
 
 
 def flows_of(subject: Subject, dispatch: str = "") -> list[Flow]:
-    """`dispatch` is the prefix of a further one: `emergency_` or `recovery_`."""
+    """Returns all flows of a dispatch.
+
+    `dispatch` is the prefix of a further one: `emergency_` or `recovery_`.
+    """
     carrier_of = subject.case.nodes.carrier.to_series().to_dict()
     group_of = subject.assets.group.to_dict()
     sums: dict[tuple[str, Role, str], xr.DataArray] = {}

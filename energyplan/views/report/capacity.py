@@ -51,7 +51,7 @@ def capacity_parts(subject: Subject) -> Iterator[Chart | Html]:
 
 
 def _tables(subject: Subject) -> Iterator[tuple[str, str, xr.Dataset]]:
-    """For each view, by group and year: `capacity`, `built` and `retired`."""
+    """Yields `capacity`, `built` and `retired` by group and year, for each view."""
     result, assets, settings = subject.result, subject.assets, subject.case.settings
     kinds = assets.section.map(lambda section: _KINDS.get(section, ""))
     views = [(carrier, kind) for kind in ("", *_KINDS.values()) for carrier in subject.carriers]

@@ -65,7 +65,7 @@ def without_noise(rows: Iterable[Row]) -> list[Row]:
 
 
 def folded(rows: Sequence[Row]) -> list[Row]:
-    """The smallest are summed, where there are too many for a legend."""
+    """Sums the smallest rows, where there are too many for a legend."""
     if len(rows) <= MOST_ROWS:
         return list(rows)
     order = np.argsort([-float(abs(row.values).sum()) for row in rows], kind="stable")

@@ -71,7 +71,10 @@ def _links(subject: Subject, flows: Sequence[Flow]) -> Links:
 
 
 def _without_circles(links: Links) -> Links:
-    """A converter that closes a circle is drawn twice: where it takes, and where it gives."""
+    """Breaks the cycles among the links.
+
+    A converter that closes a circle is drawn twice: where it takes, and where it gives.
+    """
     sizes: dict[Stage, float] = defaultdict(float)
     for (_, end), energy in links.items():
         if end[0] == "asset":

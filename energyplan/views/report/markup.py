@@ -16,7 +16,7 @@ class Html(str):
 
 
 def tag(name: str, *content: object, **attributes: object) -> Html:
-    """An attribute's closing underscore is dropped, as in `class_`."""
+    """Returns an element. An attribute's closing underscore is dropped, as in `class_`."""
     given = "".join(
         f' {key.rstrip("_")}="{escape(str(value))}"' for key, value in attributes.items() if value
     )
@@ -28,12 +28,12 @@ def joined(content: Iterable[object]) -> Html:
 
 
 def card(*summaries: RenderableType, half: bool = True) -> Html:
-    """The terminal's own tables, so that the page and `show` cannot disagree."""
+    """Wraps the terminal's own tables, so that the page and `show` cannot disagree."""
     return tag("div", *map(_converted, summaries), class_="card half" if half else "card")
 
 
 def cards(summaries: Iterable[RenderableType]) -> Html:
-    """One for each table, with the remarks that follow it."""
+    """Makes a card for each table, with the remarks that follow it."""
     runs: list[list[RenderableType]] = []
     for summary in summaries:
         if not runs or not isinstance(summary, Text):

@@ -120,7 +120,7 @@ def _recovery_names(subject: Subject) -> list[str]:
 
 
 def _by_recovery(subject: Subject, names: list[str], power: xr.DataArray) -> xr.DataArray:
-    """Shorter events are filled up with NaN."""
+    """Lays the moments out by event and step. Shorter events are filled up with NaN."""
     owner, step = subject.case.resilience.recovery_of.values, steps_elapsed(subject.case)
     values = np.full((*power.shape[:2], len(names), step.max() + 1), np.nan)
     values[:, :, owner, step] = power.values

@@ -142,7 +142,7 @@ def storage_parts(subject: Subject) -> Iterator[Chart]:
 
 
 def _views(subject: Subject, levels: xr.DataArray) -> list[View]:
-    """First those whose level moves most, for their size."""
+    """Returns a view for each storage, first those whose level moves most for their size."""
     names, unit = levels.storage.values, subject.case.settings.energy_unit
     groups = subject.assets.group[names]
     room = subject.result.energy_capacity.sel(storage=names, year=levels.year)

@@ -69,7 +69,7 @@ def _sections(subject: Subject) -> dict[str, Iterable[Chart | Html]]:
 
 
 def _figure(chart: Chart, charts: list[dict[str, Any]]) -> Html:
-    """The place for a chart, whose data join `charts`; nothing if it has none."""
+    """Adds a chart's data to `charts` and returns its place, or nothing if it has no data."""
     data = chart_data(chart)
     if not data["views"]:
         return Html()

@@ -33,7 +33,7 @@ class Subject:
 
     @property
     def carriers(self) -> list[str]:
-        """Those with demand come first."""
+        """Lists the carriers, first those with demand."""
         of_node = self.case.nodes.carrier.to_series()
         demanded = set(self.case.loads.carrier.values)
         if self.case.pricing:
@@ -46,17 +46,17 @@ class Subject:
 
     @property
     def has_few_years(self) -> bool:
-        """Whether a chart by year fits half the page."""
+        """Tells whether a chart by year fits half the page."""
         return self.result.sizes["year"] <= 6
 
     @property
     def basis(self) -> str:
-        """What a yearly total is, as the end of a sentence."""
+        """Returns what a yearly total is, as the end of a sentence."""
         expected = ", expected over the scenarios" if self.result.sizes["scenario"] > 1 else ""
         return view_of(self.case).totals_note or expected
 
     def by_hour(self, array: xr.DataArray) -> xr.DataArray:
-        """The years and scenarios held in detail, with each step labelled by its first hour."""
+        """Keeps the years and scenarios held in detail, and labels steps by their first hour."""
         array = array.isel(self.detailed, missing_dims="ignore")
         hours = np.arange(array.sizes["step"]) * float(self.case.time.step_hours)
         return array.assign_coords(step=hours)
@@ -103,7 +103,10 @@ def _spread(positions: np.ndarray, most: int) -> np.ndarray:
 
 
 def asset_groups(case: Case, capacity: xr.DataArray) -> pd.DataFrame:
-    """By asset: its `section`, `carrier` and `group`. No group spans sections or carriers."""
+    """Returns each asset's `section`, `carrier` and `group`.
+
+    No group spans sections or carriers.
+    """
     table = pd.DataFrame({"section": case.assets.section.to_series(), "carrier": _carriers(case)})
     table = table.loc[case.assets.asset.values].assign(group=case.assets.asset.values)
     plants = table[table.section != "lines"]
@@ -130,7 +133,10 @@ def asset_groups(case: Case, capacity: xr.DataArray) -> pd.DataFrame:
 
 
 def _carriers(case: Case) -> pd.Series:
-    """That of a converter is the output on which it is rated, or else its first."""
+    """Returns the carrier of each asset.
+
+    That of a converter is the output on which it is rated, or else its first.
+    """
     ports = case.processes
     coefficient = ports.port_coefficient
     rated = (coefficient == 1).all([dim for dim in coefficient.dims if dim != "port"])
@@ -146,7 +152,7 @@ def _carriers(case: Case) -> pd.Series:
 
 
 def _technologies(plants: pd.DataFrame, case: Case) -> dict[str, str]:
-    """The name without its numbers and places. Where that leaves too many, tags merge them."""
+    """Strips numbers and places from the names. Where that leaves too many, tags merge them."""
     places = {_WORDS.split(x)[-1] for x in (*case.nodes.node.values, *case.assets.zone.values)}
     places -= set(case.nodes.carrier.values)
     given = case.assets.tags.to_series()
@@ -165,7 +171,7 @@ def _technologies(plants: pd.DataFrame, case: Case) -> dict[str, str]:
 
 
 def _merged(tags: dict[tuple[str, str], set[str]]) -> dict[tuple[str, str], str]:
-    """A label for each family of stem and section. The tag that merges most goes first."""
+    """Labels each family of stem and section. The tag that merges most goes first."""
     labels, left = {family: family[0] for family in tags}, dict(tags)
     while len({(label, section) for (_, section), label in labels.items()}) > _MOST_TECHNOLOGIES:
         uses = Counter((tag, section) for (_, section), own in left.items() for tag in sorted(own))

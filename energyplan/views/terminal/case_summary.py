@@ -82,7 +82,7 @@ def case_summary(case: Case) -> RenderableType:
 
 
 def _demands(title: str, demand: xr.DataArray, carriers: np.ndarray, case: Case) -> RenderableType:
-    """`carriers` are those of the demand's first dimension."""
+    """Tabulates the demand by carrier. `carriers` are those of the demand's first dimension."""
     time, settings, rows = case.time, case.settings, []
     hours = time.probability * time.weight * time.step_hours * xr.ones_like(time.step)
     demand = demand.isel(year=0, missing_dims="ignore")

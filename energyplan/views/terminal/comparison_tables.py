@@ -16,7 +16,7 @@ _OF_THE_PLAN = ("investment", "hardening", "retirement")
 
 
 def cost_scale(costs: list[float], currency: str) -> Scale:
-    """Five digits of the least cost, since plans differ by little."""
+    """Returns a scale with five digits of the least cost, since plans differ by little."""
     return scale_for([min(filter(None, map(abs, costs)), default=0) / 10], currency)
 
 

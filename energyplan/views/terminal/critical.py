@@ -77,7 +77,7 @@ def critical_summary(found: CriticalShares, case: Case) -> RenderableType:
 
 
 def _percent(share: float, rounding: Callable[[float], int] = math.floor) -> str:
-    """Rounded so that it still is the bound that it was."""
+    """Formats a bound, rounded so that it still is one."""
     return f"{rounding(round(share * 1e4, 4)) / 100:g}%"
 
 

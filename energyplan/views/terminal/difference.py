@@ -96,7 +96,7 @@ def _inputs(found: Difference) -> Iterator[RenderableType]:
 
 
 def _without_consequences(plan: Sequence[Change]) -> list[Change]:
-    """A build or a retirement is left out where it shows as a change of capacity."""
+    """Leaves out each build or retirement that shows as a change of capacity."""
     moved = {(each.variable, each.name) for each in plan}
     return [
         each
@@ -116,7 +116,7 @@ def _operation(found: Difference) -> list[Change]:
 
 
 def _changes(title: str, found: Difference, all_: Sequence[Change]) -> Iterator[RenderableType]:
-    """One row for each entry, in the year in which it moved most."""
+    """Yields one row for each entry, in the year in which it moved most."""
     power, energy = found.first.capacity.units, found.first.energy_capacity.units
     units = dict.fromkeys(("capacity", "built", "retired"), power)
     units |= dict.fromkeys(("hardened", "emissions", "mean_index"), "")
@@ -139,7 +139,7 @@ def _changes(title: str, found: Difference, all_: Sequence[Change]) -> Iterator[
 
 
 def _figure(number: float, step: float) -> str:
-    """With enough digits to show the step."""
+    """Formats a number with enough digits to show the step."""
     if not (number and math.isfinite(number) and math.isfinite(step)):
         return figure(number)
     return figure(round(number, 6), max(4, 2 + math.floor(math.log10(abs(number / step)))))

@@ -18,7 +18,7 @@ _KINDS = ("critical", "other")
 
 
 def policy_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
-    """Each in the year that it weighs most, and in the scenario nearest its bound."""
+    """Tabulates each policy in the year that it weighs most, and the scenario nearest its bound."""
     rows, probability = [], case.time.probability.values  # by year too, if robust
     for row, name in enumerate(result.policy.values):
         active = np.flatnonzero(case.policies.active.values[row])
@@ -67,7 +67,7 @@ def _state(slack: float, unit: str) -> str:
 
 
 def priority_facts(result: xr.Dataset, case: Case) -> dict[str, Any]:
-    """The purchases are at the sources' own prices, expected and discounted like every cost."""
+    """Returns the purchases at the sources' own prices, expected and discounted like any cost."""
     time = case.time
     hours = time.year_weight * time.probability * time.weight * time.step_hours
     return {

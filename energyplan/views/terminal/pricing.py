@@ -26,7 +26,7 @@ def offer_rows(case: Case) -> list[tuple[str, str]]:
 
 
 def pricing_facts(result: xr.Dataset, case: Case) -> dict[str, Any]:
-    """All for one year, undiscounted."""
+    """Returns the figures of the offer, for one year and undiscounted."""
     table, names = case.pricing, case.pricing.bundle.values
     taken = result.bundle_taken.values > 0.5
     return {
@@ -88,7 +88,10 @@ def _tariff(case: Case) -> str:
 
 
 def _prices(result: xr.Dataset, case: Case, bundle: str, takers: np.ndarray) -> dict[str, Any]:
-    """The mean is over the energy that the bundle sells at the node, or else over time."""
+    """Returns the prices of a bundle.
+
+    The mean is over the energy that the bundle sells at the node, or else over time.
+    """
     table, prices = case.pricing, {}
     buys = table.need_customer.isin(table.customer.values[takers]).values
     sold, weight = result.sold.values[:, 0, 0], case.time.weight.values[:, None]

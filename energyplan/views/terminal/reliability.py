@@ -50,7 +50,7 @@ def _carrier_facts(own: xr.Dataset) -> dict[str, Any]:
 
 
 def _causes(own: xr.Dataset) -> list[tuple[str, float]]:
-    """The largest first."""
+    """Lists the causes, the largest first."""
     losses = zip(own.asset.values.tolist(), own.loss.values.tolist(), strict=True)
     least = 1e-9 * float(own.eens)
     return sorted((each for each in losses if each[1] > least), key=lambda each: -each[1])

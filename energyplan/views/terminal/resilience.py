@@ -131,7 +131,7 @@ def resilience_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType
 
 
 def index_figure(share: float | None) -> str:
-    """A loss, however small, is not rounded away."""
+    """Formats an index so that a loss, however small, is not rounded away."""
     if share is None:
         return "-"
     return f"{max(0, share if share > 1 - 1e-6 else min(share, 0.9999)):.4f}"

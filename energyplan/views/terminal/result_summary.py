@@ -151,7 +151,7 @@ def cost_table(result: xr.Dataset, case: Case) -> RenderableType:
 
 
 def cost_kinds(case: Case) -> list[str]:
-    """The words that say what kind of total the objective is."""
+    """Returns the words that say what kind of total the objective is."""
     time, kinds = case.time, []
     if kind := view_of(case).cost_kind:
         kinds.append(kind)

@@ -33,7 +33,7 @@ def service_facts(result: xr.Dataset, case: Case, prefix: str = "") -> dict[str,
 
 
 def service_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
-    """For each dispatch that sheds or has critical loads."""
+    """Yields a table for each dispatch that sheds or has critical loads."""
     normal = (
         " in normal operation" if "emergency_shed" in result or "recovery_shed" in result else ""
     )
@@ -45,7 +45,7 @@ def service_tables(result: xr.Dataset, case: Case) -> Iterator[RenderableType]:
 
 
 def _split(result: xr.Dataset, case: Case, prefix: str) -> np.ndarray:
-    """By load, part and year."""
+    """Returns the energy by load, part and year."""
     means = [
         (result[prefix + name] * case.time.probability).sum("scenario") for name in _PARTS.values()
     ]
@@ -53,7 +53,7 @@ def _split(result: xr.Dataset, case: Case, prefix: str) -> np.ndarray:
 
 
 def _table(result: xr.Dataset, case: Case, prefix: str, during: str) -> Iterator[RenderableType]:
-    """In the last of the years that serve least."""
+    """Yields the table for the last of the years that serve least."""
     served, critical = result[f"{prefix}index_r"].values, result[f"{prefix}index_r1"].values
     year = np.flatnonzero(served <= served.min() + _NOISE)[-1]
     split = _split(result, case, prefix)[..., year]

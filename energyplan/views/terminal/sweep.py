@@ -66,7 +66,7 @@ def _costs(runs: Sequence[SweptRun]) -> RenderableType:
 
 
 def _plans(runs: Sequence[SweptRun], frame: pd.DataFrame) -> list[RenderableType]:
-    """The capacities that differ most between the runs."""
+    """Tabulates the capacities that differ most between the runs."""
     capacities = frame.filter(regex=r"^capacity\.")
     if capacities.empty or frame["power_unit"].nunique() > 1 or frame["year"].nunique() > 1:
         return []

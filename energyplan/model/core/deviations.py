@@ -10,17 +10,17 @@ from energyplan.model.core.builder import Builder
 DIRECTIONS = ("up", "down")
 
 
-def swing(
+def deviation(
     builder: Builder, name: str, names: xr.DataArray, amount: LinearExpression | None = None
 ) -> LinearExpression | None:
-    """The deviation of the entries' field, times `amount`. None if none of them deviates.
+    """Returns the deviation of the entries' field times `amount`, or None if none deviates.
 
-    `builder.swings` has a switch for each direction, and beside it the change that it makes.
+    `builder.deviations` has a switch for each direction, and beside it the change that it makes.
     """
     dim = str(names.dims[0])
-    if dim not in builder.swings:
+    if dim not in builder.deviations:
         return None
-    table, changes = builder.swings[dim], []
+    table, changes = builder.deviations[dim], []
     table = subset(table, table[dim].isin(names))
     for direction in DIRECTIONS:
         switch, step = table[direction], table[f"{direction}_by"]
@@ -36,11 +36,11 @@ def swing(
 
 
 def highest(builder: Builder, field: xr.DataArray) -> xr.DataArray:
-    """The most that deviations can make of a field."""
+    """Returns the most that deviations can make of a field."""
     dim = str(field.dims[0])
-    if dim not in builder.swings:
+    if dim not in builder.deviations:
         return field
-    table = builder.swings[dim]
+    table = builder.deviations[dim]
     rise = np.maximum(table.up_by, table.down_by).clip(min=0)
     return field + rise.reindex({dim: field[dim]}, fill_value=0)
 
@@ -48,6 +48,6 @@ def highest(builder: Builder, field: xr.DataArray) -> xr.DataArray:
 def available(
     builder: Builder, name: str, table: xr.Dataset, amount: LinearExpression
 ) -> LinearExpression:
-    """availability × amount, for a table of processes."""
-    nominal, change = amount * table.availability, swing(builder, name, table.process, amount)
+    """Returns availability × amount, for a table of processes."""
+    nominal, change = amount * table.availability, deviation(builder, name, table.process, amount)
     return nominal if change is None else nominal + change
