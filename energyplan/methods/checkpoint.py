@@ -7,7 +7,8 @@ from pathlib import Path
 
 from energyplan.case.findings import InputError
 from energyplan.results.files import write_atomically
-from energyplan.solver.checkpoint import CheckpointError, State
+from energyplan.solver.checkpoint import CheckpointError, from_bytes, to_bytes
+from energyplan.solver.twostage.state import State
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,13 @@ class Checkpoint:
         if not self.resumable:
             return State()
         try:
-            return State.from_bytes(self.path.read_bytes(), fingerprint)
+            return from_bytes(self.path.read_bytes(), fingerprint)
         except (CheckpointError, OSError) as error:
             reason = getattr(error, "strerror", error)
             raise InputError(f"{self.path}: {reason}; leave out --resume to start afresh") from None
 
     def save(self, state: State, fingerprint: str) -> None:
-        data = state.to_bytes(fingerprint)
+        data = to_bytes(state, fingerprint)
         write_atomically(self.path, lambda file: file.write_bytes(data))
 
     def remove(self) -> None:

@@ -26,7 +26,9 @@ def _without_plan(job: Job, rounds: Rounds) -> NoPlanError:
     if case.entry_steps <= _DIAGNOSED_WHOLE:
         return without_plan(Answer(status), build(case, plan), control)
     # Too large to examine as a whole: look at single years and scenarios that failed.
-    suspects = dict.fromkeys(map(rounds.decomposed.year_and_scenario, rounds.referee.suspects()))
+    suspects = dict.fromkeys(
+        map(rounds.decomposed.year_and_scenario, rounds.context.record.suspects())
+    )
     for year, scenario in list(suspects)[:_MOST_SUSPECTS] or [(-1, 0)]:
         model = build(case, plan, [scenario])
         if year >= 0 or status == "infeasible":

@@ -14,10 +14,10 @@ from energyplan.model.core.reading import Reading
 from energyplan.model.diagnosis.conflicts import explain_infeasible, explain_unbounded
 from energyplan.model.readout import read_out
 from energyplan.results.assembly import Run
-from energyplan.solver.benders.sizing import solve_sizes_first
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
 from energyplan.solver.problem import Answer
+from energyplan.solver.sizing.solve import solve_sizes_first
 from energyplan.solver.twostage.risk import RiskMeasure
 
 UNEXPLAINED = "the cause was not found"

@@ -18,22 +18,24 @@ from energyplan.model.decomposition import Decomposed
 from energyplan.model.resilience.build import build_resilience
 from energyplan.model.resilience.moments import Moments
 from energyplan.model.resilience.recovery import RECOVERY
-from energyplan.solver.conflicts import Slack, least_violation
+from energyplan.solver.conflicts import least_violation
 from energyplan.solver.direct import solve_direct
+from energyplan.solver.lp.elastic import Slack
 from energyplan.solver.problem import Answer
-from energyplan.solver.twostage.tasks import Member
+from energyplan.solver.twostage.problem import Member
 from energyplan.solver.twostage.uncertainty import Realisation
 
 _LIMITS = ("target_index", "min_index", "max_shed", "max_imbalance")
 _DIAGNOSED_WHOLE = 150_000  # entry-steps
 _REBUILT_WHOLE = 2_000_000  # beyond this, one scenario at a time
 _MOST_SUSPECTS, _MOST_LINES = 6, 6
+_NO_ONE_PLAN = "no one plan survives all attacks; with the last one tried:"
 
 
 def without_recovery(job: Job, rounds: Rounds) -> NoPlanError:
     case, control, decomposed = job.case, job.control, rounds.decomposed
-    if rounds.referee.out_of_reach:
-        return NoPlanError("infeasible", [_out_of_reach(case, *rounds.referee.out_of_reach)])
+    if rounds.context.record.out_of_reach:
+        return NoPlanError("infeasible", [_out_of_reach(case, *rounds.context.record.out_of_reach)])
     control.report("finding the cause")
     small = case.entry_steps <= _DIAGNOSED_WHOLE
     normal = build(case, job.plan, None if small else [0])
@@ -42,15 +44,15 @@ def without_recovery(job: Job, rounds: Rounds) -> NoPlanError:
         return without_plan(
             Answer("infeasible" if status == "infeasible" else "unbounded"), normal, control
         )
-    referee = rounds.referee
-    suspects = list(dict.fromkeys(reversed([*referee.state.absorbed, *referee.failures])))
+    record = rounds.context.record
+    suspects = list(dict.fromkeys(reversed([*rounds.context.state.scenarios, *record.failures])))
     attacks = [each for each in suspects if each[1]][:_MOST_SUSPECTS]
     # If some plan survives each attack, show how the last plan tried falls short.
-    for tried in (None, referee.last_failure.plan) if referee.last_failure else (None,):
+    for tried in (None, record.last_failure.plan) if record.last_failure else (None,):
         for member, contingencies in [(suspects[0][0] if suspects else (0, 0), ()), *attacks]:
             if reasons := _explained(*_rebuilt(job, decomposed, member, contingencies), tried, job):
-                lead = ["no one plan survives all attacks; with the last one tried:"]
-                return NoPlanError("infeasible", lead * (tried is not None) + reasons[:_MOST_LINES])
+                lead = [] if tried is None else [_NO_ONE_PLAN]
+                return NoPlanError("infeasible", [*lead, *reasons[:_MOST_LINES]])
     if small and solve_direct(normal.problem, control.silent()).status == "infeasible":
         return without_plan(Answer("infeasible"), normal, control)
     return NoPlanError("infeasible", [UNEXPLAINED])
@@ -59,7 +61,7 @@ def without_recovery(job: Job, rounds: Rounds) -> NoPlanError:
 def _out_of_reach(case: Case, rule: int, excess: float) -> str:
     targets = case.resilience.target_index
     target = targets[targets > 0][rule]
-    when = f" in {target.year.item()}" if case.time.end_year > 1 else ""
+    when = _in_year(case, target.year.item())
     most = math.ceil((float(target) - excess - 1e-9) * 1e5) / 1e5
     return (
         f"target_index {float(target):.4g} cannot be reached{when}:"
@@ -67,14 +69,17 @@ def _out_of_reach(case: Case, rule: int, excess: float) -> str:
     )
 
 
+def _in_year(case: Case, year: int) -> str:
+    return f" in {year}" if case.time.end_year > 1 else ""
+
+
 def nearest_misses(case: Case, rounds: Rounds) -> list[str]:
-    """For a run that has ended with no plan, and no proof that there is none."""
+    """Says how near the plans came, for a run with no plan and no proof that there is none."""
     targets = case.resilience.target_index
-    targets, least = targets[targets > 0], rounds.referee.budgets.least_excess
+    targets, least = targets[targets > 0], rounds.context.budgets.least_excess
     return [
-        f"no plan tried has reached target_index {target:.4g}"
-        + f" in {year}" * (int(case.time.end_year) > 1)
-        + f": the highest mean index was {target - excess:.4g}"
+        f"no plan tried has reached target_index {target:.4g}{_in_year(case, year)}"
+        f": the highest mean index was {target - excess:.4g}"
         for year, target, excess in zip(targets.year.values, targets.values, least, strict=False)
         if 1e-7 < excess < np.inf
     ][-_MOST_LINES:]
@@ -83,7 +88,7 @@ def nearest_misses(case: Case, rounds: Rounds) -> list[str]:
 def _rebuilt(
     job: Job, decomposed: Decomposed, member: Member, contingencies: Realisation
 ) -> tuple[Model, np.ndarray]:
-    """A model that holds the member, and the numbers that its picks have there."""
+    """Builds a model that holds the member, and gives its contingencies' numbers there."""
     (part, placement), case = decomposed.placement_of(member), job.case
     numbers = placement.contingencies[list(contingencies)]
     if case.entry_steps <= _REBUILT_WHOLE:
@@ -115,7 +120,9 @@ def _explained(
         return found[found >= 0]
 
     limits = [name for name in rules if name != "balance"]
-    attempts = [(problem, [name]) for name in limits] + [(problem, limits)] * (len(limits) > 1)
+    attempts = [(problem, [name]) for name in limits]
+    if len(limits) > 1:
+        attempts.append((problem, limits))
     for wider, names in [*attempts, (problem.without_rows(rows(limits)), ["balance"])]:
         if found := least_violation(wider, Slack(rows(names)), job.control):
             violation = np.append(found[1], 0)
@@ -140,7 +147,7 @@ def _lines(rule: str, amounts: xr.DataArray, attacked: xr.DataArray, case: Case)
         for year in amounts.year.values[abs(amounts.values) > 1e-7]:
             target = float(table.target_index.sel(year=year))
             best = round(target - abs(float(amounts.sel(year=year))), 9) + 0.0
-            when = f" in {year}" * (int(time.end_year) > 1)
+            when = _in_year(case, year)
             yield (
                 f"target_index {target:.4g} cannot be reached{when}:"
                 f" the best attainable mean index is {best:.4g}"
@@ -160,9 +167,8 @@ def _lines(rule: str, amounts: xr.DataArray, attacked: xr.DataArray, case: Case)
         when = ", ".join(
             f"{axis} {label}" for axis, label in labels.items() if time.sizes[axis] > 1
         )
-        where = (
-            f"an attack on {listed(hit)}" if hit.size else f"the event {event}"
-        ) + f" ({when})" * bool(when)
+        cause = f"an attack on {listed(hit)}" if hit.size else f"the event {event}"
+        where = f"{cause} ({when})" if when else cause
         if rule == "min_index":
             least = float(table.min_index.sel(year=at["year"]))
             yield (
@@ -190,7 +196,6 @@ def _lines(rule: str, amounts: xr.DataArray, attacked: xr.DataArray, case: Case)
                 ]
             )
             state = f"is {size:.6g} {settings.power_unit} {'short' if worst > 0 else 'over'}"
-            served = f", so what cannot be shed of {loads} is not served" * bool(
-                loads and worst > 0
-            )
+            unserved = f", so what cannot be shed of {loads} is not served"
+            served = unserved if loads and worst > 0 else ""
             yield f"no plan survives {where}: node {node} {state}{served}"

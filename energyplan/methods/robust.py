@@ -19,23 +19,21 @@ _MOST_SUSPECTS = 4
 
 def solve_robust(job: Job, cutting: bool) -> tuple[xr.Dataset, Run]:
     years, scenarios = (job.case.time.sizes[axis] for axis in ("year", "scenario"))
-    worst = WorstCase(np.ones(years * scenarios), rivals=scenarios)
+    worst = WorstCase(np.ones(years * scenarios), set_size=scenarios)
     rounds = run_rounds(job, build_robust, worst, cutting)
     best = rounds.best(lambda: _without_plan(job, rounds))
     run, solved = rounds.run(best), rounds.read_out(best)
-    costs = {member: each.cost for member, each in best.dispatches.items()}
-    proven = rounds.referee.evaluator.scenario_costs(costs)
-    weight = worst.weights(proven).reshape(years, -1)
+    weight = worst.weights(best.scenario_costs).reshape(years, -1)
     return solved.assign(scenario_weight=(("year", "scenario"), weight)), run
 
 
 def _without_plan(job: Job, rounds: Rounds) -> NoPlanError:
     control, decomposed = job.control, rounds.decomposed
     control.report("finding the cause")
-    failures = list(dict.fromkeys(reversed(rounds.referee.failures)))[:_MOST_SUSPECTS]
+    failures = list(dict.fromkeys(reversed(rounds.context.record.failures)))[:_MOST_SUSPECTS]
     if rounds.status == "infeasible":
-        last = rounds.referee.last_failure
-        # If each case can be survived by some plan, show how the last plan tried falls short.
+        last = rounds.context.record.last_failure
+        # If some plan survives each realisation, show how the last plan tried falls short.
         for tried in (None, last.plan) if last else ():
             for member, contingencies in failures:
                 part, placement = decomposed.placement_of(member)

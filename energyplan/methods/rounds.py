@@ -1,4 +1,4 @@
-"""Runs the engine's rounds on a decomposed case, with its workers and its checkpoint."""
+"""Runs the solver's phases on a decomposed case, with its workers and its checkpoint."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -13,15 +13,17 @@ from energyplan.methods.cluster import connected
 from energyplan.methods.no_plan import NoPlanError
 from energyplan.model.decomposition import Build, Decomposed
 from energyplan.results.assembly import Run
-from energyplan.solver.benders.engine import Benders
-from energyplan.solver.benders.referee import Referee
-from energyplan.solver.checkpoint import State
 from energyplan.solver.control import Control
-from energyplan.solver.parallel.workers import ThreadWorkers, Workers
+from energyplan.solver.decomposition import solve_in_phases
+from energyplan.solver.parallel.workers import ThreadWorkers
 from energyplan.solver.problem import Status
-from energyplan.solver.twostage.evaluation import Evaluation, Evaluator
+from energyplan.solver.strategy import Strategy, choose_strategy
+from energyplan.solver.twostage.context import Context
+from energyplan.solver.twostage.evaluation import Evaluation
 from energyplan.solver.twostage.problem import Block, digest
 from energyplan.solver.twostage.risk import RiskMeasure
+from energyplan.solver.twostage.state import State
+from energyplan.solver.twostage.tasks import Workers
 
 DECOMPOSITION_FAILED = "the case was solved as one problem, since its decomposition failed"
 
@@ -38,48 +40,48 @@ class Job:
 @dataclass(frozen=True)
 class Rounds:
     decomposed: Decomposed
-    referee: Referee
+    context: Context
+    strategy: Strategy
     status: Status
     warnings: list[str]
-    decomposes: bool
 
     def best(self, explain: Callable[[], NoPlanError], misses: Sequence[str] = ()) -> Evaluation:
         """`explain` says why a case is infeasible or unbounded; `misses`, why plans have failed."""
-        referee = self.referee
-        if referee.best is not None and self.status not in ("infeasible", "unbounded"):
-            return referee.best
+        context, bounds = self.context, self.context.bounds
+        if bounds.best is not None and self.status not in ("infeasible", "unbounded"):
+            return bounds.best
         if self.status == "limit":
-            reasons = [*misses, *([] if referee.control.stopped else [self._why_stalled()])]
-            failure = NoPlanError("limit", reasons, referee.state.bound)
+            reasons = [*misses, *([] if context.control.stopped else [self._why_stalled()])]
+            failure = NoPlanError("limit", reasons, bounds.lower)
         else:
             failure = explain()
-        failure.rounds = len(referee.state.history)
+        failure.rounds = len(context.state.history)
         raise failure
 
     def _why_stalled(self) -> str:
-        if self.referee.cutting:
+        if self.strategy.fallback is None:
             return "the cuts no longer help, and the case is too large to be solved as one problem"
         return "the solver cannot settle it; numbers of very different sizes are the usual cause"
 
     def read_out(self, best: Evaluation) -> xr.Dataset:
         solved = self.decomposed.read_out(best)
         margins = np.zeros((solved.sizes["year"], solved.sizes["scenario"]))
-        for member, dispatch in best.dispatches.items():
-            if dispatch.margin:
-                margins[self.decomposed.year_and_scenario(member)] += dispatch.margin
+        for member, solution in best.solutions.items():
+            if solution.margin:
+                margins[self.decomposed.year_and_scenario(member)] += solution.margin
         solved.operating_cost.loc["margin"] = margins
         return solved
 
     def run(self, best: Evaluation) -> Run:
-        state, evaluator = self.referee.state, self.referee.evaluator
-        self.referee.control.report("collecting", state.bound, best.cost)
-        costs = evaluator.scenario_costs({key: each.cost for key, each in best.dispatches.items()})
+        state = self.context.state
+        self.context.control.report("collecting", state.bound, best.cost)
         return Run(
             self.status,
             best.cost,
             state.bound,
-            risk_premium=evaluator.risk.premium(costs),
-            decomposed=self.decomposes,
+            risk_premium=self.context.problem.risk.premium(best.scenario_costs),
+            decomposed=self.strategy.phases[0].cutting,
+            strategy=str(self.strategy),
             price_plan="fixed",
             history=state.history,
             warnings=list(dict.fromkeys(self.warnings)),
@@ -93,9 +95,9 @@ def run_rounds(job: Job, build: Build, risk: RiskMeasure, cutting: bool = True) 
             decomposed = Decomposed.build(build, job.case, job.plan, control, risk)
         except TimeoutError:
             raise NoPlanError("limit") from None
-        decomposition = decomposed.decomposition
+        problem = decomposed.partition.problem
         settings = np.array([risk.risk_level, risk.risk_weight, risk.is_mean, cutting])
-        fingerprint = decomposition.fingerprint() + digest(risk.probability, settings)
+        fingerprint = problem.fingerprint() + digest(risk.probability, settings)
 
         def save(state: State) -> None:
             try:
@@ -105,15 +107,13 @@ def run_rounds(job: Job, build: Build, risk: RiskMeasure, cutting: bool = True) 
                 warnings.append(f"a checkpoint could not be written: {error.strerror}")
 
         state = checkpoint.load(fingerprint) if checkpoint else State()
-        with closing(start_workers(decomposition.blocks)) as workers:
-            referee = Referee(
-                Evaluator(decomposition, risk, workers), control, state, save, cutting
-            )
-            engine = Benders(referee, start_workers)
-            status = engine.run()
-        if engine.failure:
-            warnings.append(f"{DECOMPOSITION_FAILED}: {str(engine.failure).partition(', so ')[0]}")
-        return Rounds(decomposed, referee, status, warnings, cutting)
+        strategy = choose_strategy(problem, cutting)
+        with closing(start_workers(problem.blocks)) as workers:
+            context = Context(problem, workers, control, state, save)
+            conclusion = solve_in_phases(context, strategy, start_workers)
+        if failure := conclusion.failure:
+            warnings.append(f"{DECOMPOSITION_FAILED}: {str(failure).partition(', so ')[0]}")
+        return Rounds(decomposed, context, strategy, conclusion.status, warnings)
 
 
 @contextmanager

@@ -27,14 +27,9 @@ from energyplan.methods.vulnerability.ranking import with_ranked_events
 from energyplan.results.assembly import assemble, cautions
 from energyplan.results.files import read_result
 from energyplan.results.verify.run import verify
+from energyplan.solver import thresholds
 from energyplan.solver.control import Control, available_cores
 from energyplan.solver.problem import SolverError
-
-# In entry-steps; docs/performance.md has the measurements.
-_DECOMPOSE_FROM = 25_000
-_DECOMPOSE_FEW_BLOCKS_FROM = 2_000_000
-_ROBUST_FROM = 2_000
-_RESILIENCE_FROM = 5_000
 
 
 def solve(
@@ -115,9 +110,11 @@ def _is_cut(case: Case, from_size: int) -> bool:
 SOLVERS: dict[str, Callable[[Job], Method]] = {
     "deterministic": _extensive_or_benders,
     "stochastic": _extensive_or_benders,
-    "robust": lambda job: partial(solve_robust, cutting=_is_cut(job.case, _ROBUST_FROM)),
+    "robust": lambda job: partial(
+        solve_robust, cutting=_is_cut(job.case, thresholds.ROBUST_CUTS_FROM)
+    ),
     "resilience": lambda job: partial(
-        solve_resilience, cutting=_is_cut(job.case, _RESILIENCE_FROM)
+        solve_resilience, cutting=_is_cut(job.case, thresholds.RESILIENCE_CUTS_FROM)
     ),
     "pricing": lambda _: solve_pricing,
 }
@@ -136,8 +133,9 @@ def decomposes(case: Case, needed: bool) -> bool:
         raise InputError("--scheduler and --resume are for decomposed runs, but decompose is never")
     if choice != "auto" or needed:
         return choice != "never"
-    blocks = sizes["year"] * sizes["scenario"]
-    return case.entry_steps >= (_DECOMPOSE_FROM if blocks >= 4 else _DECOMPOSE_FEW_BLOCKS_FROM)
+    if sizes["year"] * sizes["scenario"] >= thresholds.MANY_BLOCKS:
+        return case.entry_steps >= thresholds.DECOMPOSE_FROM
+    return case.entry_steps >= thresholds.DECOMPOSE_FEW_BLOCKS_FROM
 
 
 def _stopped_by(control: Control) -> str:

@@ -16,10 +16,9 @@ from energyplan.model.readout import read_out
 from energyplan.model.resilience.build import build_resilience
 from energyplan.solver.control import Control
 from energyplan.solver.twostage.evaluation import Evaluation
-from energyplan.solver.twostage.partition import partition
-from energyplan.solver.twostage.problem import LabelledProblem, Placement, TwoStageProblem, digest
+from energyplan.solver.twostage.partition import LabelledProblem, Partition, Placement, partition
+from energyplan.solver.twostage.problem import Member, digest
 from energyplan.solver.twostage.risk import RiskMeasure
-from energyplan.solver.twostage.tasks import Member
 
 _ENTRY_STEPS_AT_A_TIME = 2_000_000  # about 1 GB while it is built
 # Recoveries have many more families of rules, each of which costs time however small the part.
@@ -43,14 +42,14 @@ class _Part:
 
 @dataclass
 class Decomposed:
-    decomposition: TwoStageProblem
+    partition: Partition
     parts: list[_Part] = field(default_factory=list)
 
     @classmethod
     def build(
         cls, build: Build, case: Case, plan: xr.Dataset | None, control: Control, risk: RiskMeasure
     ) -> "Decomposed":
-        """Odds that have an entry for each year and scenario treat each pair as a scenario."""
+        """A risk measure with an entry for each year and scenario takes each pair as a scenario."""
         count, parts = case.time.sizes["scenario"], []
         by_year = len(risk.probability) > count
         room = _ENTRY_STEPS_WITH_RECOVERIES if build is build_resilience else _ENTRY_STEPS_AT_A_TIME
@@ -99,25 +98,25 @@ class Decomposed:
             )
 
         batches = np.array_split(np.arange(count), builds)
-        decomposition = partition(map(labelled, batches), risk.probability, control.workers)
+        partitioned = partition(map(labelled, batches), risk, control.workers)
         _release_memory(case)
-        return cls(decomposition, parts)
+        return cls(partitioned, parts)
 
     def year_and_scenario(self, member: Member) -> tuple[int, int]:
-        """Their positions in the case."""
+        """Gives the positions of the member's year and scenario in the case."""
         part, placement = self.placement_of(member)
         year, scenario = year_and_scenario(part.block_of[placement.label], part.labels.case)
         return int(year), int(part.scenarios[scenario])
 
     def placement_of(self, member: Member) -> tuple[_Part, Placement]:
-        for part, placements in zip(self.parts, self.decomposition.placements, strict=True):
+        for part, placements in zip(self.parts, self.partition.placements, strict=True):
             for placement in placements:
                 if (placement.block, placement.member) == member:
                     return part, placement
         raise KeyError(member)
 
     def read_out(self, best: Evaluation) -> xr.Dataset:
-        """The plan and every member's dispatch, as the arrays of a result."""
+        """Gives the plan and every member's dispatch, as the arrays of a result."""
         found = []
         for number, part in enumerate(self.parts):
             x, duals, contingencies = (
@@ -125,12 +124,12 @@ class Decomposed:
                 np.zeros(part.rows),
                 np.zeros(part.contingencies),
             )
-            x[self.decomposition.first_stage[number]] = best.plan
-            for placement in self.decomposition.placements[number]:
-                dispatch = best.dispatches[placement.block, placement.member]
-                x[placement.columns] = dispatch.x
-                contingencies[placement.contingencies[list(dispatch.case)]] = 1
-                duals[placement.priced_rows] = np.nan if dispatch.duals is None else dispatch.duals
+            x[self.partition.first_stage[number]] = best.plan
+            for placement in self.partition.placements[number]:
+                solution = best.solutions[placement.block, placement.member]
+                x[placement.columns] = solution.x
+                contingencies[placement.contingencies[list(solution.realisation)]] = 1
+                duals[placement.priced_rows] = np.nan if solution.duals is None else solution.duals
             found.append(
                 (part.labels.reader or read_out)(Reading(part.labels, x, duals, contingencies))
             )
@@ -147,7 +146,7 @@ class Decomposed:
 
 
 def one_year(model: Model, year: int) -> Model:
-    """With the operation of all other years switched off, and this one's integers relaxed."""
+    """Switches off the operation of all other years, and relaxes this one's integers."""
     problem, operating = model.problem, model.block >= 0
     others = operating & (year_and_scenario(model.block, model.labels.case)[0] != year)
     problem = replace(

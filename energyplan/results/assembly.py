@@ -25,6 +25,7 @@ class Run:
     seconds: float = 0.0
     risk_premium: float = 0.0
     decomposed: bool = False
+    strategy: str = "one problem"  # or the phases that were chosen for a solve in rounds
     plan_fixed: bool = False
     # Whether prices let the plan respond ("free") or take it as it is ("fixed").
     price_plan: str = "free"
@@ -78,6 +79,7 @@ def assemble(case: Case, solved: xr.Dataset, run: Run) -> xr.Dataset:
         stopped_by=run.stopped_by,
         method=settings.method,
         decomposed=int(run.decomposed),
+        strategy=run.strategy,
         iterations=max(1, len(history)),
         seconds=run.seconds,
         plan_fixed=int(run.plan_fixed),

@@ -1,43 +1,19 @@
-"""Why a problem has no answer: which rows must give way, or which columns run away."""
-
-from dataclasses import dataclass, replace
+"""Finds why a problem has no answer: which rows must give way, or which columns run away."""
 
 import numpy as np
 from scipy import sparse
 
 from energyplan.solver.control import Control
 from energyplan.solver.direct import solve_direct
+from energyplan.solver.lp.elastic import Slack, elastic
 from energyplan.solver.lp.linear import solve_linear
-from energyplan.solver.problem import Problem, entries
-
-
-@dataclass(frozen=True)
-class Slack:
-    """Rows that may give way, and by how much on each side."""
-
-    rows: np.ndarray
-    weight: np.ndarray | float = 1.0
-    most_short: np.ndarray | float = np.inf
-    most_over: np.ndarray | float = np.inf
-
-
-def elastic(problem: Problem, slack: Slack) -> Problem:
-    """Minimises the violation alone. Its last columns are the shortfalls, then the excesses."""
-    count, each = len(slack.rows), np.arange(len(slack.rows))
-    short = np.where(np.isfinite(problem.row_lower[slack.rows]), slack.most_short, 0)
-    over = np.where(np.isfinite(problem.row_upper[slack.rows]), slack.most_over, 0)
-    columns = entries(
-        (problem.rows, 2 * count), (slack.rows, each, 1), (slack.rows, count + each, -1)
-    )
-    free = replace(problem, cost=np.zeros(problem.columns), offset=0.0)
-    cost = np.tile(np.broadcast_to(slack.weight, count), 2)
-    return free.with_columns(cost, upper=np.concatenate([short, over]), entries=columns)
+from energyplan.solver.problem import Problem
 
 
 def least_violation(
     problem: Problem, slack: Slack, control: Control
 ) -> tuple[np.ndarray, np.ndarray] | None:
-    """A point, and how far each row falls short there (negative: goes over), if one exists."""
+    """Finds a point, and how far each row falls short there. A negative amount is an excess."""
     answer = solve_direct(elastic(problem, slack), control.silent(gap=1e-4))
     if answer.x is None:
         return None

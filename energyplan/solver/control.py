@@ -42,6 +42,7 @@ class Control:
     on_progress: Callable[[Progress], None] | None = None
     interrupt: threading.Event = field(default_factory=threading.Event)
     started: float = field(default_factory=time.monotonic)
+    most_nodes: int | None = None  # of each branch-and-bound search
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "workers", usable_workers(self.workers))
@@ -49,6 +50,10 @@ class Control:
     @property
     def seconds(self) -> float:
         return time.monotonic() - self.started
+
+    @property
+    def seconds_left(self) -> float:
+        return self.time_limit - self.seconds
 
     @property
     def stopped(self) -> bool:

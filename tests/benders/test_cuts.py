@@ -1,18 +1,20 @@
-"""The engine's parts on bare matrices, against scipy's own solver."""
+"""The solver's parts on bare matrices, against scipy's own solver."""
 
 import numpy as np
 import pytest
 from scipy import optimize, sparse
 
-from energyplan.solver.benders.subproblem import Subproblem
+from energyplan.solver.benders.subproblem import ScenarioSubproblem
 from energyplan.solver.control import Control
 from energyplan.solver.lp.highs import Highs
 from energyplan.solver.problem import Problem
-from energyplan.solver.twostage.partition import partition
-from energyplan.solver.twostage.problem import LabelledProblem
-from energyplan.solver.twostage.tasks import ALL_MEMBERS, FEASIBILITY, Task
+from energyplan.solver.twostage.cuts import ALL_MEMBERS, FEASIBILITY
+from energyplan.solver.twostage.partition import LabelledProblem, partition
+from energyplan.solver.twostage.phase import Algorithm, Phase
+from energyplan.solver.twostage.risk import RiskMeasure
+from energyplan.solver.twostage.tasks import Task
 
-ODDS = np.array([0.2, 0.3, 0.5])
+PROBABILITIES = np.array([0.2, 0.3, 0.5])
 PLANTS, MARKETS = 3, 4
 
 
@@ -37,12 +39,13 @@ def transport(seed):
         np.zeros(len(label), bool),
     )
     nowhere = np.zeros(problem.rows, bool)
-    (block,) = partition([LabelledProblem(problem, label, label, nowhere, nowhere)], ODDS).blocks
+    labelled = LabelledProblem(problem, label, label, nowhere, nowhere)
+    (block,) = partition([labelled], RiskMeasure(PROBABILITIES)).problem.blocks
     return block, dice
 
 
 def least_cost(block, x, member):
-    own = block.at(x, member)
+    own = block.member_at(x, member)
     rows = optimize.LinearConstraint(own.matrix, own.row_lower, own.row_upper)
     found = optimize.milp(own.cost, constraints=rows)
     return found.fun if found.success else np.inf
@@ -51,12 +54,13 @@ def least_cost(block, x, member):
 @pytest.mark.parametrize("seed", range(5))
 def test_no_cut_is_above_the_true_cost_and_exact_ones_touch_it(seed):
     block, dice = transport(seed)
-    subproblem, cuts = Subproblem(block), []
+    subproblem, cuts = ScenarioSubproblem(block), []
     plans = [np.full(PLANTS, 0.5), np.full(PLANTS, 6.0), *dice.uniform(0, 8, (6, PLANTS))]
     costs = [np.array([least_cost(block, x, member) for member in range(3)]) for x in plans]
     for x, true in zip(plans, costs, strict=True):
         for pooled in (True, False):
-            outcome = subproblem.perform(Task("relax", 0, 0, (0, 1, 2), x, pooled), Control())
+            task = Task("relax", Phase(Algorithm.BENDERS, pooled=pooled), 0, (0, 1, 2), x)
+            outcome = subproblem.perform(task, Control())
             cuts += outcome.cuts
             heights = [cut.constant + cut.slope @ x for cut in outcome.cuts]
             if np.isinf(true).any():
@@ -67,7 +71,7 @@ def test_no_cut_is_above_the_true_cost_and_exact_ones_touch_it(seed):
     assert {ALL_MEMBERS, FEASIBILITY, 0, 1, 2} <= {cut.target for cut in cuts}
     for x, true in zip(plans, costs, strict=True):
         limits = {
-            ALL_MEMBERS: ODDS @ true,
+            ALL_MEMBERS: PROBABILITIES @ true,
             FEASIBILITY: 0 * true[0] if true[0] < np.inf else np.inf,
         }
         for cut in cuts:

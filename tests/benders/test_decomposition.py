@@ -10,7 +10,7 @@ from two_stage import ISLAND, island_optimum
 import energyplan
 from energyplan.methods import decomposed, rounds, solve
 from energyplan.model import decomposition
-from energyplan.solver.benders import absorbing
+from energyplan.solver import thresholds
 
 ALWAYS, NEVER = "solver.decompose=always", "solver.decompose=never"
 
@@ -92,7 +92,7 @@ def test_whole_members_move_into_the_master_to_close_the_gap():
 
 
 def test_a_stall_ends_a_run_that_is_too_large_for_the_extensive_form(monkeypatch):
-    monkeypatch.setattr(absorbing, "_MOST_COLUMNS", 0)
+    monkeypatch.setattr(thresholds, "MOST_MASTER_COLUMNS", 0)
     result = solve_case(MUST_RUN, ALWAYS)
     assert (result.status, result.stopped_by) == ("limit", "stall")
     assert (float(result.lower_bound), float(result.objective)) == pytest.approx((6.5, 155))
@@ -164,3 +164,9 @@ def test_prices_are_those_of_each_scenario():
     """
     result = solve_case(case, ALWAYS, "solver.gap=0.5")
     assert result.price.values.ravel() == pytest.approx([40, 70])
+
+
+def test_the_result_records_its_strategy():
+    ccg = "column-and-constraint generation (beside cuts)"
+    assert solve_case(MUST_RUN, ALWAYS).strategy == f"Benders; {ccg}"
+    assert solve_case(MUST_RUN, NEVER).strategy == "one problem"

@@ -12,19 +12,19 @@ from two_stage import ISLAND, island_optimum
 
 import energyplan
 from energyplan.methods.solve import solve_under
-from energyplan.solver.benders import absorbing, engine, nested, referee
+from energyplan.solver import thresholds
 from energyplan.solver.control import Control
-from energyplan.solver.heuristics.slivers import Slivers
 from energyplan.solver.lp.highs import Highs
 from energyplan.solver.problem import Answer, Problem
-from energyplan.solver.twostage.evaluation import Evaluator
+from energyplan.solver.twostage.projection import Projection
+from energyplan.solver.twostage.second_stage import SecondStage
 
 ALWAYS = "solver.decompose=always"
 
 
 def test_useless_cuts_end_in_the_extensive_form(monkeypatch):
-    evaluate = Evaluator.evaluate
-    monkeypatch.setattr(Evaluator, "evaluate", lambda *given: replace(evaluate(*given), cuts=[]))
+    evaluate = SecondStage._solve
+    monkeypatch.setattr(SecondStage, "_solve", lambda *given: replace(evaluate(*given), cuts=[]))
     result = solve_case(ISLAND, ALWAYS)
     assert (result.status, result.decomposed) == ("optimal", 1)
     assert float(result.objective) == pytest.approx(island_optimum(), rel=1e-6)
@@ -41,9 +41,8 @@ def test_the_large_search_costs_the_masters_own_plan(monkeypatch):
         lines: {link: {from: a, to: b, capacity: 10, harden: {cost: 5000}}}
         resilience: {events: {cut: {rate: 1, availability: {link: 0}}}, redispatch: down}
     """
-    for module in (nested, referee):
-        monkeypatch.setattr(module, "SMALL_COLUMNS", 0)
-    monkeypatch.setattr(absorbing, "_MOST_COLUMNS", 0)
+    monkeypatch.setattr(thresholds, "LARGE_BLOCK_COLUMNS", 0)
+    monkeypatch.setattr(thresholds, "MOST_MASTER_COLUMNS", 0)
     result = solve_case(case, ALWAYS, "solver.gap=1e-3")
     assert (result.status, float(result.objective)) == ("optimal", pytest.approx(2000))
 
@@ -84,15 +83,15 @@ def test_an_infeasible_robust_case_may_have_a_policy_on_its_plan(penalty):
 
 def test_the_latest_plan_is_costed_before_the_time_limit(monkeypatch):
     """On a clock by which each evaluation takes 10 s, and with no plan costed on the way."""
-    clock, evaluate = [0.0], Evaluator.evaluate
+    clock, evaluate = [0.0], SecondStage._solve
 
     def slow(self, kind, *given):
         clock[0] += 0 if kind == "screen" else 10
         return evaluate(self, kind, *given)
 
     monkeypatch.setattr(Control, "seconds", property(lambda _: clock[0]))
-    monkeypatch.setattr(Evaluator, "evaluate", slow)
-    monkeypatch.setattr(engine, "_ROUNDS_BETWEEN_PLANS", 1000)
+    monkeypatch.setattr(SecondStage, "_solve", slow)
+    monkeypatch.setattr(thresholds, "ROUNDS_BETWEEN_FALLBACKS", 1000)
     result = solve_under(Control(gap=1e-7, time_limit=125), load_case(ISLAND, ALWAYS))
     assert result.stopped_by == "time_limit"
     assert result.history_objective[0] > 1.2 * island_optimum() > 1.15 * result.objective
@@ -114,5 +113,5 @@ def test_a_build_that_the_search_gave_up_leaves_no_sliver(monkeypatch):
     """The campus, solved whole, builds no battery."""
     case = energyplan.load(Path(__file__).parents[2] / "cases/campus/campus.yaml", [ALWAYS])
     assert energyplan.solve(case).built.sel(asset="battery").item() == 0
-    monkeypatch.setattr(Slivers, "removed", lambda _, found: found)
+    monkeypatch.setattr(Projection, "without_slivers", lambda *_: None)
     assert 0 < energyplan.solve(case).built.sel(asset="battery").item() < 1

@@ -16,12 +16,12 @@ from energyplan.solver.control import Control
 
 @pytest.fixture(autouse=True)
 def every_column_is_long(monkeypatch):
-    monkeypatch.setattr("energyplan.solver.benders.sizing.has_long_columns", lambda _: True)
+    monkeypatch.setattr("energyplan.solver.sizing.solve.has_long_columns", lambda _: True)
 
 
 @pytest.fixture
 def no_way_back(monkeypatch):
-    monkeypatch.setattr("energyplan.solver.benders.sizing.solve_direct", pytest.fail)
+    monkeypatch.setattr("energyplan.solver.sizing.solve.solve_direct", pytest.fail)
 
 
 def plant(capex, cost):

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 from solving import solve_case
 
-from energyplan.solver.benders import absorbing
-from energyplan.solver.benders.subproblem import Subproblem
+from energyplan.solver import thresholds
+from energyplan.solver.benders import subproblem
 from energyplan.solver.lp.highs import Highs
 from energyplan.solver.problem import FalseBoundError, check_bound
 
@@ -29,13 +29,13 @@ OFFER = (
 
 @pytest.fixture
 def bad_cuts(monkeypatch):
-    tight = Subproblem._tight_cut
+    tight = subproblem.benders_cut
 
     def too_high(*given):
         cut = tight(*given)
         return replace(cut, constant=cut.constant + 500)
 
-    monkeypatch.setattr(Subproblem, "_tight_cut", too_high)
+    monkeypatch.setattr(subproblem, "benders_cut", too_high)
 
 
 @pytest.mark.parametrize("settings", [(), PIPE], ids=["linear", "with a pipe"])
@@ -47,7 +47,7 @@ def test_a_bad_cut_is_caught_and_the_case_solved_whole(bad_cuts, settings):
 
 
 def test_a_bad_cut_withholds_the_answer_of_a_case_too_large_for_that(bad_cuts, monkeypatch):
-    monkeypatch.setattr(absorbing, "_MOST_COLUMNS", 0)
+    monkeypatch.setattr(thresholds, "MOST_MASTER_COLUMNS", 0)
     with pytest.raises(FalseBoundError, match="withheld"):
         solve_case(PLANT, "solver.decompose=always")
 

@@ -9,22 +9,19 @@ from solving import solve_case
 
 import energyplan
 from energyplan.methods import decomposed, extensive, resilience, robust
-from energyplan.solver.benders import nested, pools, referee, subproblem
-from energyplan.solver.heuristics import sampled_start
-from energyplan.solver.lp import linear
-from energyplan.solver.robust import oracle as verdict
+from energyplan.solver import thresholds
 
 GAP = 1e-5
 SECONDS = 120  # a stall that runs on would otherwise never end the test
-_AS_IF_LARGE = (
-    (nested, "SMALL_COLUMNS", 0),
-    (referee, "SMALL_COLUMNS", 0),
-    (sampled_start, "_FEWEST_SCENARIOS", 2),
-    (subproblem, "_SMALL_ROWS", 0),
-    (pools, "_MOST_MEMBERS", 1),
-    (linear, "_LONG_COLUMN", 1),
-    (verdict, "_FEW_ATTACKS", 0),
-)
+_AS_IF_LARGE = {
+    "LARGE_BLOCK_COLUMNS": 0,
+    "FEWEST_SCENARIOS_TO_SAMPLE": 2,
+    "SMALL_LP_ROWS": 0,
+    "MOST_POOL_MEMBERS": 1,
+    "LONG_COLUMN": 1,
+    "MOST_BRANCHED_ATTACKS": 0,
+    "MOST_ENUMERATED_LINEAR": 1,
+}
 
 
 def paths_of(case):
@@ -39,10 +36,10 @@ def solved(case, path, *further):
     is_whole = path == "direct" or (path == "large" and case["method"] == "deterministic")
     settings = [f"solver.decompose={'never' if is_whole else 'always'}", f"solver.gap={GAP}"]
     # With pipes, the dual would need a pattern for nearly every case, which takes minutes.
-    listed = (verdict, "_LISTED", {True: 1, False: 3000 if "gas" in case["carriers"] else 1})
+    enumerated = {} if "gas" in case["carriers"] else {"MOST_ENUMERATED_INTEGER": 1}
     with ExitStack() as stack:
-        for module, name, value in (*_AS_IF_LARGE, listed) if path == "large" else ():
-            stack.enter_context(patch.object(module, name, value))
+        if path == "large":
+            stack.enter_context(patch.multiple(thresholds, **_AS_IF_LARGE, **enumerated))
         try:
             result = solve_case(case, *settings, f"solver.time_limit={SECONDS}", *further)
         except energyplan.NoPlanError as failure:

@@ -1,11 +1,9 @@
 import pytest
 
-from energyplan.solver.benders import nested, referee
-from energyplan.solver.heuristics import sampled_start
+from energyplan.solver import thresholds
 
 
 @pytest.fixture
 def all_blocks_are_large(monkeypatch):
-    for module in (nested, referee):
-        monkeypatch.setattr(module, "SMALL_COLUMNS", 0)
-    monkeypatch.setattr(sampled_start, "_FEWEST_SCENARIOS", 2)
+    monkeypatch.setattr(thresholds, "LARGE_BLOCK_COLUMNS", 0)
+    monkeypatch.setattr(thresholds, "FEWEST_SCENARIOS_TO_SAMPLE", 2)

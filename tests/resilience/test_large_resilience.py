@@ -6,8 +6,8 @@ from solving import solve_case
 
 import energyplan
 from energyplan.methods import no_recovery
-from energyplan.solver.benders import absorbing
-from energyplan.solver.heuristics import kinds
+from energyplan.solver import thresholds
+from energyplan.solver.heuristics import groups
 
 # A digger costs 500 a year on average and takes 5/8 of the index; a flood, 300 and 3/8.
 TWO_STREETS = """
@@ -41,16 +41,16 @@ ONE_BATTERY = """
 
 @pytest.fixture(autouse=True)
 def nothing_fits_in_the_master(monkeypatch, all_blocks_are_large):
-    monkeypatch.setattr(absorbing, "_MOST_COLUMNS", 0)
+    monkeypatch.setattr(thresholds, "MOST_MASTER_COLUMNS", 0)
 
 
 @pytest.mark.parametrize(
     ("target", "cost", "index"), [(0.8, 300 + 300, 1 - 3 / 16), thorough(0.9, 300 + 700, 1)]
 )
 def test_tuning_hardens_what_pays_and_what_the_target_needs(target, cost, index, monkeypatch):
-    samples, sample = [], kinds.Kinds.sample
+    samples, sample = [], groups.Groups.sample
     monkeypatch.setattr(
-        kinds.Kinds, "sample", lambda *given: samples.append(sample(*given)) or samples[-1]
+        groups.Groups, "sample", lambda *given: samples.append(sample(*given)) or samples[-1]
     )
     result = solve_case(TWO_STREETS, "solver.decompose=always", f"resilience.target_index={target}")
     assert 0 < len(samples[0].counts) <= 6  # of the 24 recoveries

@@ -71,7 +71,7 @@ def test_the_blocks_are_the_same_however_many_builds_and_threads_make_them(monke
         found = decomposition.Decomposed.build(
             build_resilience, case, None, control, risk_measure_of(case)
         )
-        return len(found.parts), sorted(map(contents, found.decomposition.blocks))
+        return len(found.parts), sorted(map(contents, found.partition.problem.blocks))
 
     parts, blocks = built(workers=3)
     assert parts == 1 < case.time.sizes["scenario"]

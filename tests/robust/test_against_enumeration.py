@@ -7,8 +7,8 @@ from random_robust import random_robust_case
 from solving import solve_case
 
 import energyplan
-from energyplan.solver.robust import inner_loop as proof
-from energyplan.solver.robust import local_search as hunt
+from energyplan.solver import thresholds
+from energyplan.solver.robust.local_search import LocalSearch
 
 GAP, NOISE = 1e-4, 1e-6
 
@@ -33,9 +33,9 @@ def test_the_bounds_enclose_the_optimum_by_enumeration(seed, decompose, unaided,
     case = random_robust_case(seed)
     exact = plain_robust_optimum(case)
     if unaided:  # on sets this small the cheap searches would leave the exact one nothing to find
-        monkeypatch.setattr(hunt.Hunt, "probe", lambda *_: None)
-        monkeypatch.setattr(hunt.Hunt, "_reply", lambda *_: ())
-        monkeypatch.setattr(proof, "_PATTERNS_WITH_RELAXATION", 0)
+        monkeypatch.setattr(LocalSearch, "_probe", lambda *_: None)
+        monkeypatch.setattr(LocalSearch, "_best_reply", lambda *_: ())
+        monkeypatch.setattr(thresholds, "PATTERNS_WITH_RELAXATION", 0)
     settings = f"solver.decompose={decompose}", f"solver.gap={GAP}"
     if exact == "infeasible":
         with pytest.raises(energyplan.NoPlanError) as raised:

@@ -15,6 +15,7 @@ from energyplan.methods.no_plan import NoPlanError
 from energyplan.methods.rounds import Job
 from energyplan.results.assembly import Run
 from energyplan.results.layout import ASSUMES
+from energyplan.solver import thresholds
 from energyplan.solver.problem import SolverError, relative_gap
 
 # A project may pay off only on a scale that no load shows. So the second solve goes at once to
@@ -24,9 +25,6 @@ _ASSUMPTIONS = [
     *(Assumption(1e4 * LOOSE**power, 5e6 * LOOSE**power) for power in range(5)),
 ]
 _WIDEST_IF_INFEASIBLE = 1e6
-# A wider solve is worse conditioned. Where there is a plan, it gets this long: times the time used
-# so far, and seconds at least.
-_PATIENCE, _PATIENCE_SECONDS = 5, 60
 
 
 @dataclass(frozen=True)
@@ -80,9 +78,9 @@ class _Attempts:
         # A checkpoint belongs to one model, and a resumed run begins with the first.
         self._job = replace(job, checkpoint=None)
         if is_brief := self._may_give_up and np.isfinite(known_cost):
-            seconds = job.control.seconds + max(_PATIENCE * job.control.seconds, _PATIENCE_SECONDS)
-            limit = min(job.control.time_limit, seconds)
-            job = replace(job, control=replace(job.control, time_limit=limit))
+            job = replace(
+                job, control=replace(job.control, most_nodes=thresholds.WIDER_SOLVE_NODES)
+            )
         try:
             arrays, run = at_true_costs(replace(job, case=working.case), job.case, self._method)
         except NoPlanError as failure:

@@ -57,7 +57,7 @@ class Model:
     uncertainty: UncertaintySet | None = None  # of an adversary
     stage: np.ndarray | None = None  # of each column, with an adversary
     child: np.ndarray | None = None  # of each column that hangs from its block; else -1
-    budgets: np.ndarray | None = None  # columns of the plan that only ration what leaves use
+    budgets: np.ndarray | None = None  # columns of the plan that only limit what recoveries use
 
 
 def year_and_scenario(block: np.ndarray, case: Case) -> tuple[np.ndarray, np.ndarray]:

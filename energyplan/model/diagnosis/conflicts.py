@@ -18,8 +18,9 @@ from energyplan.model.core.matrices import Model
 from energyplan.model.core.reading import Reading
 from energyplan.model.families import FAMILIES, LIMITS
 from energyplan.model.readout import read_out
-from energyplan.solver.conflicts import Slack, least_violation, runaway_columns
+from energyplan.solver.conflicts import least_violation, runaway_columns
 from energyplan.solver.control import Control
+from energyplan.solver.lp.elastic import Slack
 from energyplan.solver.lp.linear import solve_linear
 
 _PLAN_RULES = {

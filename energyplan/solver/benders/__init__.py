@@ -1,1 +1,1 @@
-"""Benders decomposition of any two-stage problem whose columns carry block labels."""
+"""Benders decomposition: its loop, its stabilisers, and the phases that use them."""

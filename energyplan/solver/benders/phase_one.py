@@ -1,7 +1,7 @@
-"""Proves that no plan keeps within a rule of allowances, as phase one of the simplex method would.
+"""Proves that no plan keeps within a dualised budget, as phase one of the simplex method would.
 
 With every cost at 0 and a price on what the blocks use, the master's bound is the price of the
-least excess over the rule. Any bound above 0 is thus a proof.
+least excess over the budget. Any bound above 0 is thus a proof.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,66 +10,75 @@ from dataclasses import replace
 
 import numpy as np
 
-from energyplan.solver.benders.referee import Ended, Referee
-from energyplan.solver.benders.search import PATIENCE, Search
-from energyplan.solver.checkpoint import State
-from energyplan.solver.parallel.workers import Workers
-from energyplan.solver.problem import Problem
-from energyplan.solver.twostage.evaluation import Evaluator, Terms
+from energyplan.solver import thresholds
+from energyplan.solver.benders.loop import benders
+from energyplan.solver.benders.stabilisers import Stabiliser
+from energyplan.solver.heuristics.primal import PrimalHeuristic
+from energyplan.solver.problem import Problem, Status
+from energyplan.solver.twostage.candidates import Candidates
+from energyplan.solver.twostage.context import Context
+from energyplan.solver.twostage.evaluation import Terms
+from energyplan.solver.twostage.master import MasterProblem
+from energyplan.solver.twostage.phase import Algorithm, Phase
 from energyplan.solver.twostage.problem import Block, TwoStageProblem
 from energyplan.solver.twostage.risk import RiskMeasure
+from energyplan.solver.twostage.second_stage import SecondStage
+from energyplan.solver.twostage.state import State
+from energyplan.solver.twostage.stopping import StoppingRule
+from energyplan.solver.twostage.tasks import Workers
 
 StartWorkers = Callable[[Sequence[Block]], Workers]
+
 _PRICE = 1e5  # of a unit of excess, which lifts it well clear of the solver's tolerances
 _NOISE = 1e-6
+_MASTER_GAP = 1e-3
 
 
-def refute_allowances(referee: Referee, start_workers: StartWorkers) -> None:
-    """Ends the run as infeasible if the rule that plans have missed by most is out of reach."""
-    budgets = referee.budgets
+def phase_one(context: Context, start_workers: StartWorkers) -> Status | None:
+    """Gives `infeasible` if the budget that all plans have exceeded by most is out of reach."""
+    budgets = context.budgets
     missed = np.where(np.isfinite(budgets.least_excess), budgets.least_excess, 0)
-    if not missed.size or missed.max() <= _NOISE:
-        return
-    referee.report("checking that the target can be reached")
-    prices = _PRICE * (np.arange(len(missed)) == missed.argmax())
-    part = _without_costs(referee.evaluator.decomposition, budgets.spread(prices))
-    with closing(start_workers(part.blocks)) as workers:
-        evaluator = Evaluator(part, RiskMeasure(referee.evaluator.risk.probability), workers)
-        state = State(prices=prices, margins=0 * prices)
-        own = Referee(evaluator, referee.control.silent(gap=1e-3), state, lambda _: None, True)
-        _search(own, referee.state.centre)
-    if state.bound > _PRICE * _NOISE:
-        referee.out_of_reach = int(missed.argmax()), state.bound / _PRICE
-        raise Ended("infeasible")
+    if context.bounds.best or missed.max(initial=0) <= _NOISE:
+        return None
+    context.bounds.report("checking that the target can be reached")
+    budget = int(missed.argmax())
+    prices = np.where(np.arange(len(missed)) == budget, _PRICE, 0)
+    problem = _without_costs(context.problem, budgets.spread(prices))
+    with closing(start_workers(problem.blocks)) as workers:
+        state = State(prices=prices, margins=np.zeros(len(prices)))
+        own = Context(problem, workers, context.control.silent(gap=_MASTER_GAP), state)
+        _minimise_excess(own, context.state.centre)
+    if own.bounds.lower <= _PRICE * _NOISE:
+        return None
+    context.record.out_of_reach = budget, own.bounds.lower / _PRICE
+    return "infeasible"
 
 
-def _search(referee: Referee, near: np.ndarray | None) -> None:
-    """Until some plan keeps within the rule, or the bound on the excess is proven and close."""
-    state, integer = referee.state, referee.evaluator.decomposition.master.integer
-    search = Search(referee.planner, False, True, integer)
-    terms = Terms(referee.budgets.spread(state.prices))
-    whole = None if near is None else referee.planner.nearest(near, generous=True)
-    plan = None if whole is None else referee.planner.fortified(whole)
-    least = np.inf
-    try:
-        while search.idle < PATIENCE and _PRICE * _NOISE < least > 2 * state.bound:
-            if plan is not None:
-                search.record(found := referee.evaluate("relax", plan, terms))
-                least = min(least, found.relaxed_cost)
-            proposal = referee.propose(True, 1e-3)
-            search.bound, plan = max(search.bound, proposal.bound), proposal.x
-    except Ended:  # whatever ended it, the run itself will meet it too
-        pass
+def _minimise_excess(context: Context, near: np.ndarray | None) -> None:
+    """Whatever else ends this loop, the run itself will meet that too."""
+    phase = Phase(Algorithm.PHASE_ONE, priced=True)
+    master, candidates = MasterProblem(context, phase), Candidates(context, phase)
+    start = None if near is None else candidates.projection.rounded_up(near)
+    if start is not None:
+        start = candidates.projection.fortified(start)
+
+    def is_settled(_: float) -> bool:
+        """Some plan keeps within the budget, or the bound on the excess is within half of it."""
+        return context.record.least_merit <= max(_PRICE * _NOISE, 2 * context.bounds.lower)
+
+    stop = StoppingRule(context.bounds, _MASTER_GAP, thresholds.BENDERS_PATIENCE, is_settled)
+    subproblems = SecondStage(context, phase, Terms(context.budgets.spread(context.state.prices)))
+    benders(master, subproblems, Stabiliser(master, start), PrimalHeuristic(candidates), stop)
 
 
-def _without_costs(decomposition: TwoStageProblem, prices: np.ndarray) -> TwoStageProblem:
-    """Only the blocks and leaves that use a priced allowance. Leaving out others only relaxes."""
+def _without_costs(problem: TwoStageProblem, prices: np.ndarray) -> TwoStageProblem:
+    """Keeps only the blocks and children that use a priced budget, which relaxes the problem."""
 
-    def free(problem: Problem) -> Problem:
-        return replace(problem, cost=np.zeros(problem.columns), offset=0.0)
+    def free(own: Problem) -> Problem:
+        return replace(own, cost=np.zeros(own.columns), offset=0.0)
 
     blocks = []
-    for block in decomposition.blocks:
+    for block in problem.blocks:
         priced = np.flatnonzero(prices[block.links])
         children = [
             replace(child, problem=free(child.problem))
@@ -78,4 +87,5 @@ def _without_costs(decomposition: TwoStageProblem, prices: np.ndarray) -> TwoSta
         ]
         if children:
             blocks.append(replace(block, problem=free(block.problem), children=children))
-    return replace(decomposition, master=free(decomposition.master), blocks=blocks)
+    risk = RiskMeasure(problem.risk.probability)
+    return replace(problem, master=free(problem.master), blocks=blocks, risk=risk)

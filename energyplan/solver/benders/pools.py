@@ -5,21 +5,21 @@ A pooled cut loses more the further the members' costs are from the mean at whic
 
 import numpy as np
 
+from energyplan.solver import thresholds
 from energyplan.solver.twostage.problem import Block
 
-_MOST_MEMBERS = 16
 _COSTS_COMPARED = 2000
 
 
 def pools(block: Block) -> list[list[int]]:
-    """Neighbours in this order are alike too."""
+    """Lists the pools in an order in which neighbours are alike too."""
     varying = np.unique(np.concatenate([columns for columns, _ in block.cost_changes]))
-    if block.members <= _MOST_MEMBERS or not varying.size:
+    if block.members <= thresholds.MOST_POOL_MEMBERS or not varying.size:
         return [list(range(block.members))]
     sample = varying[:: 1 + len(varying) // _COSTS_COMPARED]
     costs = np.array([block.cost(member)[sample] for member in range(block.members)])
     order = _by_likeness(np.arange(block.members), costs)
-    count = 2 ** int(np.ceil(np.log2(block.members / _MOST_MEMBERS)))
+    count = 2 ** int(np.ceil(np.log2(block.members / thresholds.MOST_POOL_MEMBERS)))
     return [pool.tolist() for pool in np.array_split(order, count)]
 
 

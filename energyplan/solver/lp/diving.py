@@ -1,33 +1,36 @@
-"""Finds whole numbers for a solved relaxation by fixing a few at a time. It proves nothing."""
+"""Fractional diving (Berthold, 2006): rounds a few integers at a time, and solves the LP again."""
 
 import numpy as np
 
 from energyplan.solver.control import Control
 from energyplan.solver.lp.highs import Highs
-from energyplan.solver.lp.lean import Bounds
+from energyplan.solver.lp.presolve import ReducedBounds
 from energyplan.solver.problem import Answer, Problem
 
 _SHARE_AT_A_TIME = 0.3
-_WHOLE = 1e-6
+_INTEGRALITY = 1e-6
 _MOST_SOLVES = 200
 
 
 def dive(
     highs: Highs,
     problem: Problem,
-    bounds: Bounds,
+    bounds: ReducedBounds,
     integer: np.ndarray,
     relaxed: Answer,
     control: Control,
-    both_ways: bool = False,
+    to_nearest: bool = False,
 ) -> Answer:
-    """Leaves `highs` with its integer columns fixed. Without a solution, it found none.
+    """Leaves `highs` with its integer columns fixed. The answer has no x if the dive fails.
 
-    It rounds up, which suits what is needed. `both_ways` rounds to the nearest, which suits what is
-    only worth having.
+    It rounds up, which suits units that are needed. `to_nearest` suits those that are only worth
+    having.
     """
     columns = np.flatnonzero(integer)
-    lower, upper = np.ceil(bounds.lower[columns] - _WHOLE), np.floor(bounds.upper[columns] + _WHOLE)
+    lower, upper = (
+        np.ceil(bounds.lower[columns] - _INTEGRALITY),
+        np.floor(bounds.upper[columns] + _INTEGRALITY),
+    )
     by_column = problem.matrix[:, columns].tocoo()
     answer, share, trust_slack = relaxed, _SHARE_AT_A_TIME, True
 
@@ -39,8 +42,8 @@ def dive(
         if answer.x is None or (lower > upper).any():
             break
         values = answer.x[columns]
-        whole = np.round(values)
-        loose = np.abs(values - whole) > _WHOLE
+        rounded = np.round(values)
+        fractional = np.abs(values - rounded) > _INTEGRALITY
         if trust_slack:
             # Rounding that costs nothing and upsets no row needs no solve.
             activity = problem.matrix @ answer.x
@@ -49,17 +52,17 @@ def dive(
                 upset = (after < bounds.row_lower[by_column.row] - 1e-7) | (
                     after > bounds.row_upper[by_column.row] + 1e-7
                 )
-                free = loose & (np.bincount(by_column.col, upset, len(columns)) == 0)
+                free = fractional & (np.bincount(by_column.col, upset, len(columns)) == 0)
                 free &= (problem.cost[columns] == 0) & (lower <= target) & (target <= upper)
-                whole, loose = np.where(free, target, whole), loose & ~free
-        if not loose.any():
-            fixed = solved(whole, whole)
+                rounded, fractional = np.where(free, target, rounded), fractional & ~free
+        if not fractional.any():
+            fixed = solved(rounded, rounded)
             if fixed.status != "infeasible" or not trust_slack:
                 return fixed
             answer, trust_slack = solved(lower, upper), False
             continue
-        candidates, fraction = np.flatnonzero(loose), values - np.floor(values)
-        falls = both_ways & (fraction < 0.5)
+        candidates, fraction = np.flatnonzero(fractional), values - np.floor(values)
+        falls = to_nearest & (fraction < 0.5)
         distance = np.where(falls, fraction - 1, -fraction)
         nearest = candidates[np.argsort(distance[candidates], kind="stable")]
         chosen = nearest[: max(1, int(share * len(nearest)))]

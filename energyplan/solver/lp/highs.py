@@ -14,6 +14,7 @@ from energyplan.solver.problem import Answer, Problem, SolverError
 AT_LOWER, BASIC, AT_UPPER = range(3)  # as in HighsBasisStatus
 # Steepest-edge weights for a given basis take longer to find than a short solve.
 DEVEX = {"simplex_dual_edge_weight_strategy": 1}
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = {"simplex_strategy": 1}, {"simplex_strategy": 4}
 _Status = highspy.HighsModelStatus
 _STOPPED = (
     _Status.kTimeLimit,
@@ -137,7 +138,7 @@ class Highs:
 
     def forget_basis(self) -> None:
         self._highs.clearSolver()
-        self.set_options({"simplex_strategy": 1})
+        self.set_options(DUAL_SIMPLEX)
 
     def solve(self, control: Control, phase: str = "solving") -> Answer:
         """As `run`, but gives up on HiGHS if it does not heed a stop."""
@@ -273,6 +274,8 @@ class Highs:
             gap = 0.99 * control.gap  # leaves room for rounding the integers
             self.set_options({"mip_rel_gap": gap, "mip_abs_gap": gap * self.cost_scale})
             self.set_options({"time_limit": seconds_left})
+            if control.most_nodes and control.most_nodes < highs.getOptionValue("mip_max_nodes")[1]:
+                self.set_options({"mip_max_nodes": control.most_nodes})
             highs.cbMipInterrupt.subscribe(follow)
             highs.cbMipImprovingSolution.subscribe(keep)
         elif len(self.row_scale) > _QUICK_ROWS:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from energyplan.solver import thresholds
 from energyplan.solver.control import Control
 from energyplan.solver.lp.highs import Highs
 from energyplan.solver.lp.tightening import tightened
@@ -12,7 +13,6 @@ from energyplan.solver.problem import Answer, Problem
 
 _TIDY_SECONDS = 3.0
 _TIGHT = {"mip_feasibility_tolerance": 1e-9}
-_LONG_COLUMN = 2000
 
 
 def solve_linear(problem: Problem, control: Control, start: np.ndarray | None = None) -> Answer:
@@ -41,7 +41,7 @@ def _run(problem: Problem, control: Control, start: np.ndarray | None) -> Answer
 
 def has_long_columns(problem: Problem) -> bool:
     lengths = np.bincount(problem.matrix.indices, minlength=problem.columns)
-    return lengths[problem.lower < problem.upper].max(initial=0) >= _LONG_COLUMN
+    return lengths[problem.lower < problem.upper].max(initial=0) >= thresholds.LONG_COLUMN
 
 
 def _algorithm(problem: Problem) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from distributed import Client, Future
 import energyplan
 from energyplan.solver.control import Control
 from energyplan.solver.parallel import dask_client
-from energyplan.solver.parallel.workers import ClusterError, Subproblems
+from energyplan.solver.parallel.workers import ClusterError, WarmSubproblems
 from energyplan.solver.twostage.problem import Block
 from energyplan.solver.twostage.tasks import Outcome, Task
 
@@ -29,7 +29,7 @@ _MOST_MOVES = 5  # of one task: if it kills its worker, it would kill them all
 class _Run:
     """What a worker holds of a run."""
 
-    subproblems: Subproblems = field(default_factory=Subproblems)
+    subproblems: WarmSubproblems = field(default_factory=WarmSubproblems)
     stop: threading.Event = field(default_factory=threading.Event)
     # A task that was given up goes on, and its lane may come back to this worker meanwhile.
     lanes: dict[tuple[int, int], threading.Lock] = field(default_factory=dict)
@@ -78,7 +78,7 @@ class DaskWorkers:
         dask_client.tell_all(self._client, _forget, self._run)
 
     def _workers(self) -> dict[str, int]:
-        """The threads of each worker, once there is any."""
+        """Gives the threads of each worker, once there is any."""
         waiting_since = time.monotonic()
         while not self._control.stopped:
             threads = dask_client.threads_by_worker(self._client)
@@ -112,7 +112,7 @@ class DaskWorkers:
 
     @staticmethod
     def _outcome(future: Future) -> Outcome | None:
-        """None if the task must be sent again."""
+        """Gives None if the task must be sent again."""
         try:
             outcome: Outcome | None = dask_client.result_or_none(future)
         except (ImportError, AttributeError, RuntimeError) as error:
@@ -129,7 +129,7 @@ class _Order:
 
 
 def _perform(order: _Order) -> Outcome | None:
-    """Runs on a worker. None if that does not have the block."""
+    """Runs on a worker. Gives None if that does not have the block."""
     if order.version != energyplan.__version__:
         raise RuntimeError(f"it has energyplan {energyplan.__version__}, not {order.version}")
     run, task = _runs.setdefault(order.run, _Run()), order.task
@@ -152,4 +152,4 @@ def _forget(name: str) -> None:
     """The stop stays, for the tasks that are still in the worker's queue."""
     run = _runs.setdefault(name, _Run())
     run.stop.set()
-    run.subproblems = Subproblems()
+    run.subproblems = WarmSubproblems()

@@ -46,6 +46,12 @@ class Assembly:
         matrix = sparse.csr_array((values, (rows, columns)), (self.height, self.width))
         matrix.eliminate_zeros()
         each = np.arange(self.width)
-        sides = map(np.concatenate, (self.row_lower, self.row_upper))
-        bounds = map(np.concatenate, (self.lower, self.upper))
-        return Problem(matrix, *sides, -1.0 * (each == column), *bounds, np.isin(each, integers))  # type: ignore[call-arg, arg-type]
+        return Problem(
+            matrix,
+            np.concatenate(self.row_lower),
+            np.concatenate(self.row_upper),
+            np.where(each == column, -1.0, 0.0),
+            np.concatenate(self.lower),
+            np.concatenate(self.upper),
+            np.isin(each, integers),
+        )

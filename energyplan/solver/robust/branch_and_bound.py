@@ -1,8 +1,8 @@
-"""Bounds all cases of a budget by branch and bound over groups of picks.
+"""Bounds all attacks within a budget, by branch and bound over groups of contingencies.
 
-A solution that obeys the rows of both values of some switches serves every case among them. So one
-solve bounds all cases that take a pick from each of a few groups. Groups whose bound is too high
-are halved, down to single cases. It needs no duals, so integers and curves are no obstacle.
+A solution that obeys the rows of both values of some switches serves every realisation among them.
+So one solve bounds all that take a contingency from each of a few groups. Groups whose bound is too
+high are halved, down to single realisations. It needs no duals, so it allows integers and curves.
 """
 
 from collections import Counter
@@ -11,91 +11,85 @@ from itertools import chain, islice
 
 import numpy as np
 
-from energyplan.solver.robust.enumeration import Survey, Verdict
+from energyplan.solver import thresholds
+from energyplan.solver.robust.enumeration import Enumeration, WorstCaseBound
 from energyplan.solver.twostage.uncertainty import Realisation
 
-Span = tuple[int, int]  # of the picks in their order, without its end
-Box = tuple[Span, ...]  # rising; a case takes one pick from each, and may take one twice
-
-_SOLVES_FOR_EXACTNESS = 3000  # of a small block, before the tolerance is drawn on
-_NEAR, _MOST_EXPLORED = 0.01, 500
+_Group = tuple[int, int]  # a range of the contingencies, without its end
+_Node = tuple[_Group, ...]  # in rising order. A realisation takes one from each, perhaps the same.
 
 
-class Boxes:
-    def __init__(self, survey: Survey) -> None:
-        hunt, uncertainty = survey.hunt, survey.hunt.uncertainty
-        self.survey, self.hunt, self.recourse = survey, hunt, hunt.recourse
-        self._contingencies = np.flatnonzero(hunt.acts)
-        self._needs = uncertainty.rules[:, self._contingencies].toarray()
-        self.ceiling = -np.inf
-        self._solves = 0 if self.recourse.thorough else _SOLVES_FOR_EXACTNESS
+class BranchAndBound:
+    def __init__(self, solved: Enumeration) -> None:
+        self._solved, self._search = solved, solved.search
+        self._recourse, self._uncertainty = solved.search.recourse, solved.search.uncertainty
+        self._contingencies = np.flatnonzero(solved.search.acts)
+        self._needs = self._uncertainty.rules[:, self._contingencies].toarray()
+        self._pruned_bound = -np.inf
+        self._exact_nodes_left = thresholds.EXACT_BRANCHING_SOLVES if self._recourse.thorough else 0
 
     @property
     def depth(self) -> int:
-        """The most picks in one case."""
+        """The most contingencies in one realisation."""
         sums = np.cumsum(np.sort(self._needs, axis=1), axis=1)
-        fit = (sums <= self.hunt.uncertainty.limits[:, None]).sum(axis=1)
+        fit = (sums <= self._uncertainty.limits[:, None]).sum(axis=1)
         return int(fit.min(initial=len(self._contingencies)))
 
-    def verdict(self) -> Verdict:
-        survey = self.survey
-        first = dict.fromkeys([self.hunt.ranking[0], ()])
-        for case in chain(first, self._cases(self._is_bounded)):
-            if not survey.survives(case):
-                break
-        return survey.verdict(self.ceiling)
+    def bound(self) -> WorstCaseBound:
+        first = dict.fromkeys([self._search.worst, ()])
+        self._solved.solve_all(chain(first, self._leaves(self._can_be_pruned)))
+        return self._solved.bound(self._pruned_bound)
 
     def explore(self) -> None:
-        """Adds the worst case of the linear relaxation to the hunt, which is much quicker."""
-        trials, recourse = self.hunt.trials, self.recourse
-        worst = trials[self.hunt.ranking[0]]
+        """Gives the local search the worst case of the linear relaxation, which is much quicker."""
+        relaxations = self._search.relaxations
+        worst = relaxations[self._search.worst]
 
         def is_harmless(switches: np.ndarray) -> bool:
-            bounds = recourse.relaxation.lean.bounds(recourse.x, switches)
-            cost = (
-                recourse.relaxation.solve(bounds, recourse.control).objective if bounds else np.inf
-            )
-            return not worst.feasible or cost <= (1 + _NEAR) * worst.value
+            most = (1 + thresholds.EXPLORING_GAP) * worst.value
+            return not worst.feasible or self._recourse.relaxed_cost(switches) <= most
 
-        for case in islice(self._cases(is_harmless), _MOST_EXPLORED):
-            trial = recourse.relaxed(self.hunt.uncertainty.switched(case))
-            if trial.rank > worst.rank:
-                worst = trials[case] = trial
+        for realisation in islice(self._leaves(is_harmless), thresholds.MOST_EXPLORED):
+            relaxation = self._recourse.relax(self._uncertainty.switched(realisation))
+            if relaxation.rank > worst.rank:
+                worst = relaxations[realisation] = relaxation
 
-    def _cases(self, is_settled: Callable[[np.ndarray], bool]) -> Iterator[Realisation]:
-        """Those that are in no box which is settled. Its undecided switches are at -1."""
-        uncertainty, seen = self.hunt.uncertainty, set()
-        stack: list[Box] = [((0, len(self._contingencies)),) * self.depth] if self.depth else []
+    def _leaves(self, can_be_pruned: Callable[[np.ndarray], bool]) -> Iterator[Realisation]:
+        """Yields the realisations in no node that is pruned. Undecided switches are at -1."""
+        switched, seen = self._uncertainty.switched, set()
+        stack: list[_Node] = [((0, len(self._contingencies)),) * self.depth] if self.depth else []
         while stack:
-            box, self._solves = stack.pop(), self._solves + 1
-            spans = tuple(dict.fromkeys(box))
-            sure = self._contingencies[[start for start, end in spans if end - start == 1]]
-            if len(sure) < len(spans):
-                inside = np.concatenate([self._contingencies[start:end] for start, end in spans])
-                if not is_settled(2 * uncertainty.switched(sure) - uncertainty.switched(inside)):
-                    stack += [part for part in _halves(box) if self._is_affordable(part)]
-            elif spans not in seen:
-                seen.add(spans)
+            node = stack.pop()
+            self._exact_nodes_left -= 1
+            groups = tuple(dict.fromkeys(node))
+            sure = self._contingencies[[start for start, end in groups if end - start == 1]]
+            if len(sure) < len(groups):
+                inside = np.concatenate([self._contingencies[start:end] for start, end in groups])
+                if not can_be_pruned(2 * switched(sure) - switched(inside)):
+                    stack += [branch for branch in _branches(node) if self._is_affordable(branch)]
+            elif groups not in seen:
+                seen.add(groups)
                 yield tuple(sure.tolist())
 
-    def _is_bounded(self, switches: np.ndarray) -> bool:
-        found, exact = self.survey.worst.objective, self._solves < _SOLVES_FOR_EXACTNESS
-        limit = found + max(1e-9 * abs(found), 0 if exact else self.survey.tolerance)
-        cost = self.recourse.cost_within(switches, limit)
+    def _can_be_pruned(self, switches: np.ndarray) -> bool:
+        found = self._solved.worst_cost
+        tolerance = 0 if self._exact_nodes_left > 0 else self._solved.tolerance
+        limit = found + max(1e-9 * abs(found), tolerance)
+        cost = self._recourse.cost_within(switches, limit)
         if cost <= limit:
-            self.ceiling = max(self.ceiling, cost)
+            self._pruned_bound = max(self._pruned_bound, cost)
         return cost <= limit
 
-    def _is_affordable(self, box: Box) -> bool:
-        least = sum(self._needs[:, start:end].min(axis=1) for start, end in set(box))
-        return bool((least <= self.hunt.uncertainty.limits).all())
+    def _is_affordable(self, node: _Node) -> bool:
+        least = sum(self._needs[:, start:end].min(axis=1) for start, end in set(node))
+        return bool((least <= self._uncertainty.limits).all())
 
 
-def _halves(box: Box) -> Iterator[Box]:
-    """With the widest span halved, and its picks shared out between the halves in every way."""
-    counts = Counter(box)
-    start, end = widest = max(counts, key=lambda span: span[1] - span[0])
-    middle, others = (start + end) // 2, [span for span in box if span != widest]
+def _branches(node: _Node) -> Iterator[_Node]:
+    """Halves the widest group, and shares its choices out between the halves in every way."""
+    counts = Counter(node)
+    start, end = widest = max(counts, key=lambda group: group[1] - group[0])
+    middle, others = (start + end) // 2, [group for group in node if group != widest]
     for lower in range(counts[widest] + 1):
         halves = [(start, middle)] * lower + [(middle, end)] * (counts[widest] - lower)
         yield tuple(sorted([*others, *halves]))

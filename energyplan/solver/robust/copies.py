@@ -1,8 +1,8 @@
 """Strengthens the dual with copies of its multipliers, one for each state of a stage's switches.
 
 A copy stands for the product of the multipliers with its state. It obeys their rules, holds none
-for a row that its state releases, and the copies sum to the multipliers (Balas' hull). Where the
-states are too many, each switch has a copy instead (Sherali and Adams' linearisation).
+for a row that its state releases, and the copies sum to the multipliers (the hull of Balas,
+1979). Where the states are too many, each switch has a copy (Sherali and Adams, 1990).
 """
 
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ _STATES_FOR_EACH_SWITCH = 8
 
 @dataclass(frozen=True)
 class Multipliers:
-    """Of the rows of `matrix`, whose last row holds the cost to its target."""
+    """The multipliers of the rows of `matrix`, whose last row holds the cost to its target."""
 
     columns: np.ndarray
     matrix: sparse.csc_array
@@ -54,7 +54,9 @@ def add_copies(
         copies = assembly.columns(most.size, least, most.ravel())
         assembly.rows(0, 0, (sparse.kron(sparse.eye_array(len(states)), local[rows].T), copies))
         scales = copies[len(rows) - 1 :: len(rows)]
-        assembly.rows(0, 0, (states.T * 1.0, scales), (-turns_on[switches], scaled_contingencies))
+        assembly.rows(
+            0, 0, (states.T.astype(float), scales), (-turns_on[switches], scaled_contingencies)
+        )
         each = sparse.eye_array(len(rows), format="csr")
         if listed is not None:
             summed = sparse.kron(np.ones((1, len(states))), each)
@@ -71,7 +73,7 @@ def add_copies(
 def _groups(
     dual: Multipliers, uncertainty: UncertaintySet
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """The switches of one stage that act on the same unconnected pieces, with those columns."""
+    """Yields the switches of a stage that act on the same connected parts, and those columns."""
     rules, conditional = dual.matrix[:-1], np.flatnonzero(dual.switch >= 0)
     graph = sparse.block_array([[None, rules], [rules.T, None]])
     piece = csgraph.connected_components(graph, directed=False)[1]
@@ -91,7 +93,7 @@ def _groups(
 
 
 def _states(rules: np.ndarray, limits: np.ndarray) -> np.ndarray | None:
-    """All that the rules allow, by state and switch; None if they are too many."""
+    """Lists the states that the rules allow, or gives None if they are too many."""
     count = rules.shape[1]
     states = np.zeros((1, count), bool)
     for switch in range(count):

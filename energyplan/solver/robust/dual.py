@@ -1,9 +1,9 @@
-"""The adversary's own problem, made from the dual of the recourse's inequalities.
+"""The adversary's problem as a dual MILP, made from the dual of the recourse's inequalities.
 
-A case costs more than a target if and only if the recourse, with its cost held to that target, is
-infeasible. By Farkas' lemma, multipliers then exist that add the inequalities up to 0 ≥ a positive
-number. Those can be scaled at will, so bounding them by 1 loses no case: no bound on prices has to
-be guessed, and a maximum of 0 is a proof.
+A realisation costs more than a target if and only if the recourse, with its cost held to that
+target, is infeasible. By Farkas' lemma, multipliers then exist that add the inequalities up to
+0 ≥ a positive number. Those can be scaled at will, so bounding them by 1 loses no realisation: no
+bound on prices has to be guessed, and a maximum of 0 is a proof.
 
 Alone, that problem has a hopeless relaxation. With the copies of copies.py, the relaxation is the
 worst cost of a rule that reacts to each stage's own switches, which is itself an upper bound.
@@ -24,7 +24,7 @@ _USUAL_SIDE = 10.0  # after scaling, so that tolerances mean the same in any uni
 
 
 class Dual:
-    """A case must beat each of several recourses: one for each pattern of the integers."""
+    """A realisation must beat each of several recourses: one for each pattern of the integers."""
 
     def __init__(self, recourses: Sequence[Inequalities], uncertainty: UncertaintySet) -> None:
         self.recourses = recourses
@@ -53,22 +53,28 @@ class Dual:
     def problem(
         self, target: float | None, excluded: Sequence[Realisation] = (), penalty: float = 0
     ) -> Problem:
-        """Its first columns are the picks. Without a target its value is the worst cost: relaxed,
-        or exact if a `penalty` is known to bound the multipliers."""
+        """Makes the dual MILP, whose first columns are the contingencies.
+
+        Without a target, its value is the worst cost: relaxed, or exact if a `penalty` is known to
+        bound the multipliers.
+        """
         assembly, uncertainty = Assembly(), self.uncertainty
         contingencies = assembly.columns(uncertainty.contingencies, 0, 1)
         value = assembly.columns(1, -np.inf, np.inf)
         assembly.rows(-np.inf, uncertainty.limits, (uncertainty.rules, contingencies))
-        for case in excluded:
-            inside = np.isin(self.contingencies, case)
+        for realisation in excluded:
+            inside = np.isin(self.contingencies, realisation)
             assembly.rows(
                 -np.inf, inside.sum() - 1, (np.where(inside, 1.0, -1.0)[None], contingencies)
             )
         for recourse in self.recourses:
             self._add_recourse(assembly, recourse, contingencies, value, target, penalty)
-        return assembly.maximising(
-            int(value[0]), contingencies[: 0 if target is None and not penalty else None]
-        )
+        problem = assembly.maximising(int(value[0]), contingencies)
+        return problem.relaxed() if target is None and not penalty else problem
+
+    def realisation(self, x: np.ndarray) -> Realisation:
+        """Reads the realisation from a solution of that problem."""
+        return tuple(self.contingencies[x[: len(self.contingencies)] > 0.5].tolist())
 
     def _add_recourse(
         self,
@@ -86,7 +92,7 @@ class Dual:
         switch = np.where(switch >= 0, np.searchsorted(self._switches, switch), -1)
         holds_if_on = np.append(recourse.value, False)
         lower, upper = np.where(signed, 0, -np.inf), np.full(len(side), np.inf)
-        lower[-1], upper[-1] = target is None, 1
+        lower[-1], upper[-1] = 1 if target is None else 0, 1
         multipliers = assembly.columns(len(side), lower, upper)
         assembly.rows(0, 0, (matrix.T, multipliers))
         assembly.rows(0, np.inf, (side[None], multipliers), (-np.ones((1, 1)), value))
@@ -100,7 +106,7 @@ class Dual:
             sign = np.where(holds_if_on[conditional], -1.0, 1.0)
             assembly.rows(
                 -np.inf,
-                sign > 0,
+                np.where(sign > 0, 1, 0),
                 (sparse.eye_array(len(conditional)) / (penalty or 1), multipliers[conditional]),
                 (sparse.diags_array(sign) @ turns_on[switch[conditional]], contingencies),
             )

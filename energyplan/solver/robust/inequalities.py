@@ -29,14 +29,14 @@ class Inequalities:
 
     @classmethod
     def of(cls, problem: Problem, stage: np.ndarray, x: np.ndarray) -> "Inequalities":
-        """Those that the solution x meets by far are tightened, which can only raise the cost.
+        """Tightens those that the solution x meets by far, which can only raise the cost.
 
         A side of 1e9 would drown the violations that the adversary's problem looks for.
         """
         switch, value = np.full(problem.rows, -1), np.zeros(problem.rows, bool)
         conditions = problem.conditions
         switch[conditions.rows], value[conditions.rows] = conditions.switch, conditions.value
-        lower, upper, absorbed = _column_bounds(problem, switch < 0)
+        lower, upper, converted = _column_bounds(problem, switch < 0)
         free = np.flatnonzero(upper - lower > _NOISE * (1 + np.abs(np.nan_to_num(upper, posinf=0))))
         fixed = np.where(np.isfinite(lower), lower, 0)
         fixed[free] = 0
@@ -51,7 +51,7 @@ class Inequalities:
         falling.eliminate_zeros()
         least, most = rising @ lower + falling @ upper, rising @ upper + falling @ lower
         # A row without columns was met by the solution that fixed them, unless it is conditional.
-        kept = ~absorbed & ((np.diff(matrix.indptr) > 0) | (switch >= 0))
+        kept = ~converted & ((np.diff(matrix.indptr) > 0) | (switch >= 0))
         equal = kept & (low == high) & (switch < 0)
         with np.errstate(invalid="ignore"):
             above = equal | kept & (least < low - 1e-7)
@@ -85,8 +85,8 @@ class Inequalities:
 def _column_bounds(
     problem: Problem, certain: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """With the certain rows that have one free column turned into bounds, and marks on those."""
-    lower, upper, absorbed = (
+    """Turns the certain rows that have one free column into bounds, and marks those rows."""
+    lower, upper, converted = (
         problem.lower.copy(),
         problem.upper.copy(),
         np.zeros(problem.rows, bool),
@@ -95,7 +95,7 @@ def _column_bounds(
         free = lower < upper
         matrix = sparse.csr_array(problem.matrix @ sparse.diags_array(free.astype(float)))
         matrix.eliminate_zeros()
-        rows = np.flatnonzero((np.diff(matrix.indptr) == 1) & certain & ~absorbed)
+        rows = np.flatnonzero((np.diff(matrix.indptr) == 1) & certain & ~converted)
         if not rows.size:
             break
         shift = (problem.matrix @ np.where(free, 0, lower))[rows]
@@ -103,5 +103,5 @@ def _column_bounds(
         ends = [(each[rows] - shift) / entries for each in (problem.row_lower, problem.row_upper)]
         np.maximum.at(lower, columns, np.minimum(*ends))
         np.minimum.at(upper, columns, np.maximum(*ends))
-        upper, absorbed[rows] = np.maximum(lower, upper), True
-    return lower, upper, absorbed
+        upper, converted[rows] = np.maximum(lower, upper), True
+    return lower, upper, converted

@@ -1,31 +1,27 @@
-"""Bounds the cost of every case under one plan: the inner loop of nested C&CG.
+"""The inner loop of nested C&CG (Zhao and Zeng, 2012), which bounds one plan's worst case.
 
 A solution's integers, held fixed, leave a linear problem that can only cost more. So a bound for
-that pattern holds for the block, and patterns are added until no case beats them all.
+that integer pattern holds for the block. Patterns are added until no realisation beats them all.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
+from energyplan.solver import thresholds
 from energyplan.solver.lp.highs import Highs
 from energyplan.solver.lp.scaling import scale_of_rows
+from energyplan.solver.lp.warm import NoSolutionError
 from energyplan.solver.nonlinear.curve_repair import held_near
-from energyplan.solver.problem import Problem, Status
+from energyplan.solver.problem import Answer, Problem
 from energyplan.solver.robust.dual import Dual
-from energyplan.solver.robust.enumeration import Survey, Verdict, all_cases
+from energyplan.solver.robust.enumeration import Enumeration, WorstCaseBound, all_realisations
 from energyplan.solver.robust.inequalities import Inequalities
-from energyplan.solver.robust.recourse import UnsettledError
 from energyplan.solver.twostage.uncertainty import Realisation
 
-_VIOLATION = 1e-6  # of inequalities whose usual side is 10; less is the solver's rounding
-# Sizes of the dual: for a try at the exact worst case, and for a plan that is only a fallback.
-_SMALL, _QUICK = 5_000, 50_000
-# In multiples of the tolerance above the worst case found, and with how many nodes to try.
-_TARGETS = ((0, 200), (1, 5_000), (10, 5_000), (100, 5_000), (10_000, 10**9))
-_EXHAUSTIVE_TARGETS = ((0, 200), (1, 10**9))
-_PATTERNS_WITH_RELAXATION = 3
-_MOST_CASES = 300
+_VIOLATION = 1e-6  # of inequalities whose usual side is 10. Less is the solver's rounding.
 _STEEP = 1e6
-_OPTIONS = {
+_MIP_OPTIONS = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_heuristic_effort": 0.0,
@@ -36,143 +32,169 @@ _OPTIONS = {
 }
 
 
-class Proof:
-    def __init__(self, survey: Survey, thorough: bool, exhaustive: bool = False) -> None:
-        """Unless it is `exhaustive`, it settles for a wider bound where a close one takes long."""
-        self._targets = _EXHAUSTIVE_TARGETS if exhaustive else _TARGETS
-        self._most_cases = np.inf if exhaustive else _MOST_CASES
-        self.survey, self.hunt, self.thorough = survey, survey.hunt, thorough
-        recourse, self.tolerance = survey.hunt.recourse, survey.tolerance
-        self.control, self._problem = recourse.control, recourse.block.at(recourse.x)
+@dataclass(frozen=True)
+class Effort:
+    """How long the loop tries for a close bound, before it settles for a wider one."""
+
+    targets: tuple[tuple[int, int], ...]  # in tolerances above the worst cost, and node limits
+    most_rounds: float
+
+
+QUICK = Effort(thresholds.DUAL_TARGETS[1:2], thresholds.MOST_INNER_ROUNDS)
+CLOSE = Effort(thresholds.DUAL_TARGETS, thresholds.MOST_INNER_ROUNDS)
+EXHAUSTIVE = Effort(thresholds.EXHAUSTIVE_DUAL_TARGETS, np.inf)
+
+
+def inner_column_and_constraint_generation(solved: Enumeration, effort: Effort) -> WorstCaseBound:
+    """Alternates between the recourse in one realisation, and the adversary's master problem.
+
+    The recourse gives a lower bound on the worst cost, and a new integer pattern. The master gives
+    an upper bound, or a realisation that beats all patterns so far.
+    """
+    master = _InnerMaster(solved, effort)
+    realisation: Realisation | None = solved.search.worst
+    while realisation is not None:
+        answer = solved.solve(realisation)
+        if answer.x is None:  # It is infeasible, and none can be worse.
+            break
+        master.add_pattern(realisation, answer.x)
+        if len(master.tried) >= effort.most_rounds:
+            break
+        realisation = master.solve()
+    return solved.bound(master.upper)
+
+
+def bound_by_penalty(solved: Enumeration) -> WorstCaseBound | None:
+    """Solves the dual MILP once, for a linear recourse whose prices have a known bound.
+
+    Gives None if the primal problem contradicts the result.
+    """
+    search, master = solved.search, _InnerMaster(solved, CLOSE)
+    if (x := solved.solve(first := search.worst).x) is None:
+        return solved.bound()
+    master.add_pattern(first, x)
+    dual, control = master.dual(), search.recourse.control
+    gap = max(1e-9, solved.tolerance / max(solved.worst_cost, dual.money) / 4)
+    problem = dual.problem(None, penalty=search.uncertainty.penalty)
+    highs = Highs(problem, {**_MIP_OPTIONS, **control.options}, 1)
+    answer = highs.run(control.silent(gap=min(gap, 0.1)))
+    if answer.status != "optimal" or answer.x is None:
+        raise NoSolutionError("limit")
+    solved.solve(dual.realisation(answer.x))
+    upper, found = -answer.bound * dual.money, solved.worst_cost
+    if not found <= upper + 1e-6 * max(abs(upper), dual.money):
+        return None
+    return solved.bound(found if upper <= found + 1e-7 * abs(found) else upper)
+
+
+class _InnerMaster:
+    """The adversary's problem, with a dual of the recourse for each integer pattern."""
+
+    def __init__(self, solved: Enumeration, effort: Effort) -> None:
+        self._solved, self._search, self._effort = solved, solved.search, effort
+        self._control, self._problem = (
+            self._search.recourse.control,
+            self._search.recourse.problem(),
+        )
         self._held = self._problem.integer | _steep_columns(self._problem)
-        self._has_patterns = bool(self._held.any() or len(self._problem.curves))
         self._patterns: dict[bytes, Inequalities] = {}
-        self._tried: list[Realisation] = []
-        self._ceiling, self._relaxed_with, self._rung = np.inf, 0, 0 if thorough else 1
+        self._targets, self._patterns_relaxed = list(effort.targets), 0
+        self.tried: list[Realisation] = []
+        self.upper = np.inf  # on the cost of every realisation
 
-    def verdict(self) -> Verdict:
-        contingencies: Realisation | None = self.hunt.ranking[0]
-        while contingencies is not None and self._survives(contingencies):
-            contingencies = self._next_case() if len(self._tried) < self._most_cases else None
-        return self.survey.verdict(self._ceiling)
-
-    def by_penalty(self) -> Verdict | None:
-        """For choices with a known `penalty`. None if the primal problem contradicts the bound."""
-        if not self._survives(self.hunt.ranking[0]):
-            return self.survey.verdict()
-        dual = Dual(list(self._patterns.values()), self.hunt.uncertainty)
-        gap = max(1e-9, self.tolerance / max(self.survey.worst.objective, dual.money) / 4)
-        highs = Highs(
-            dual.problem(None, penalty=self.hunt.uncertainty.penalty),
-            {**_OPTIONS, **self.control.options},
-            1,
-        )
-        answer = highs.run(self.control.silent(gap=min(gap, 0.1)))
-        if answer.status != "optimal" or answer.x is None:
-            raise UnsettledError("limit")
-        self._survives(
-            tuple(dual.contingencies[answer.x[: len(dual.contingencies)] > 0.5].tolist())
-        )
-        ceiling, found = -answer.bound * dual.money, self.survey.worst.objective
-        if not found <= ceiling + 1e-6 * max(abs(ceiling), dual.money):
-            return None
-        return self.survey.verdict(found if ceiling <= found + 1e-7 * abs(found) else ceiling)
-
-    def _survives(self, contingencies: Realisation) -> bool:
-        if not self.survey.survives(contingencies):
-            return False
-        x, problem = self.survey.latest.x, self._problem
-        assert x is not None
-        self._tried.append(contingencies)
-        key = np.append(x[self._held], x[problem.curves.x]).tobytes()
+    def add_pattern(self, realisation: Realisation, x: np.ndarray) -> None:
+        problem, held = self._problem, self._held
+        self.tried.append(realisation)
+        key = np.append(x[held], x[problem.curves.x]).tobytes()
         if key not in self._patterns:
-            fixed = problem.with_bounds(self._held, x[self._held], x[self._held])
-            linear = held_near(fixed.with_integers_fixed(x), x)
-            self._patterns[key] = Inequalities.of(linear, self.hunt.recourse.block.stage, x)
-        return True
+            fixed = problem.with_bounds(held, x[held], x[held]).with_integers_fixed(x)
+            self._patterns[key] = Inequalities.of(held_near(fixed, x), self._search.block.stage, x)
 
-    def _next_case(self) -> Realisation | None:
-        """One that may be worse than all tried; None once the ceiling is as low as it will get."""
-        dual, found = (
-            Dual(list(self._patterns.values()), self.hunt.uncertainty),
-            self.survey.worst.objective,
-        )
+    def dual(self) -> Dual:
+        return Dual(list(self._patterns.values()), self._search.uncertainty)
+
+    def solve(self) -> Realisation | None:
+        """Finds a realisation that may be worse than all tried, or gives None once `upper` is as
+        low as it will get. Cheaper bounds are tried first."""
+        dual, found, tolerance = self.dual(), self._solved.worst_cost, self._solved.tolerance
         rounding = 1e-9 * abs(found) + 0.1 * _VIOLATION * dual.money
         if not dual.contingencies.size:
-            self._ceiling = found
+            self.upper = found
             return None
-        if not self.thorough and (
-            self._bound_statically() <= found + self.tolerance or dual.size > _QUICK
-        ):
-            return None
-        if self._relaxed_with < len(self._patterns) <= _PATTERNS_WITH_RELAXATION:
-            self._relaxed_with = len(self._patterns)
-            guess = self._relax(dual)
-            if self._ceiling > found + max(self.tolerance, rounding) and guess not in self._tried:
+        if self._effort is QUICK:
+            self._bound_statically()
+            if self.upper <= found + tolerance or dual.size > thresholds.FALLBACK_DUAL_COLUMNS:
+                return None
+        if self._patterns_relaxed < len(self._patterns) <= thresholds.PATTERNS_WITH_RELAXATION:
+            self._patterns_relaxed, guess = len(self._patterns), self._solve_relaxation(dual)
+            if self.upper > found + max(tolerance, rounding) and guess not in self.tried:
                 return self._improved(guess)
-        while self._rung < (len(self._targets) if self.thorough else 2):
-            multiple, nodes = self._targets[self._rung]
-            target = found + multiple * self.tolerance
-            if self._ceiling <= target + rounding:
-                break
-            if (multiple and self.thorough) or dual.size <= _SMALL:
-                problem = dual.problem(target + rounding, self._tried)
-                options = {
-                    **_OPTIONS,
-                    "objective_target": -10 * _VIOLATION,
-                    "mip_max_nodes": nodes,
-                    **self.control.options,
-                }
-                answer = Highs(problem, options, 1).run(self.control.silent(gap=_VIOLATION))
-                if self.control.stopped:
-                    raise UnsettledError("limit")
-                if answer.x is not None and answer.objective < -_VIOLATION:
-                    chosen = dual.contingencies[answer.x[: len(dual.contingencies)] > 0.5]
-                    return self._improved(tuple(chosen.tolist()))
-                if answer.status == "optimal" or self._has_tried_all(dual, answer.status):
-                    self._ceiling = target
-                    break
-            self._rung += 1
-        self._ceiling = found if self._ceiling <= found + rounding else self._ceiling
+        if (worse := self._beat_a_target(dual, rounding)) is not None:
+            return self._improved(worse)
+        self.upper = found if self.upper <= found + rounding else self.upper
         return None
 
-    def _has_tried_all(self, dual: Dual, status: Status) -> bool:
-        """Multipliers of 0 suit any case, so the problem is infeasible only if none is left."""
-        if status != "infeasible":
+    def _beat_a_target(self, dual: Dual, rounding: float) -> Realisation | None:
+        """Looks for a realisation that costs more than a target. If there is none, that is a bound.
+
+        A target that cannot be settled within its node limit gives way to the next, higher one.
+        """
+        while self._targets:
+            multiple, nodes = self._targets[0]
+            target = self._solved.worst_cost + multiple * self._solved.tolerance
+            if self.upper <= target + rounding:
+                break
+            is_optional = not multiple or self._effort is QUICK
+            if not is_optional or dual.size <= thresholds.SMALL_DUAL_COLUMNS:
+                limits = {"objective_target": -10 * _VIOLATION, "mip_max_nodes": nodes}
+                problem = dual.problem(target + rounding, self.tried)
+                answer = self._run(problem, {**_MIP_OPTIONS, **limits})
+                if answer.x is not None and answer.objective < -_VIOLATION:
+                    return dual.realisation(answer.x)
+                if answer.status == "optimal" or self._has_tried_all(dual, answer):
+                    self.upper = target
+                    break
+            del self._targets[0]
+        return None
+
+    def _has_tried_all(self, dual: Dual, answer: Answer) -> bool:
+        """Multipliers of 0 suit any realisation, so the dual is infeasible only if none is left."""
+        if answer.status != "infeasible":
             return False
-        return (
-            all_cases(self.hunt.uncertainty, dual.contingencies, 2 * len(self._tried)) is not None
-        )
+        most = 2 * len(self.tried)
+        return all_realisations(self._search.uncertainty, dual.contingencies, most) is not None
 
-    def _bound_statically(self) -> float:
-        """By one solution that obeys the rows of all cases at once, if there is any."""
-        undecided = np.full(self.hunt.uncertainty.switches, -1)
-        self._ceiling = min(self._ceiling, self.hunt.recourse.cost_within(undecided, np.inf))
-        return self._ceiling
+    def _bound_statically(self) -> None:
+        """Uses one solution that obeys the rows of all realisations at once, if there is any."""
+        undecided = np.full(self._search.uncertainty.switches, -1)
+        self.upper = min(self.upper, self._search.recourse.cost_within(undecided, np.inf))
 
-    def _relax(self, dual: Dual) -> Realisation:
-        """Lowers the ceiling, and returns the case that the relaxation is nearest to."""
-        answer = Highs(dual.problem(None), {"solver": "ipm", **self.control.options}, 1).run(
-            self.control
-        )
-        if self.control.stopped:
-            raise UnsettledError("limit")
+    def _solve_relaxation(self, dual: Dual) -> Realisation:
+        """Lowers the upper bound, and gives the realisation that the relaxation is nearest to."""
+        answer = self._run(dual.problem(None), {"solver": "ipm"})
         if answer.x is None:
-            return self.survey.case
-        self._ceiling = min(self._ceiling, -answer.objective * dual.money)
+            return self._solved.worst
+        self.upper = min(self.upper, -answer.objective * dual.money)
         shares = answer.x[: len(dual.contingencies)]
         order = np.argsort(-shares, kind="stable")
-        return self.hunt.uncertainty.greedy(dual.contingencies[order[shares[order] > 1e-6]])
+        return self._search.uncertainty.greedy(dual.contingencies[order[shares[order] > 1e-6]])
 
-    def _improved(self, contingencies: Realisation) -> Realisation:
-        """With patterns, the case itself must be solved for the next search to differ."""
-        self.hunt.climb(contingencies)
-        worst = self.hunt.ranking[0]
-        return contingencies if self._has_patterns or worst in self._tried else worst
+    def _run(self, problem: Problem, options: dict[str, object]) -> Answer:
+        control = self._control.silent(gap=_VIOLATION)
+        answer = Highs(problem, {**options, **control.options}, 1).run(control)
+        if control.stopped:
+            raise NoSolutionError("limit")
+        return answer
+
+    def _improved(self, realisation: Realisation) -> Realisation:
+        """With patterns, the realisation itself must be solved for the next search to differ."""
+        self._search.climb(realisation)
+        has_patterns, worst = self._held.any() or len(self._problem.curves), self._search.worst
+        return realisation if has_patterns or worst in self.tried else worst
 
 
 def _steep_columns(problem: Problem) -> np.ndarray:
-    """Those with an entry so large that the dual could not be trusted. They are held as well."""
+    """Marks those with an entry so large that the dual could not be trusted. They are held too."""
     entries = problem.matrix.tocoo()
     is_steep = np.abs(entries.data) * scale_of_rows(problem.matrix)[entries.row] > _STEEP
     return np.bincount(entries.col, is_steep, problem.columns) > 0

@@ -1,85 +1,89 @@
-"""Answers the master's tasks for a block that has an adversary."""
+"""The subproblem of a block with an uncertainty set. Its cuts come from the worst cases found."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from energyplan.solver import thresholds
 from energyplan.solver.control import Control
-from energyplan.solver.robust.local_search import Hunt
-from energyplan.solver.robust.oracle import judge
-from energyplan.solver.robust.recourse import Recourse, UnsettledError
+from energyplan.solver.lp.warm import WarmLP
+from energyplan.solver.nonlinear.curve_repair import Route
+from energyplan.solver.robust.inner_loop import CLOSE, EXHAUSTIVE, QUICK, Effort
+from energyplan.solver.robust.local_search import LocalSearch
+from energyplan.solver.robust.worst_case import bound_worst_case
+from energyplan.solver.twostage.cuts import Cut, benders_cut
 from energyplan.solver.twostage.problem import Block
-from energyplan.solver.twostage.tasks import FEASIBILITY, Cut, Dispatch, Outcome, Task
+from energyplan.solver.twostage.recourse import Recourse
+from energyplan.solver.twostage.subproblem import Subproblem
+from energyplan.solver.twostage.tasks import Outcome, Solution, Task
 from energyplan.solver.twostage.uncertainty import Realisation
 
-_REMEMBERED = 8
-_CUTS_A_ROUND = 3
 
-
-class Opponent:
+class RobustSubproblem(Subproblem):
     def __init__(self, block: Block) -> None:
-        self.block = block
-        self._recourse: Recourse | None = None
+        super().__init__(block)
         self._remembered: list[Realisation] = [()]  # the worst under recent plans
-        self._proven: list[Realisation] = []  # that only the proof found
+        self._missed: list[Realisation] = []  # by local search, and found only by a proof
+        self._route = Route()
 
-    @property
-    def is_warm(self) -> bool:
-        return self._recourse is not None
+    def relax(self, task: Task, control: Control) -> Outcome:
+        return self._outcome(task, self._search(task, control))
 
-    def release(self) -> None:
-        self._recourse = None
+    def evaluate(self, task: Task, control: Control) -> Outcome:
+        return self._bounded(task, control, QUICK)
 
-    def perform(self, task: Task, control: Control) -> Outcome:
-        if task.kind == "screen":
-            return Outcome("optimal")
-        try:
-            return self._perform(task, control)
-        except UnsettledError as failure:
-            return Outcome(failure.status)
+    def certify(self, task: Task, control: Control) -> Outcome:
+        return self._bounded(task, control, EXHAUSTIVE if task.phase.exhaustive else CLOSE)
 
-    def _perform(self, task: Task, control: Control) -> Outcome:
+    def _search(self, task: Task, control: Control) -> LocalSearch:
         assert self.block.uncertainty
-        recourse = self._recourse = self._recourse or Recourse(self.block, control)
-        recourse.x, recourse.control = task.x, control
-        hunt = Hunt(recourse, self.block.uncertainty)
-        for contingencies in (*self._remembered, *self._proven):
-            hunt.climb(contingencies)
-        hunt.probe()
-        case, dispatches = hunt.ranking[0], []
-        feasible = hunt.trials[case].feasible
-        if feasible and task.kind != "relax":
-            verdict = judge(hunt, task.tolerance, task.kind != "sketch", task.exhaustive)
-            if verdict.contingencies != case:
-                self._proven = [verdict.contingencies, *self._proven][: 4 * _REMEMBERED]
-            case, answer = verdict.contingencies, verdict.answer
-            if answer.x is not None and np.isfinite(verdict.ceiling):
-                duals = None if answer.duals is None else answer.duals[self.block.priced_rows]
-                dispatches = [
-                    Dispatch(
-                        verdict.ceiling, answer.x, duals, case, verdict.ceiling - answer.objective
-                    )
-                ]
-            feasible = answer.x is not None
-        worst = hunt.ranking[0]
-        self._remembered = list(dict.fromkeys([worst, *self._remembered]))[:_REMEMBERED]
-        costs = [hunt.trials[worst].value] if hunt.trials[worst].feasible else []
-        cuts = list(_cuts(task, hunt))
-        return Outcome("optimal" if feasible else "infeasible", costs, cuts, dispatches, [case])
+        self._lp = self._lp or WarmLP(self.block, control.options)
+        recourse = Recourse(self._lp, task.x, control, route=self._route)
+        search = LocalSearch(recourse, self.block.uncertainty)
+        search.from_starts([*self._remembered, *self._missed])
+        return search
+
+    def _bounded(self, task: Task, control: Control, effort: Effort) -> Outcome:
+        search = self._search(task, control)
+        if not search.relaxations[guess := search.worst].feasible:
+            return self._outcome(task, search)
+        bound = bound_worst_case(search, task.tolerance, effort)
+        if bound.realisation != guess:
+            self._missed = [bound.realisation, *self._missed][: thresholds.REMEMBERED_MISSES]
+        outcome = replace(self._outcome(task, search), realisations=[bound.realisation])
+        if (answer := bound.answer).x is None:
+            return replace(outcome, status="infeasible")
+        if not np.isfinite(bound.value):
+            return outcome
+        duals = None if answer.duals is None else answer.duals[self.block.priced_rows]
+        margin = bound.value - answer.objective
+        solution = Solution(bound.value, answer.x, duals, bound.realisation, margin)
+        return replace(outcome, solutions=[solution])
+
+    def _outcome(self, task: Task, search: LocalSearch) -> Outcome:
+        worst, cuts = search.worst, _distinct(_cuts(task, search))
+        recent = dict.fromkeys([worst, *self._remembered])
+        self._remembered = list(recent)[: thresholds.REMEMBERED_REALISATIONS]
+        if not (relaxation := search.relaxations[worst]).feasible:
+            return Outcome("infeasible", cuts=cuts, realisations=[worst])
+        return Outcome("optimal", [relaxation.value], cuts, realisations=[worst])
 
 
-def _cuts(task: Task, hunt: Hunt) -> Iterator[Cut]:
-    """From the worst few cases, and from the worst that is feasible."""
-    ranking, seen = hunt.ranking, set()
-    feasible = [contingencies for contingencies in ranking if hunt.trials[contingencies].feasible]
-    for contingencies in dict.fromkeys([*ranking[:_CUTS_A_ROUND], *feasible[:1]]):
-        trial = hunt.trials[contingencies]
-        own = (trial.value - float(trial.slope @ task.x), trial.slope)
-        for constant, slope in (
-            own,
-            *(hunt.twin_cuts(contingencies) if contingencies == ranking[0] else ()),
-        ):
-            key = (trial.feasible, np.append(slope, constant).astype(np.float32).tobytes())
-            if key not in seen:
-                seen.add(key)
-                yield Cut(task.block, 0 if trial.feasible else FEASIBILITY, constant, slope)
+def _cuts(task: Task, search: LocalSearch) -> Iterator[Cut]:
+    """Yields cuts from the worst few realisations, and from the worst that is feasible."""
+    ranking = search.ranking
+    feasible = [each for each in ranking if search.relaxations[each].feasible]
+    for realisation in dict.fromkeys([*ranking[: thresholds.CUTS_PER_ROUND], *feasible[:1]]):
+        yield (cut := benders_cut(search.relaxations[realisation], task.block))
+        if realisation == ranking[0]:
+            for constant, slope in search.twin_cuts(realisation):
+                yield replace(cut, constant=constant, slope=slope)
+
+
+def _distinct(cuts: Iterator[Cut]) -> list[Cut]:
+    found: dict[tuple[int, bytes], Cut] = {}
+    for cut in cuts:
+        terms = np.append(cut.slope, cut.constant).astype(np.float32)
+        found.setdefault((cut.target, terms.tobytes()), cut)
+    return list(found.values())

@@ -1,7 +1,7 @@
-"""A block with leaves: smaller blocks that depend on its columns as it does on the plan's.
+"""A block with children: smaller blocks that depend on its columns as it does on the plan's.
 
-A leaf's `links` count through the block's linked columns and then its own. No leaf has a cost
-below 0.
+A child's `links` count through its parent's linking variables and then the parent's own columns. No
+child has a cost below 0. The contingencies of all children are numbered through.
 """
 
 from collections.abc import Sequence
@@ -17,45 +17,36 @@ from energyplan.solver.twostage.problem import Block
 from energyplan.solver.twostage.uncertainty import Realisation
 
 
-def by_child(block: Block, case: Realisation) -> list[Realisation]:
-    """The picks of all leaves' adversaries are numbered through."""
-    ends, contingencies = _contingency_ends(block), np.array(case, int)
+def _by_child(block: Block, realisation: Realisation) -> list[Realisation]:
+    ends, contingencies = _contingency_ends(block), np.array(realisation, int)
     return [
         tuple((contingencies[(contingencies >= start) & (contingencies < end)] - start).tolist())
         for start, end in pairwise(ends)
     ]
 
 
-def joined_case(block: Block, cases: Sequence[Realisation]) -> Realisation:
+def joined_realisation(block: Block, by_child: Sequence[Realisation]) -> Realisation:
+    """Numbers one realisation of each child as one of the block."""
     starts = _contingency_ends(block).tolist()
     return tuple(
         start + contingency
-        for start, case in zip(starts, cases, strict=False)
-        for contingency in case
+        for start, realisation in zip(starts, by_child, strict=False)
+        for contingency in realisation
     )
 
 
 def _contingency_ends(block: Block) -> np.ndarray:
-    return np.cumsum(
-        [
-            0,
-            *(
-                child.uncertainty.contingencies if child.uncertainty else 0
-                for child in block.children
-            ),
-        ]
-    )
+    sets = (child.uncertainty for child in block.children)
+    return np.cumsum([0, *(each.contingencies if each else 0 for each in sets)])
 
 
-def flattened(block: Block, cases: Sequence[Realisation]) -> Block:
-    """With the leaves inside it, those that have an adversary once for each of their cases."""
+def flattened(block: Block, realisations: Sequence[Realisation]) -> Block:
+    """Gives the block's extensive form, with a copy of each child for each of its realisations."""
     own, links = block.problem, len(block.links)
-    problems, on_parent = (
-        [own],
-        [sparse.hstack([block.link, sparse.csr_array((own.rows, own.columns))])],
-    )
-    rivals: list[list[int]] = []
-    split = [by_child(block, case) for case in cases or [()]]
+    problems = [own]
+    on_parent = [sparse.hstack([block.link, sparse.csr_array((own.rows, own.columns))])]
+    alternatives: list[list[int]] = []
+    split = [_by_child(block, each) for each in realisations or [()]]
     for number, child in enumerate(block.children):
         link = child.link.tocoo()
         wide = entries(
@@ -63,8 +54,8 @@ def flattened(block: Block, cases: Sequence[Realisation]) -> Block:
         )
         distinct = list(dict.fromkeys(each[number] for each in split))
         if len(distinct) > 1:
-            rivals.append([len(problems) + each for each in range(len(distinct))])
-        problems += [child.in_case(case) for case in distinct]
+            alternatives.append([len(problems) + each for each in range(len(distinct))])
+        problems += [child.under(each) for each in distinct]
         on_parent += [wide] * len(distinct)
     starts = np.cumsum([0, *(each.columns for each in problems)])
     shared = sparse.vstack(on_parent, format="csr")
@@ -74,7 +65,7 @@ def flattened(block: Block, cases: Sequence[Realisation]) -> Block:
     def joined(key: str) -> np.ndarray:
         return np.concatenate([getattr(each, key) for each in problems])
 
-    whole = Problem(
+    full = Problem(
         sparse.block_diag([each.matrix for each in problems], format="csr") + on_own,
         joined("row_lower"),
         joined("row_upper"),
@@ -86,12 +77,12 @@ def flattened(block: Block, cases: Sequence[Realisation]) -> Block:
             [each.curves.shifted(at) for each, at in zip(problems, starts, strict=False)]
         ),
     )
-    for copies in rivals:
-        whole = _paying_the_dearest(whole, [np.arange(*starts[each : each + 2]) for each in copies])
+    for copies in alternatives:
+        full = _paying_the_dearest(full, [np.arange(*starts[each : each + 2]) for each in copies])
     link = shared[:, :links]
-    link.resize((whole.rows, links))
+    link.resize((full.rows, links))
     unchanged = [(np.zeros(0, int), np.zeros(0))]
-    return replace(block, problem=whole, link=link, children=[], cost_changes=unchanged)
+    return replace(block, problem=full, link=link, children=[], cost_changes=unchanged)
 
 
 def _paying_the_dearest(problem: Problem, copies: list[np.ndarray]) -> Problem:
@@ -107,10 +98,10 @@ def _paying_the_dearest(problem: Problem, copies: list[np.ndarray]) -> Problem:
 
 
 def with_prices(block: Block, positions: np.ndarray, prices: np.ndarray) -> Block:
-    """The links at these positions become its last columns, which it may buy at these prices."""
+    """Turns the links at these positions into last columns, to be bought at these prices."""
     if not positions.size:
         return block
-    kept = sparse.diags_array(1.0 * ~np.isin(np.arange(len(block.links)), positions))
+    kept = sparse.diags_array(np.where(np.isin(np.arange(len(block.links)), positions), 0.0, 1.0))
     link = sparse.csr_array(block.link @ kept)
     link.eliminate_zeros()
     problem = block.problem.with_columns(prices, entries=block.link[:, positions])

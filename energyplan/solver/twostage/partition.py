@@ -1,28 +1,54 @@
-"""Cuts labelled problems into a master, its blocks and their leaves."""
+"""Partitions a labelled matrix into a first stage, its blocks and their children."""
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from energyplan.solver.problem import Problem
-from energyplan.solver.twostage.problem import (
-    Block,
-    LabelledProblem,
-    Placement,
-    TwoStageProblem,
-    arrays_of,
-    digest,
-    rules_of,
-)
+from energyplan.solver.twostage.problem import Block, TwoStageProblem, arrays_of, digest, rules_of
+from energyplan.solver.twostage.risk import RiskMeasure
+from energyplan.solver.twostage.uncertainty import UncertaintySet
 
 
-def partition(
-    parts: Iterable[LabelledProblem], probability: np.ndarray, threads: int = 1
-) -> TwoStageProblem:
+@dataclass(frozen=True)
+class LabelledProblem:
+    """The problem of some of the scenarios. All such parts have the same first-stage columns."""
+
+    problem: Problem
+    label: np.ndarray  # of each column; -1 in the first stage. A row joins the labels it touches.
+    scenario: np.ndarray  # of each column
+    priced_rows: np.ndarray  # marks those whose duals are wanted with a solution
+    screen_rows: np.ndarray  # marks a few that, with the column bounds, often rule a plan out
+    uncertainty: UncertaintySet | None = None  # No contingency acts on two blocks.
+    stage: np.ndarray | None = None  # of each column, with an uncertainty set
+    child: np.ndarray | None = None  # of each column that is in a child of its block; else -1
+    budgets: np.ndarray | None = None  # first-stage columns; see budgets.py
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where a member's columns, priced rows and contingencies are in the part that it came from."""
+
+    block: int
+    member: int
+    label: int  # one of those that it joins
+    columns: np.ndarray
+    priced_rows: np.ndarray
+    contingencies: np.ndarray
+
+
+@dataclass(frozen=True)
+class Partition:
+    problem: TwoStageProblem
+    first_stage: list[np.ndarray]  # the master's columns in each part
+    placements: list[list[Placement]]  # by part
+
+
+def partition(parts: Iterable[LabelledProblem], risk: RiskMeasure, threads: int = 1) -> Partition:
     """Takes the parts one at a time, so that only one need be in memory."""
     master: Problem | None = None
     blocks: list[Block] = []
@@ -51,8 +77,8 @@ def partition(
             if key not in known:
                 known[key] = len(blocks)
                 blocks.append(block)
-            family, cost = blocks[known[key]], block.problem.cost
-            changed = np.flatnonzero(cost != family.problem.cost).astype(np.int32)
+            shared_block, cost = blocks[known[key]], block.problem.cost
+            changed = np.flatnonzero(cost != shared_block.problem.cost).astype(np.int32)
             places = (own_columns, own_rows[block.priced_rows], changed)
             own_columns, priced, changed = (
                 shared.setdefault(digest(each), each) for each in places
@@ -60,19 +86,19 @@ def partition(
             placements[-1].append(
                 Placement(
                     known[key],
-                    family.members,
+                    shared_block.members,
                     int(part.label[own_columns[0]]),
                     own_columns,
                     priced,
                     contingencies,
                 )
             )
-            family.scenarios.append(int(part.scenario[own_columns[0]]))
-            family.probabilities.append(float(probability[family.scenarios[-1]]))
-            family.cost_changes.append((changed, cost[changed]))
+            shared_block.scenarios.append(int(part.scenario[own_columns[0]]))
+            shared_block.probabilities.append(float(risk.probability[shared_block.scenarios[-1]]))
+            shared_block.cost_changes.append((changed, cost[changed]))
         del part, problem, columns, rows, place  # or they are held while the next part is built
     assert master is not None
-    return TwoStageProblem(master, blocks, first_stages, placements, budgets)
+    return Partition(TwoStageProblem(master, blocks, risk, budgets), first_stages, placements)
 
 
 def _blocks(
@@ -84,7 +110,7 @@ def _blocks(
     shared: dict[str, np.ndarray],
     threads: int,
 ) -> Iterator[tuple[Block, np.ndarray, np.ndarray, np.ndarray]]:
-    """Each with its rows, columns and picks in the part."""
+    """Yields each block, with its rows, columns and contingencies in the part."""
     if part.child is not None:  # only these take long enough to be worth threads
         with ThreadPoolExecutor(threads) as pool:
             yield from pool.map(
@@ -94,14 +120,14 @@ def _blocks(
         return
     for own_rows, own_columns in zip(rows, columns, strict=True):
         block = _cut_out(part, own_rows, own_columns, first_stage, place)
-        block, contingencies = _with_adversary(block, part, own_columns)
+        block, contingencies = _with_uncertainty(block, part, own_columns)
         yield block, own_rows, own_columns, contingencies
 
 
-def _with_adversary(
+def _with_uncertainty(
     block: Block, part: LabelledProblem, columns: np.ndarray
 ) -> tuple[Block, np.ndarray]:
-    """With the choices that act on it, and the numbers that its picks have in the part."""
+    """Gives the block its uncertainty set. Also returns its contingencies' numbers in the part."""
     conditions = block.problem.conditions
     if part.uncertainty is None or part.stage is None or not len(conditions):
         return block, np.zeros(0, int)
@@ -127,18 +153,19 @@ def _with_children(
     place: np.ndarray,
     shared: dict[str, np.ndarray],
 ) -> tuple[Block, np.ndarray, np.ndarray, np.ndarray]:
-    """Also the block's own rows, and its columns and picks followed by those of its leaves."""
+    """Also returns the block's own rows, its columns and its contingencies. Those of its children
+    come last."""
     assert part.child is not None and part.stage is not None
-    whole = _cut_out(part, rows, columns, first_stage, place)
-    own, links = whole.problem, len(whole.links)
-    # As a problem whose first stage is the links and the block's own columns.
+    full = _cut_out(part, rows, columns, first_stage, place)
+    own, links = full.problem, len(full.links)
+    # The block is partitioned in turn. Its first stage is the links and the block's own columns.
     problem = Problem(
-        sparse.hstack([whole.link, own.matrix], format="csr"),
+        sparse.hstack([full.link, own.matrix], format="csr"),
         own.row_lower,
         own.row_upper,
         np.append(np.zeros(links), own.cost),
-        np.append(whole.link_lower, own.lower),
-        np.append(whole.link_upper, own.upper),
+        np.append(full.link_lower, own.lower),
+        np.append(full.link_upper, own.upper),
         np.append(np.zeros(links, bool), own.integer),
         curves=own.curves.shifted(links),
         conditions=own.conditions,
@@ -149,30 +176,30 @@ def _with_children(
     )
     unmarked, stage = np.zeros(own.rows, bool), np.append(np.full(links, -1), part.stage[columns])
     inner = LabelledProblem(problem, child, child, unmarked, unmarked, part.uncertainty, stage)
-    (trunk, *by_child), (trunk_rows, *rows_by_child), inner_place = _split(inner)
+    (parent, *by_child), (parent_rows, *rows_by_child), inner_place = _split(inner)
     children, contingencies = [], [np.zeros(0, int)]
     for own_columns, own_rows in zip(by_child, rows_by_child, strict=True):
-        cut, own_contingencies = _with_adversary(
-            _cut_out(inner, own_rows, own_columns, trunk, inner_place), inner, own_columns
+        cut, own_contingencies = _with_uncertainty(
+            _cut_out(inner, own_rows, own_columns, parent, inner_place), inner, own_columns
         )
         children.append(_sharing_arrays(cut, shared))
         contingencies.append(own_contingencies)
-    kept = trunk[links:] - links
+    kept = parent[links:] - links
     block = replace(
-        whole,
-        problem=own.part(trunk_rows, kept),
-        link=whole.link[trunk_rows],
-        priced_rows=np.flatnonzero(part.priced_rows[rows[trunk_rows]]),
+        full,
+        problem=own.part(parent_rows, kept),
+        link=full.link[parent_rows],
+        priced_rows=np.flatnonzero(part.priced_rows[rows[parent_rows]]),
         screen_rows=np.zeros(0, int),
         children=children,
-        budgets=np.flatnonzero(np.isin(first_stage[whole.links], part.budgets)),  # type: ignore[arg-type]
+        budgets=np.flatnonzero(np.isin(first_stage[full.links], part.budgets)),  # type: ignore[arg-type]
     )
     order = np.concatenate([kept, *(each - links for each in by_child)])
-    return block, rows[trunk_rows], columns[order], np.concatenate(contingencies)
+    return block, rows[parent_rows], columns[order], np.concatenate(contingencies)
 
 
 def _sharing_arrays(block: Block, shared: dict[str, np.ndarray]) -> Block:
-    """Leaves are many, and most of their arrays are the same as some other's."""
+    """Children are many, and most of their arrays are the same as some other's."""
 
     def once(array: np.ndarray) -> np.ndarray:
         return shared.setdefault(digest(array) + array.dtype.str, array)
@@ -189,7 +216,7 @@ def _sharing_arrays(block: Block, shared: dict[str, np.ndarray]) -> Block:
 
 
 def _split(part: LabelledProblem) -> tuple[list[np.ndarray], list[np.ndarray], np.ndarray]:
-    """The columns and rows of the master and then of each block, and each column's place there."""
+    """Lists the columns and rows of the master and of each block, and each column's place there."""
     column_group, row_group = _groups(part)
     columns, rows = (
         _indices_by_group(each, column_group.max(initial=-1)) for each in (column_group, row_group)
@@ -201,7 +228,7 @@ def _split(part: LabelledProblem) -> tuple[list[np.ndarray], list[np.ndarray], n
 
 
 def _groups(part: LabelledProblem) -> tuple[np.ndarray, np.ndarray]:
-    """The block of each column and row; -1 for the master."""
+    """Finds the block of each column and row, which is -1 for the master."""
     matrix, label = part.problem.matrix, part.label
     entry_label, lengths = label[matrix.indices], np.diff(matrix.indptr)
     row_label = np.full(len(lengths), -1, label.dtype)
@@ -232,7 +259,7 @@ def _cut_out(
 ) -> Block:
     problem = part.problem
     band = problem.matrix[rows]
-    # Unlike slicing by column, this takes no time in proportion to the whole part.
+    # Unlike slicing by column, this takes no time in proportion to the full part.
     places, on_plan = place.take(band.indices), part.label.take(band.indices) < 0
     plan_entries, own_entries = np.flatnonzero(on_plan), ~on_plan
     plan_starts = np.searchsorted(plan_entries, band.indptr).astype(np.int32)
@@ -261,9 +288,9 @@ def _cut_out(
     return Block(
         own,
         link,
-        links,
         problem.lower[linking],
         problem.upper[linking],
+        links,
         np.flatnonzero(part.priced_rows[rows]),
         np.flatnonzero(part.screen_rows[rows]),
     )

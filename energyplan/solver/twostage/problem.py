@@ -1,49 +1,48 @@
-"""A labelled problem, and the master and blocks that it is cut into."""
+"""A two-stage problem: a first stage, blocks that depend on it, and a risk measure.
+
+A block may have an uncertainty set, or may be two-stage itself, with children of its own.
+"""
 
 from __future__ import annotations
 
 import hashlib
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from energyplan.solver import thresholds
+from energyplan.solver.lp.parametric import ParametricProblem
 from energyplan.solver.problem import Problem
+from energyplan.solver.twostage.risk import RiskMeasure
 from energyplan.solver.twostage.uncertainty import Realisation, UncertaintySet
 
+Member = tuple[int, int]  # a block, and the number of one of its members
+Scenario = tuple[Member, Realisation]  # a member in one realisation of its uncertainty set
 
-@dataclass(frozen=True)
-class LabelledProblem:
-    """The problem of some of the scenarios. All such parts have the same first-stage columns."""
 
-    problem: Problem
-    label: np.ndarray  # of each column; -1 in the first stage. A row joins the labels it touches.
-    scenario: np.ndarray  # of each column
-    priced_rows: np.ndarray  # whose duals are wanted with a dispatch
-    screen_rows: np.ndarray  # few rows that, with the column bounds alone, often rule a plan out
-    uncertainty: UncertaintySet | None = None  # of an adversary; no pick acts on two blocks
-    stage: np.ndarray | None = None  # of each column, with an adversary
-    child: np.ndarray | None = None  # of each column that is in a leaf of its block; else -1
-    budgets: np.ndarray | None = None  # first-stage columns; see allowances.py
+def _no_indices() -> np.ndarray:
+    return np.zeros(0, int)
 
 
 @dataclass(frozen=True)
-class Block:
-    """Rules that one or more members share. The members differ in their costs alone."""
+class Block(ParametricProblem):
+    """The constraints of one or more members: subproblems that differ in their costs alone.
 
-    problem: Problem  # with the first member's costs
-    link: sparse.csr_array  # what the linked first-stage columns add to each row
-    links: np.ndarray
-    link_lower: np.ndarray
-    link_upper: np.ndarray
-    priced_rows: np.ndarray
-    screen_rows: np.ndarray
+    `problem` has the first member's costs.
+    """
+
+    links: np.ndarray  # the linking variables, among the first-stage columns
+    priced_rows: np.ndarray = field(default_factory=_no_indices)  # whose duals are wanted
+    screen_rows: np.ndarray = field(default_factory=_no_indices)  # which often rule a plan out
     uncertainty: UncertaintySet | None = None
-    stage: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
-    children: list[Block] = field(default_factory=list)  # see leaves.py
-    budgets: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # among the links
-    scenarios: list[int] = field(default_factory=list)
+    stage: np.ndarray = field(default_factory=_no_indices)  # of each column, with uncertainty
+    children: list[Block] = field(default_factory=list)  # see nesting.py
+    budgets: np.ndarray = field(default_factory=_no_indices)  # among the links; see budgets.py
+    scenarios: list[int] = field(default_factory=list)  # of the risk measure, by member
     probabilities: list[float] = field(default_factory=list)
     cost_changes: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)
 
@@ -56,12 +55,17 @@ class Block:
         return self.problem.columns + sum(child.problem.columns for child in self.children)
 
     @property
+    def is_large(self) -> bool:
+        """Whether it has children, and is too dear to solve in full in every round."""
+        return bool(self.children) and self.columns > thresholds.LARGE_BLOCK_COLUMNS
+
+    @property
     def has_curves(self) -> bool:
         return any(len(each.problem.curves) for each in (self, *self.children))
 
     @property
     def own_linking(self) -> np.ndarray:
-        """The positions of the links that its own rows have, and not only its leaves'."""
+        """The positions of the links that occur in its own rows, and not only in its children's."""
         return np.unique(self.link.indices)
 
     def cost(self, member: int) -> np.ndarray:
@@ -69,52 +73,79 @@ class Block:
         cost[columns] = values
         return cost
 
-    def in_case(self, contingencies: Realisation) -> Problem:
-        return (
-            self.problem.under(self.uncertainty.switched(contingencies))
-            if self.uncertainty
-            else self.problem
-        )
+    def under(self, realisation: Realisation) -> Problem:
+        if self.uncertainty is None:
+            return self.problem
+        return self.problem.under(self.uncertainty.switched(realisation))
 
-    def at(self, x: np.ndarray, member: int = 0) -> Problem:
-        """The member's problem with the linked columns at x."""
-        problem, shift = self.problem, self.link @ x
-        lower, upper = problem.row_lower - shift, problem.row_upper - shift
-        cost = self.cost(member) if member else problem.cost
-        return replace(problem, row_lower=lower, row_upper=upper, cost=cost)
-
-
-@dataclass(frozen=True)
-class Placement:
-    """Where a member's columns and priced rows are in the part that it came from."""
-
-    block: int
-    member: int
-    label: int  # one of those that it joins
-    columns: np.ndarray
-    priced_rows: np.ndarray
-    contingencies: np.ndarray
+    def member_at(self, x: np.ndarray, member: int) -> Problem:
+        return replace(self.at(x), cost=self.cost(member))
 
 
 @dataclass(frozen=True)
 class TwoStageProblem:
-    master: Problem
+    master: Problem  # the first stage
     blocks: list[Block]
-    first_stage: list[np.ndarray]  # the master's columns in each part
-    placements: list[list[Placement]]  # by part
-    budgets: np.ndarray  # among the master's columns
+    risk: RiskMeasure
+    budgets: np.ndarray = field(default_factory=_no_indices)  # among the master's columns
 
     @cached_property
     def linking(self) -> np.ndarray:
-        """The master's columns that some block depends on."""
-        links = np.concatenate([np.zeros(0, int), *(block.links for block in self.blocks)])
+        """The first-stage columns that some block depends on, other than shares of budgets."""
+        links = np.concatenate([_no_indices(), *(block.links for block in self.blocks)])
         return np.setdiff1d(links, self.budgets)
 
     @cached_property
     def own_linking(self) -> np.ndarray:
-        """Those that some block depends on other than through its leaves."""
+        """The first-stage columns that some block depends on other than through its children."""
         links = (block.links[block.own_linking] for block in self.blocks)
-        return np.unique(np.concatenate([np.zeros(0, int), *links]))
+        return np.unique(np.concatenate([_no_indices(), *links]))
+
+    @cached_property
+    def budget_rows(self) -> np.ndarray:
+        return np.unique(self.master.matrix[:, self.budgets].tocoo().row)
+
+    @cached_property
+    def has_uncertainty(self) -> bool:
+        return any(block.uncertainty for block in self.blocks)
+
+    @cached_property
+    def has_worst_cases(self) -> bool:
+        """Whether certifying a plan can reveal scenarios or cuts that relaxing it has missed."""
+        return any(block.uncertainty or block.children for block in self.blocks)
+
+    @cached_property
+    def has_large_blocks(self) -> bool:
+        return any(block.is_large for block in self.blocks)
+
+    @cached_property
+    def weighted_worst_cases(self) -> float:
+        """How many blocks with a worst case count in the objective. They share its tolerance."""
+        owners = [each.scenarios[0] for each in self.blocks if each.uncertainty or each.children]
+        counts = np.bincount(owners, minlength=len(self.risk.probability)).astype(float)
+        return self.risk.blend(counts) or 1
+
+    @cached_property
+    def chain_length(self) -> int:
+        """How many blocks in a row pass warm starts on. It never depends on the workers."""
+        return math.ceil(len(self.blocks) / thresholds.CHAINS)
+
+    @cached_property
+    def largest_right_side(self) -> float:
+        sides = (np.append(each.problem.row_lower, each.problem.row_upper) for each in self.blocks)
+        return max((np.abs(each[np.isfinite(each)]).max(initial=1e-3) for each in sides), default=1)
+
+    def is_integer(self, plan: np.ndarray) -> bool:
+        return not (plan[self.master.integer] % 1).any()
+
+    def scenario_costs(self, costs: Mapping[Member, float]) -> np.ndarray:
+        totals = np.zeros(len(self.risk.probability))
+        for (block, member), cost in costs.items():
+            totals[self.blocks[block].scenarios[member]] += cost
+        return totals
+
+    def second_stage_cost(self, costs: Mapping[Member, float]) -> float:
+        return self.risk.blend(self.scenario_costs(costs))
 
     def fingerprint(self) -> str:
         changes = (array for block in self.blocks for pair in block.cost_changes for array in pair)

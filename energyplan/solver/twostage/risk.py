@@ -1,4 +1,4 @@
-"""How the costs of scenarios add up to one: their mean, blended with their CVaR, or the worst."""
+"""Risk measures: the mean cost, its blend with CVaR (Rockafellar and Uryasev, 2000), the worst."""
 
 from dataclasses import dataclass, replace
 
@@ -18,7 +18,7 @@ class RiskMeasure:
         return not self.risk_weight
 
     def weights(self, costs: np.ndarray) -> np.ndarray:
-        """What each scenario counts for at these costs."""
+        """Gives the weight of each scenario at these costs."""
         order = np.argsort(-costs, kind="stable")
         tail = np.zeros(len(costs))
         reached = np.minimum(np.cumsum(self.probability[order]) / (1 - self.risk_level), 1)
@@ -29,13 +29,13 @@ class RiskMeasure:
         return float(self.weights(costs) @ costs)
 
     def premium(self, costs: np.ndarray) -> float:
-        """What the aversion to risk adds to the mean."""
+        """Gives what the aversion to risk adds to the mean."""
         return self.blend(costs) - float(self.probability @ costs) if self.risk_weight else 0.0
 
     def weigh(self, problem: Problem, scenario: np.ndarray) -> Problem:
         """Weighs each column's cost by its scenario, which is -1 for a column common to all.
 
-        CVaR adds columns and rows at the end: Rockafellar and Uryasev's threshold and excesses.
+        CVaR adds columns and rows at the end: the value at risk, and the excesses over it.
         """
         mean = np.append((1 - self.risk_weight) * self.probability, 1)
         weighed = replace(problem, cost=problem.cost * mean[scenario])
@@ -60,29 +60,29 @@ class RiskMeasure:
 
 @dataclass(frozen=True)
 class WorstCase(RiskMeasure):
-    """The scenarios come in sets of `rivals`, and the dearest of each set counts."""
+    """The scenarios come in sets of one size, and the dearest of each set counts."""
 
-    rivals: int = 1
+    set_size: int = 1
 
     @property
     def is_mean(self) -> bool:
         return False
 
     def weights(self, costs: np.ndarray) -> np.ndarray:
-        dearest = costs.reshape(-1, self.rivals).argmax(axis=1)
-        return (np.arange(self.rivals) == dearest[:, None]).ravel().astype(float)
+        dearest = costs.reshape(-1, self.set_size).argmax(axis=1)
+        return (np.arange(self.set_size) == dearest[:, None]).ravel().astype(float)
 
     def weigh(self, problem: Problem, scenario: np.ndarray) -> Problem:
-        if self.rivals == 1:
+        if self.set_size == 1:
             return problem
         each = np.arange(len(self.probability))
         paying = np.flatnonzero((scenario >= 0) & (problem.cost != 0))
         unit = float(np.median(np.abs(problem.cost[paying]))) if paying.size else 1.0
         wider = replace(problem, cost=problem.cost * (scenario < 0))
-        wider = wider.with_columns(np.full(len(each) // self.rivals, unit), -np.inf)
+        wider = wider.with_columns(np.full(len(each) // self.set_size, unit), -np.inf)
         excess = entries(
             (len(each), wider.columns),
             (scenario[paying], paying, -problem.cost[paying] / unit),
-            (each, problem.columns + each // self.rivals, 1),
+            (each, problem.columns + each // self.set_size, 1),
         )
         return wider.with_rows(excess, 0, np.inf)

@@ -1,4 +1,8 @@
-"""What an adversary may choose: picks, each of which turns some switches on, within limits."""
+"""A budgeted uncertainty set (Bertsimas and Sim, 2004), whose choices are all yes or no.
+
+A contingency is one outage, deviation or attack. It turns on some switches, which decide which of
+a block's conditional rows hold. A realisation is a choice of contingencies within the budgets.
+"""
 
 from __future__ import annotations
 
@@ -8,24 +12,22 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-Realisation = tuple[int, ...]  # rising
+Realisation = tuple[int, ...]  # contingencies, in rising order
 
 
 @dataclass(frozen=True)
 class UncertaintySet:
-    """No limit has a negative entry, so leaving a pick out of a valid case keeps it valid."""
+    """No rule has a negative entry, so any part of a realisation is a realisation too."""
 
-    turns_on: sparse.csc_array  # switches × picks
-    contingency_rules: (
-        sparse.csr_array
-    )  # at most `contingency_limits`; they let no switch be turned on twice
+    turns_on: sparse.csc_array  # switches × contingencies
+    contingency_rules: sparse.csr_array  # at most their limits. No switch is turned on twice.
     contingency_limits: np.ndarray
     switch_rules: sparse.csr_array  # at most `switch_limits`
     switch_limits: np.ndarray
     stage: np.ndarray  # of each switch: the stage of the columns that it acts on
-    family: np.ndarray  # of each pick: those of one family do the same at different moments
-    moment: np.ndarray  # of each pick
-    # Each pick is one switch, and the rows of both its values can mostly hold together.
+    family: np.ndarray  # of each contingency. Those of a family do the same at different moments.
+    moment: np.ndarray  # of each contingency
+    # Each contingency is one switch, and the rows of both its values can mostly hold together.
     is_interdiction: bool = False
     # If it is known: no breach of a conditional row by one unit saves more, in largest costs.
     penalty: float = np.inf
@@ -40,7 +42,7 @@ class UncertaintySet:
 
     @cached_property
     def rules(self) -> sparse.csc_array:
-        """All of them, on the picks."""
+        """Both kinds of rules, in terms of the contingencies."""
         return sparse.vstack(
             [self.contingency_rules, self.switch_rules @ self.turns_on], format="csc"
         )
@@ -55,7 +57,7 @@ class UncertaintySet:
         return (self.turns_on @ chosen > 0).astype(np.int8)
 
     def greedy(self, order: np.ndarray) -> Realisation:
-        """Takes each of these picks that still fits."""
+        """Takes each of these contingencies in turn, if it still fits."""
         rules, room, taken = self.rules, self.limits.copy(), []
         while len(order):
             contingency, order = int(order[0]), order[1:]
@@ -69,7 +71,7 @@ class UncertaintySet:
         return tuple(sorted(taken))
 
     def only(self, switches: np.ndarray, contingencies: np.ndarray) -> UncertaintySet:
-        """Renumbered, and without the rules that can then never bind."""
+        """Keeps these alone, renumbered, and drops the rules that can then never bind."""
 
         def binding(
             rules: sparse.csr_array, limits: np.ndarray
@@ -89,7 +91,7 @@ class UncertaintySet:
         )
 
     def contingencies_of(self, switches: np.ndarray) -> np.ndarray:
-        """Those that turn any of these on."""
+        """Lists the contingencies that turn any of these switches on."""
         marked = np.zeros(self.switches)
         marked[switches] = 1
         return np.flatnonzero(marked @ self.turns_on)

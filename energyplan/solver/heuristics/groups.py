@@ -1,4 +1,4 @@
-"""Adds up the losses of leaves by kind, from all of them or from a sample."""
+"""Adds up the losses of children by group, from all of them or from a stratified sample."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -6,27 +6,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from energyplan.solver import thresholds
 from energyplan.solver.twostage.budgets import DualisedBudgets
 from energyplan.solver.twostage.problem import TwoStageProblem
 from energyplan.solver.twostage.tasks import Loss
 
 Losses = Mapping[int, Sequence[Loss]]  # by block
 
-_SAMPLED = 3  # leaves of each kind
-
 
 @dataclass(frozen=True)
 class Sums:
-    """The cost of each kind, and then what each uses of its rule's limit."""
+    """The cost of each group, and then what each uses of its budget."""
 
     values: np.ndarray
     slopes: np.ndarray  # of each value, by free column
-    breaches: list[np.ndarray]  # how each infeasible leaf's violation grows, as a share of it
+    violations: list[np.ndarray]  # how each infeasible child's violation grows, as a share of it
 
 
 @dataclass(frozen=True)
 class Sample:
-    counts: dict[tuple[int, int], float]  # by block and leaf: how many it stands for
+    counts: dict[tuple[int, int], float]  # by block and child: how many it stands for
     calibration: np.ndarray  # makes the sums exact at the plan where it was drawn
 
     @property
@@ -37,67 +36,68 @@ class Sample:
         return dict(found)
 
 
-class Kinds:
-    """Leaves are of one kind if they have the same free links, and count in the same rule.
+class Groups:
+    """Children are in one group if they have the same free links, and count in the same budget.
 
-    The free columns are those of the plan that only leaves feel.
+    The free columns are those of the plan that only children depend on.
     """
 
-    def __init__(
-        self, decomposition: TwoStageProblem, probability: np.ndarray, budgets: DualisedBudgets
-    ) -> None:
-        self._blocks, self._columns = decomposition.blocks, decomposition.master.columns
-        self._chance = [probability[block.scenarios[0]] for block in self._blocks]
-        self.free = np.setdiff1d(decomposition.linking, decomposition.own_linking)
-        kinds: dict[tuple[bytes, int], int] = {}
-        self._leaves: dict[tuple[int, int], tuple[int, float]] = {}  # kind, and weight in its rule
+    def __init__(self, problem: TwoStageProblem, budgets: DualisedBudgets) -> None:
+        self._blocks, self._columns = problem.blocks, problem.master.columns
+        self._probability = [problem.risk.probability[block.scenarios[0]] for block in self._blocks]
+        self.free = np.setdiff1d(problem.linking, problem.own_linking)
+        groups: dict[tuple[bytes, int], int] = {}
+        self._children: dict[
+            tuple[int, int], tuple[int, float]
+        ] = {}  # group, and weight in its budget
         for number, block in enumerate(self._blocks):
             for position, child in enumerate(block.children):
                 links = block.links[child.links[child.links < len(block.links)]]
-                rule, weight = budgets.rule_of(links)
-                key = np.intersect1d(links, self.free).tobytes(), rule
-                self._leaves[number, position] = kinds.setdefault(key, len(kinds)), weight
-        self.rule = np.array([rule for _, rule in kinds], int)  # of each kind, or -1
+                budget, weight = budgets.budget_of(links)
+                key = np.intersect1d(links, self.free).tobytes(), budget
+                self._children[number, position] = groups.setdefault(key, len(groups)), weight
+        self.budget = np.array([budget for _, budget in groups], int)  # of each group, or -1
 
     def __len__(self) -> int:
-        return len(self.rule)
+        return len(self.budget)
 
     def sums(self, losses: Losses, sample: Sample | None = None) -> Sums:
         values, slopes = np.zeros(2 * len(self)), np.zeros((2 * len(self), len(self.free)))
-        breaches = []
+        violations = []
         for number, own in losses.items():
             growth = np.zeros(self._columns)
             for loss in own:
                 growth[self._blocks[number].links] = loss.growth
                 if not loss.feasible:
-                    breaches.append(growth[self.free])
+                    violations.append(growth[self.free])
                     continue
-                kind, weight = self._leaves[number, loss.child]
-                amounts = np.array([self._chance[number] * loss.cost, weight * loss.used])
+                group, weight = self._children[number, loss.child]
+                amounts = np.array([self._probability[number] * loss.cost, weight * loss.used])
                 amounts *= sample.counts[number, loss.child] if sample else 1
-                values[[kind, len(self) + kind]] += amounts
-                slopes[[kind, len(self) + kind]] += np.outer(amounts, growth[self.free])
+                values[[group, len(self) + group]] += amounts
+                slopes[[group, len(self) + group]] += np.outer(amounts, growth[self.free])
         scale = sample.calibration if sample else np.ones(len(values))
-        return Sums(values * scale, slopes * scale[:, None], breaches)
+        return Sums(values * scale, slopes * scale[:, None], violations)
 
     def sample(self, losses: Losses) -> Sample | None:
-        """Drawn evenly through each kind's cost. None if it would save little, or miss too much."""
+        """Draws evenly through each group's cost. Gives None if that would save too little."""
         every = [(number, loss) for number, own in losses.items() for loss in own]
         if not all(loss.feasible for _, loss in every):
             return None
-        by_kind = defaultdict(list)
+        by_group = defaultdict(list)
         for number, loss in every:
-            if (cost := self._chance[number] * loss.cost) > 0:
-                by_kind[self._leaves[number, loss.child][0]].append((loss.cost, number, loss, cost))
+            if (cost := self._probability[number] * loss.cost) > 0:
+                by_group[self._children[number, loss.child][0]].append(
+                    (loss.cost, number, loss, cost)
+                )
         counts: dict[tuple[int, int], float] = defaultdict(float)
-        for own in by_kind.values():
+        size = thresholds.SAMPLED_CHILDREN
+        for own in by_group.values():
             own.sort(key=lambda each: each[0])
             reached = np.cumsum([each[-1] for each in own])
-            for at in np.searchsorted(
-                reached, (np.arange(_SAMPLED) + 0.5) / _SAMPLED * reached[-1]
-            ):
+            for at in np.searchsorted(reached, (np.arange(size) + 0.5) / size * reached[-1]):
                 _, number, loss, cost = own[at]
-                counts[number, loss.child] += reached[-1] / _SAMPLED / cost
+                counts[number, loss.child] += reached[-1] / size / cost
         if 3 * len(counts) >= len(every):
             return None
         drawn = {

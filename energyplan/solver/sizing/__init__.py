@@ -1,0 +1,1 @@
+"""Finds the sizes first, in a linear problem where a few run through thousands of rows."""
