@@ -23,7 +23,7 @@ from energyplan.solver.twostage.evaluation import Evaluation
 from energyplan.solver.twostage.problem import Block, digest
 from energyplan.solver.twostage.risk import RiskMeasure
 from energyplan.solver.twostage.state import State
-from energyplan.solver.twostage.tasks import Workers
+from energyplan.solver.twostage.subproblem import Workers
 
 DECOMPOSITION_FAILED = "the case was solved as one problem, since its decomposition failed"
 

@@ -12,6 +12,7 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.model.core.matrices import Labels, Model, without_columns, year_and_scenario
 from energyplan.model.core.reading import Reading
+from energyplan.model.families import LIMITS
 from energyplan.model.readout import read_out
 from energyplan.model.resilience.build import build_resilience
 from energyplan.solver.control import Control
@@ -24,7 +25,7 @@ _ENTRY_STEPS_AT_A_TIME = 2_000_000  # about 1 GB while it is built
 # Recoveries have many more families of rules, each of which costs time however small the part.
 _ENTRY_STEPS_WITH_RECOVERIES = 12_000_000  # about 3.5 GB
 _YEARLY_RULES = "operating_policy"
-_PRICED_RULES = ("balance", "reserve", f"{_YEARLY_RULES}_min", f"{_YEARLY_RULES}_max")
+_PRICED_RULES = ("balance", *LIMITS)
 
 
 Build = Callable[[Case, xr.Dataset | None, Sequence[int]], Model]
@@ -71,7 +72,11 @@ class Decomposed:
             model = build(case, plan, scenarios.tolist())
             _release_memory(case)
             problem, labels = model.problem, model.labels
-            priced = {name: rows for name, rows in labels.rows.items() if name in _PRICED_RULES}
+            priced = {
+                name: rows
+                for name, rows in labels.rows.items()
+                if name in _PRICED_RULES and "scenario" in rows.dims
+            }
             yearly = [rows for name, rows in labels.rows.items() if name.startswith(_YEARLY_RULES)]
             kept = replace(labels, columns=sharing(labels.columns), rows=sharing(priced))
             label = model.block if model.group is None else model.group
@@ -119,11 +124,8 @@ class Decomposed:
         """Gives the plan and every member's dispatch, as the arrays of a result."""
         found = []
         for number, part in enumerate(self.parts):
-            x, duals, contingencies = (
-                np.zeros(part.columns),
-                np.zeros(part.rows),
-                np.zeros(part.contingencies),
-            )
+            x, duals = np.zeros(part.columns), np.zeros(part.rows)
+            contingencies = np.zeros(part.contingencies)
             x[self.partition.first_stage[number]] = best.plan
             for placement in self.partition.placements[number]:
                 solution = best.solutions[placement.block, placement.member]

@@ -12,7 +12,7 @@ from energyplan.solver.twostage.cuts import ALL_MEMBERS, FEASIBILITY
 from energyplan.solver.twostage.partition import LabelledProblem, partition
 from energyplan.solver.twostage.phase import Algorithm, Phase
 from energyplan.solver.twostage.risk import RiskMeasure
-from energyplan.solver.twostage.tasks import Task
+from energyplan.solver.twostage.subproblem import Task
 
 PROBABILITIES = np.array([0.2, 0.3, 0.5])
 PLANTS, MARKETS = 3, 4

@@ -112,6 +112,7 @@ def test_a_case_without_the_section_is_as_before(runs):
 def test_the_price_is_read_out(runs):
     """One unit less replaces coal and the fee by diesel."""
     assert runs["plain"]["price"] == pytest.approx([50 - 10 - 1])
+    assert runs["decomposed"]["price"] == pytest.approx([50 - 10 - 1])
 
 
 def test_verify_checks_it(runs):

@@ -25,7 +25,7 @@ from energyplan.solver.twostage.risk import RiskMeasure
 from energyplan.solver.twostage.second_stage import SecondStage
 from energyplan.solver.twostage.state import State
 from energyplan.solver.twostage.stopping import StoppingRule
-from energyplan.solver.twostage.tasks import Workers
+from energyplan.solver.twostage.subproblem import Workers
 
 StartWorkers = Callable[[Sequence[Block]], Workers]
 

@@ -16,7 +16,7 @@ from energyplan.solver.twostage.phase import Algorithm, Phase
 from energyplan.solver.twostage.risk import RiskMeasure
 from energyplan.solver.twostage.second_stage import SecondStage
 from energyplan.solver.twostage.stopping import StoppingRule, within
-from energyplan.solver.twostage.tasks import Outcome, Task, Workers
+from energyplan.solver.twostage.subproblem import Outcome, Task, Workers
 
 
 def sampled_start(context: Context, tolerance: float) -> np.ndarray | None:

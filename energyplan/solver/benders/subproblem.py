@@ -18,8 +18,7 @@ from energyplan.solver.nonlinear.curve_repair import Route, on_curves
 from energyplan.solver.problem import Answer, relative_gap
 from energyplan.solver.twostage.cuts import ALL_MEMBERS, MEAN_MEMBER, Cut, benders_cut
 from energyplan.solver.twostage.problem import Block
-from energyplan.solver.twostage.subproblem import Subproblem
-from energyplan.solver.twostage.tasks import Outcome, Solution, Task
+from energyplan.solver.twostage.subproblem import Outcome, Solution, Subproblem, Task
 
 
 class ScenarioSubproblem(Subproblem):

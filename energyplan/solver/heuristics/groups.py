@@ -9,7 +9,7 @@ import numpy as np
 from energyplan.solver import thresholds
 from energyplan.solver.twostage.budgets import DualisedBudgets
 from energyplan.solver.twostage.problem import TwoStageProblem
-from energyplan.solver.twostage.tasks import Loss
+from energyplan.solver.twostage.subproblem import Loss
 
 Losses = Mapping[int, Sequence[Loss]]  # by block
 

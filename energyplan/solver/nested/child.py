@@ -12,11 +12,11 @@ from energyplan.solver.nonlinear.curve_repair import Route
 from energyplan.solver.robust.branch_and_bound import BranchAndBound
 from energyplan.solver.robust.enumeration import Enumeration, WorstCaseBound
 from energyplan.solver.robust.local_search import LocalSearch
+from energyplan.solver.robust.recourse import Recourse
 from energyplan.solver.robust.worst_case import bound_worst_case
 from energyplan.solver.twostage.cuts import Cut, benders_cut
 from energyplan.solver.twostage.nesting import with_prices
 from energyplan.solver.twostage.problem import Block
-from energyplan.solver.twostage.recourse import Recourse
 from energyplan.solver.twostage.uncertainty import Realisation
 
 

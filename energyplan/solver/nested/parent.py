@@ -14,11 +14,11 @@ from scipy import sparse
 from energyplan.solver.control import Control
 from energyplan.solver.lp.warm import Relaxation, WarmLP
 from energyplan.solver.nested.child import Child, Finding, Hints
+from energyplan.solver.robust.recourse import Recourse
 from energyplan.solver.twostage.cuts import Cut, CutColumns, cut_rows
 from energyplan.solver.twostage.nesting import with_prices
 from energyplan.solver.twostage.problem import Block
-from energyplan.solver.twostage.recourse import Recourse
-from energyplan.solver.twostage.tasks import Task
+from energyplan.solver.twostage.subproblem import Task
 
 
 class Parent:

@@ -13,12 +13,11 @@ from energyplan.solver.lp.warm import NoSolutionError, Relaxation
 from energyplan.solver.nested.child import Child, Finding, Hints, Request
 from energyplan.solver.nested.parent import Parent
 from energyplan.solver.problem import Answer
+from energyplan.solver.robust.recourse import Recourse
 from energyplan.solver.twostage.cuts import Cut, benders_cut
 from energyplan.solver.twostage.nesting import flattened, joined_realisation, with_prices
 from energyplan.solver.twostage.problem import Block
-from energyplan.solver.twostage.recourse import Recourse
-from energyplan.solver.twostage.subproblem import Subproblem
-from energyplan.solver.twostage.tasks import Loss, Outcome, Solution, Task
+from energyplan.solver.twostage.subproblem import Loss, Outcome, Solution, Subproblem, Task
 from energyplan.solver.twostage.uncertainty import Realisation
 
 

@@ -19,7 +19,7 @@ from energyplan.solver.control import Control
 from energyplan.solver.parallel import dask_client
 from energyplan.solver.parallel.workers import ClusterError, WarmSubproblems
 from energyplan.solver.twostage.problem import Block
-from energyplan.solver.twostage.tasks import Outcome, Task
+from energyplan.solver.twostage.subproblem import Outcome, Task
 
 _FORGET_SECONDS = 6 * 3600  # what a client that was killed leaves behind
 _MOST_MOVES = 5  # of one task: if it kills its worker, it would kill them all

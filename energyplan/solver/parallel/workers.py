@@ -17,8 +17,7 @@ from energyplan.solver.nested.child import Hints
 from energyplan.solver.nested.subproblem import NestedSubproblem
 from energyplan.solver.robust.subproblem import RobustSubproblem
 from energyplan.solver.twostage.problem import Block
-from energyplan.solver.twostage.subproblem import Subproblem
-from energyplan.solver.twostage.tasks import Outcome, Task
+from energyplan.solver.twostage.subproblem import Outcome, Subproblem, Task
 
 _BYTES_PER_SOLVER = 1_000_000
 _BYTES_PER_ENTRY = 250

@@ -10,8 +10,8 @@ import numpy as np
 
 from energyplan.solver import thresholds
 from energyplan.solver.lp.warm import Relaxation
+from energyplan.solver.robust.recourse import Recourse
 from energyplan.solver.twostage.problem import Block
-from energyplan.solver.twostage.recourse import Recourse
 from energyplan.solver.twostage.uncertainty import Realisation, UncertaintySet
 
 _Ranges = list[tuple[np.ndarray, np.ndarray]]  # of the switched columns, when off and when on

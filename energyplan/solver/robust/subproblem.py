@@ -11,12 +11,11 @@ from energyplan.solver.lp.warm import WarmLP
 from energyplan.solver.nonlinear.curve_repair import Route
 from energyplan.solver.robust.inner_loop import CLOSE, EXHAUSTIVE, QUICK, Effort
 from energyplan.solver.robust.local_search import LocalSearch
+from energyplan.solver.robust.recourse import Recourse
 from energyplan.solver.robust.worst_case import bound_worst_case
 from energyplan.solver.twostage.cuts import Cut, benders_cut
 from energyplan.solver.twostage.problem import Block
-from energyplan.solver.twostage.recourse import Recourse
-from energyplan.solver.twostage.subproblem import Subproblem
-from energyplan.solver.twostage.tasks import Outcome, Solution, Task
+from energyplan.solver.twostage.subproblem import Outcome, Solution, Subproblem, Task
 from energyplan.solver.twostage.uncertainty import Realisation
 
 

@@ -16,7 +16,7 @@ from energyplan.solver.problem import Problem
 from energyplan.solver.twostage.cuts import benders_cut
 from energyplan.solver.twostage.problem import Block, TwoStageProblem
 from energyplan.solver.twostage.risk import RiskMeasure
-from energyplan.solver.twostage.tasks import Outcome, Task
+from energyplan.solver.twostage.subproblem import Outcome, Task
 
 _PENALTY = 4  # for violating a row, in the largest cost of any column
 

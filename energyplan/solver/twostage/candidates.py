@@ -15,7 +15,7 @@ from energyplan.solver.twostage.master import MasterProblem
 from energyplan.solver.twostage.phase import Phase
 from energyplan.solver.twostage.projection import Projection
 from energyplan.solver.twostage.second_stage import SecondStage
-from energyplan.solver.twostage.tasks import Loss, Operation
+from energyplan.solver.twostage.subproblem import Loss, Operation
 
 
 class Candidates:

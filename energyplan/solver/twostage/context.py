@@ -12,7 +12,7 @@ from energyplan.solver.twostage.budgets import DualisedBudgets
 from energyplan.solver.twostage.evaluation import Evaluation
 from energyplan.solver.twostage.problem import Member, Scenario, TwoStageProblem
 from energyplan.solver.twostage.state import State
-from energyplan.solver.twostage.tasks import Workers
+from energyplan.solver.twostage.subproblem import Workers
 
 
 @dataclass

@@ -10,7 +10,7 @@ import numpy as np
 from energyplan.solver.problem import Status
 from energyplan.solver.twostage.cuts import Cut
 from energyplan.solver.twostage.problem import Member, TwoStageProblem
-from energyplan.solver.twostage.tasks import Loss, Outcome, Solution, Task
+from energyplan.solver.twostage.subproblem import Loss, Outcome, Solution, Task
 from energyplan.solver.twostage.uncertainty import Realisation
 
 _WORST_FIRST: tuple[Status, ...] = ("limit", "infeasible", "unbounded")

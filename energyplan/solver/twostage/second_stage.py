@@ -10,7 +10,7 @@ from energyplan.solver.twostage.context import Context
 from energyplan.solver.twostage.cuts import Cut
 from energyplan.solver.twostage.evaluation import Evaluation, Terms
 from energyplan.solver.twostage.phase import Phase
-from energyplan.solver.twostage.tasks import Loss, Operation, Task
+from energyplan.solver.twostage.subproblem import Loss, Operation, Task
 
 
 class SecondStage:
