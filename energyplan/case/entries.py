@@ -128,8 +128,9 @@ class Columns:
                 found.append(self.values.evaluate(entry.place.at(key), least, varies))
         return found
 
-    def value(self, key: str, least: float = -np.inf) -> xr.Variable:
-        return stacked(self.dim, self.each(key, least))
+    def value(self, key: str, least: float = -np.inf, varies: Sequence[str] = AXES) -> xr.Variable:
+        """Refuses a value that is below `least`, or that varies along an axis not in `varies`."""
+        return stacked(self.dim, self.each(key, least, varies=varies))
 
     def yearly(self, key: str, least: float = -np.inf, absent: float = 0) -> np.ndarray:
         """Returns one row for each entry, and one column for each year."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -113,7 +113,8 @@ def run_rounds(job: Job, build: Build, risk: RiskMeasure, cutting: bool = True) 
             conclusion = solve_in_phases(context, strategy, start_workers)
         if failure := conclusion.failure:
             warnings.append(f"{DECOMPOSITION_FAILED}: {str(failure).partition(', so ')[0]}")
-        return Rounds(decomposed, context, strategy, conclusion.status, warnings)
+        as_run = replace(strategy, phases=conclusion.phases)
+        return Rounds(decomposed, context, as_run, conclusion.status, warnings)
 
 
 @contextmanager

@@ -97,7 +97,7 @@ class Decomposed:
                 marks[0],
                 marks[1],
                 model.uncertainty,
-                model.stage,
+                model.time_step,
                 model.child,
                 model.budgets,
             )

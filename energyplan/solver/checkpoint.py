@@ -26,7 +26,7 @@ def to_bytes(state: State, fingerprint: str) -> bytes:
         buffer,
         version=_VERSION,
         fingerprint=fingerprint,
-        stage=state.stage,
+        stage=state.position,
         cuts=np.array([(cut.block, cut.target, len(cut.slope)) for cut in state.cuts], int),
         constants=np.array([cut.constant for cut in state.cuts], float),
         slopes=np.concatenate([nothing, *(cut.slope for cut in state.cuts)]),

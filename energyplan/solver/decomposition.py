@@ -24,6 +24,7 @@ from energyplan.solver.twostage.stopping import StoppingRule
 @dataclass(frozen=True)
 class Conclusion:
     status: Status  # `limit` means that the run was stopped, or that no phase could end it.
+    phases: tuple[Phase, ...]  # those of the strategy, and its fallback if that was run
     failure: SolverError | None = None  # that made the run turn to its fallback
 
 
@@ -32,9 +33,9 @@ def solve_in_phases(
 ) -> Conclusion:
     """The best plan and the bounds are in the context afterwards."""
     runner, fallback, failure = _PhaseRunner(context, start_workers), strategy.fallback, None
-    has_cuts = strategy.phases[0].cutting
+    phases, has_cuts = strategy.phases, strategy.phases[0].cutting
     try:
-        status = runner.run_all(strategy.phases)
+        status = runner.run_all(phases)
     except SolverError as error:
         if context.control.stopped or not has_cuts or fallback is None:
             raise
@@ -45,9 +46,9 @@ def solve_in_phases(
         context.state.cuts = []
         if isinstance(failure, FalseBoundError):
             context.bounds.forget_lower()
-        status = runner.run(fallback) or "limit"
+        status, phases = runner.run(fallback) or "limit", (*phases, fallback)
     context.bounds.end_run()
-    return Conclusion(status, failure)
+    return Conclusion(status, phases, failure)
 
 
 class _PhaseRunner:
@@ -59,8 +60,8 @@ class _PhaseRunner:
         if state.plan is not None:
             self._evaluate_stored_plan(phases)
         for phase in phases:
-            if phase.stage >= state.stage:
-                state.stage = phase.stage
+            if phase.position >= state.position:
+                state.position = phase.position
                 if status := self.run(phase):
                     return status
         return "limit"
@@ -98,7 +99,7 @@ class _PhaseRunner:
         assert plan is not None
         with_cuts = [each for each in phases if each.algorithm is not Algorithm.CCG] or phases
         phase = next(
-            (each for each in with_cuts if each.stage >= context.state.stage), with_cuts[-1]
+            (each for each in with_cuts if each.position >= context.state.position), with_cuts[-1]
         )
         candidates = Candidates(context, phase)
         if phase.cutting and context.problem.has_large_blocks:

@@ -26,14 +26,14 @@ def choose_strategy(problem: TwoStageProblem, cutting: bool) -> Strategy:
     if not cutting:
         return Strategy((scenarios_alone,), exhaustive)
     phases = _benders_phases(problem)
-    stage = phases[-1].stage
+    position = phases[-1].position
     if problem.budget_rows.size:
-        phases.append(Phase(Algorithm.PHASE_ONE, stage, priced=True))
+        phases.append(Phase(Algorithm.PHASE_ONE, position, priced=True))
     # Cuts see only the linear relaxation. Where that is too far off, the master takes the integers.
-    phases.append(Phase(Algorithm.CCG, stage + 1))
+    phases.append(Phase(Algorithm.CCG, position + 1))
     columns = sum(block.members * block.columns for block in problem.blocks)
     fits = columns <= thresholds.MOST_MASTER_COLUMNS
-    return Strategy(tuple(phases), replace(exhaustive, stage=stage + 1) if fits else None)
+    return Strategy(tuple(phases), replace(exhaustive, position=position + 1) if fits else None)
 
 
 def _benders_phases(problem: TwoStageProblem) -> list[Phase]:
@@ -44,7 +44,7 @@ def _benders_phases(problem: TwoStageProblem) -> list[Phase]:
         relaxed = Phase(algorithm, 2 * number, integer=False, pooled=pooled, priced=priced)
         if problem.master.integer.any():
             phases.append(relaxed)
-        phases.append(replace(relaxed, stage=relaxed.stage + 1, integer=True))
+        phases.append(replace(relaxed, position=relaxed.position + 1, integer=True))
     if problem.has_large_blocks:
         phases.insert(0, replace(phases[0], algorithm=Algorithm.FIRST_PLAN))
     return phases

@@ -25,7 +25,7 @@ LARGE_BLOCK_COLUMNS = 4_000
 MOST_MASTER_COLUMNS = 3_000_000
 # A pooled cut weakens as its members' costs spread, so larger pools are halved.
 MOST_POOL_MEMBERS = 16
-# More members than this on one warm LP would leave other workers idle.
+# A lane is a warm LP that solves some of a block's members. Longer ones would leave workers idle.
 MEMBERS_PER_LANE = 8
 # Blocks with children pass warm starts along this many chains. Each chain starts cold once, and no
 # more workers than chains can be busy.
@@ -62,6 +62,10 @@ SLIVERS_SHARE = 0.1
 
 # --- Stopping and stabilisation ---
 
+# A round that closes less than this share of what is left between the bounds counts as idle.
+NOTICEABLE_PROGRESS = 1e-3
+# A loop that has converged with the gap still open goes on to this share of its tolerance.
+TIGHTENING = 1 / 3
 # Cuts can take several rounds to move a bound, but after this many idle ones they seldom do.
 BENDERS_PATIENCE = 10
 # It may take many cuts to find a feasible plan or a first bound, so those rounds count this much.
@@ -85,6 +89,9 @@ SLOW_ROUND_SHARE, MOST_SHALLOW_ROUNDS = 0.7, 100
 # Beside cuts, the master takes this many columns of scenarios at first, and then at most doubles.
 FIRST_SCENARIO_COLUMNS = 60_000
 
+# A dive rounds this share of the fractional integers at a time, since each step costs a solve. One
+# that needs more solves than the second figure is going round in circles.
+DIVING_SHARE, MOST_DIVING_SOLVES = 0.3, 200
 # Rounding a plan up counts a shortfall this many times as much as a surplus.
 SHORTFALL_WEIGHT = 500.0
 # Each try at removing slivers costs a round, and the third seldom succeeds if two have failed.

@@ -136,13 +136,13 @@ def _solve_and_write(
         saved = save_by_asking(result, output, unwritten)
         if saved:
             output, unwritten, lost = saved, None, False
-    decomposed = bool(result.sizes["round"])
-    if decomposed and result.status == "optimal" and not unwritten:
+    has_rounds = bool(result.sizes["round"])
+    if has_rounds and result.status == "optimal" and not unwritten:
         checkpoint.remove()
     warn(json.loads(result.warnings)[len(case.warnings) :])
     _print_result(result, output, unwritten, lost, as_json, quiet)
     unfinished = lost or result.stopped_by in ("time_limit", "interrupt")
-    if decomposed and unfinished and checkpoint.exists and not quiet:
+    if has_rounds and unfinished and checkpoint.exists and not quiet:
         tell(["Add --resume to go on from here."])
     if unwritten:
         raise typer.Exit(ExitStatus.FAILED)

@@ -55,7 +55,7 @@ class Model:
     labels: Labels
     group: np.ndarray | None = None  # to be cut by, where that is finer than `block`
     uncertainty: UncertaintySet | None = None  # of an adversary
-    stage: np.ndarray | None = None  # of each column, with an adversary
+    time_step: np.ndarray | None = None  # of each column, with an adversary
     child: np.ndarray | None = None  # of each column that hangs from its block; else -1
     budgets: np.ndarray | None = None  # columns of the plan that only limit what recoveries use
 

@@ -149,9 +149,11 @@ def _sentence(
     at = {axis: worst[axis].item() for axis in AXES if axis in worst.coords}
     when = ", ".join(f"{axis} {label}" for axis, label in at.items() if case.time.sizes[axis] > 1)
     when = f" in {when}" if when else ""
-    count, kind = int((amounts != 0).sum()), "steps" if "step" in at else "years"
-    if "step" not in at and amounts.sizes.get("scenario", 1) > 1:
-        kind = "years and scenarios"
+    count, several = (
+        int((amounts != 0).sum()),
+        [f"{axis}s" for axis in at if amounts.sizes.get(axis, 1) > 1],
+    )
+    kind = "steps" if "step" in at else " and ".join(several)
     often = f", the worst of {count:,} {kind}" if count > 1 and "mark" not in amounts.dims else ""
     size = abs(float(worst))
     for family in FAMILIES:

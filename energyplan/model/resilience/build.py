@@ -49,7 +49,7 @@ def build_resilience(
         block=block[:-1],
         labels=replace(labels, reader=RecoveryReader(moments)),
         uncertainty=_attacks(labels.switches["attacked"], part),
-        stage=np.zeros(columns, np.int8),
+        time_step=np.zeros(columns, np.int8),
         child=child[:-1],
         budgets=budgets[budgets >= 0],
     )

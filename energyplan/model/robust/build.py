@@ -21,7 +21,7 @@ from energyplan.model.robust.deviations import (
     with_certain_deviations,
 )
 from energyplan.model.robust.outages import Outages, component_table
-from energyplan.model.robust.uncertainty import Contingencies, check_windows, column_stages
+from energyplan.model.robust.uncertainty import Contingencies, check_windows, column_time_steps
 from energyplan.solver.twostage.uncertainty import UncertaintySet
 
 EMERGENCY = "emergency"
@@ -121,7 +121,7 @@ def build_robust(
         labels=replace(model.labels, reader=uncertain),
         group=np.where(operating, 2 * model.block + apart, -1),
         uncertainty=contingencies.uncertainty,
-        stage=column_stages(model.labels, model.problem.columns),
+        time_step=column_time_steps(model.labels, model.problem.columns),
     )
 
 

@@ -62,7 +62,7 @@ class Contingencies:
         for dim, table in deviations.items():
             self._add_deviations(dim, table)
         self._add_group_limits(deviations)
-        stage, moment = _stages(switches), _stages(self.numbers)
+        time_step, moment = _time_steps(switches), _time_steps(self.numbers)
         families = [
             np.broadcast_to(
                 1_000_000 * kind + np.arange(len(each))[:, None], (len(each), each[0].size)
@@ -70,10 +70,10 @@ class Contingencies:
             for kind, each in enumerate(self.numbers.values())
         ]
         self.uncertainty = UncertaintySet(
-            entries((len(stage), len(moment)), *self._turns_on).tocsc(),
+            entries((len(time_step), len(moment)), *self._turns_on).tocsc(),
             *self._contingency_rules.matrix(len(moment)),
-            *self._switch_rules.matrix(len(stage)),
-            stage,
+            *self._switch_rules.matrix(len(time_step)),
+            time_step,
             np.concatenate([np.zeros(0, int), *families]),
             moment,
         )
@@ -146,14 +146,14 @@ def begins_once(case: Case, components: xr.Dataset) -> np.ndarray:
     return whole_period & (bool(case.time.wrap) | ~ties)
 
 
-def column_stages(labels: Labels, columns: int) -> np.ndarray:
-    stage = np.full(columns + 1, -1, np.int32)
+def column_time_steps(labels: Labels, columns: int) -> np.ndarray:
+    time_step = np.full(columns + 1, -1, np.int32)
     for placed in labels.columns.values():
-        stage[placed.values] = _stage_of(placed)
-    return stage[:-1]
+        time_step[placed.values] = _time_step_of(placed)
+    return time_step[:-1]
 
 
-def _stage_of(array: xr.DataArray) -> np.ndarray:
+def _time_step_of(array: xr.DataArray) -> np.ndarray:
     """Numbers each cell by its period and step, or -1 if it has no step."""
     if "step" not in array.dims or "period" not in array.dims:
         return np.full(array.shape, -1)
@@ -162,8 +162,8 @@ def _stage_of(array: xr.DataArray) -> np.ndarray:
     return numbers.set_dims(dict(array.sizes)).transpose(*array.dims).values
 
 
-def _stages(numbered: dict[str, xr.DataArray]) -> np.ndarray:
-    parts = [_stage_of(each)[each.values >= 0] for each in numbered.values()]
+def _time_steps(numbered: dict[str, xr.DataArray]) -> np.ndarray:
+    parts = [_time_step_of(each)[each.values >= 0] for each in numbered.values()]
     return np.concatenate([np.zeros(0, int), *parts])
 
 

@@ -123,6 +123,7 @@ class Audit:
 
         `size` is that of the terms behind the two sides, where those are differences.
         """
+        _check_axes(value, limit, where)
         with np.errstate(invalid="ignore"):
             excess = np.where(value == limit, 0, np.subtract(value, limit))
             nearer = np.nan_to_num(np.minimum(np.abs(value), np.abs(limit)), posinf=0)
@@ -154,6 +155,7 @@ class Audit:
         size: np.ndarray | float = 0,
         floor: np.ndarray | None = None,
     ) -> None:
+        _check_axes(value, expected)
         high, low = np.maximum(value, expected), np.minimum(value, expected)
         self.at_most(rule, dim, high, low, where, size, floor)
 
@@ -181,6 +183,15 @@ class Audit:
             if length > 1:
                 parts.append(f"{axis} {self.flat(axis)[position]}")
         return ", ".join(parts)
+
+
+def _check_axes(*arrays: np.ndarray | float | bool) -> None:
+    """NumPy would line up arrays with unequal numbers of axes from the end, and so mix them up."""
+    if len({np.ndim(each) for each in arrays if np.size(each) > 1}) > 1:
+        shapes = ", ".join(str(np.shape(each)) for each in arrays)
+        raise ValueError(
+            f"the sides of a rule must have the same axes, but have the shapes {shapes}"
+        )
 
 
 def _on_five_axes(variable: xr.Variable) -> np.ndarray:

@@ -26,7 +26,7 @@ class Stabiliser:
         self._master, self._start = master, start
         self._keeps_integers = master.phase.integer and bool(master.problem.master.integer.any())
         self.centre: Evaluation | None = None
-        self.incumbent: Evaluation | None = None  # the cheapest plan that this phase could end on
+        self.incumbent: Evaluation | None = None  # the least relaxed cost that the phase allows
         self.estimate = -np.inf  # the master's, of the least cost
         self.rounds, self.idle_rounds = 0, 0.0  # in all, and since the last progress
         self._estimate_before, self._range_before = -np.inf, self._range()
@@ -118,7 +118,9 @@ class InOut(Stabiliser):
             return self._integer_plan(between, outer)
         # Once short steps no longer raise the estimate, the master's own plan is worth a try.
         rise, left = self.estimate - self._estimate_before, self._range()[1] - self.estimate
-        return outer if rise < 1e-3 * left else self._without_traces(between)
+        return (
+            outer if rise < thresholds.NOTICEABLE_PROGRESS * left else self._without_traces(between)
+        )
 
     def update(self, found: Evaluation) -> None:
         """Doubles the step, up to the longest, while it gains half of what the master promises."""

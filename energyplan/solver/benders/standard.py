@@ -46,7 +46,7 @@ def standard_benders(context: Context, phase: Phase) -> Status | None:
                 return None
             stabiliser.revise_incumbent(revised_cost)
         elif ending == "converged" and _could_close(context, stabiliser, tolerance):
-            tolerance /= 3
+            tolerance *= thresholds.TIGHTENING
         else:
             return None
 

@@ -2,14 +2,13 @@
 
 import numpy as np
 
+from energyplan.solver import thresholds
 from energyplan.solver.control import Control
 from energyplan.solver.lp.highs import Highs
 from energyplan.solver.lp.presolve import ReducedBounds
 from energyplan.solver.problem import Answer, Problem
 
-_SHARE_AT_A_TIME = 0.3
 _INTEGRALITY = 1e-6
-_MOST_SOLVES = 200
 
 
 def dive(
@@ -32,13 +31,13 @@ def dive(
         np.floor(bounds.upper[columns] + _INTEGRALITY),
     )
     by_column = problem.matrix[:, columns].tocoo()
-    answer, share, trust_slack = relaxed, _SHARE_AT_A_TIME, True
+    answer, share, trust_slack = relaxed, thresholds.DIVING_SHARE, True
 
     def solved(low: np.ndarray, high: np.ndarray) -> Answer:
         highs.set_bounds(columns, low, high)
         return highs.run(control)
 
-    for _ in range(_MOST_SOLVES):
+    for _ in range(thresholds.MOST_DIVING_SOLVES):
         if answer.x is None or (lower > upper).any():
             break
         values = answer.x[columns]
@@ -73,7 +72,7 @@ def dive(
         trial = solved(raised, lowered)
         if trial.status != "infeasible":
             answer, lower, upper = trial, raised, lowered
-            share = min(_SHARE_AT_A_TIME, 2 * share)
+            share = min(thresholds.DIVING_SHARE, 2 * share)
         elif len(chosen) > 1:
             share /= 4
         else:

@@ -10,7 +10,7 @@ from energyplan.solver.control import Control
 from energyplan.solver.lp.warm import Relaxation, WarmLP
 from energyplan.solver.nonlinear.curve_repair import Route
 from energyplan.solver.robust.branch_and_bound import BranchAndBound
-from energyplan.solver.robust.enumeration import Enumeration, WorstCaseBound
+from energyplan.solver.robust.enumeration import WorstCaseBound, WorstSoFar
 from energyplan.solver.robust.local_search import LocalSearch
 from energyplan.solver.robust.recourse import Recourse
 from energyplan.solver.robust.worst_case import bound_worst_case
@@ -144,7 +144,7 @@ class Child:
             interval = thresholds.CERTIFIED_SEARCH_INTERVAL
             interval = thresholds.RELAXED_SEARCH_INTERVAL if request.is_relaxed else interval
             if hint.searches % interval == 0:
-                BranchAndBound(Enumeration(search, 0)).explore()
+                BranchAndBound(WorstSoFar(search, 0)).explore()
             hint.searches += 1
         return search
 

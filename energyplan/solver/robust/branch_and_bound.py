@@ -12,7 +12,7 @@ from itertools import chain, islice
 import numpy as np
 
 from energyplan.solver import thresholds
-from energyplan.solver.robust.enumeration import Enumeration, WorstCaseBound
+from energyplan.solver.robust.enumeration import WorstCaseBound, WorstSoFar
 from energyplan.solver.twostage.uncertainty import Realisation
 
 _Group = tuple[int, int]  # a range of the contingencies, without its end
@@ -20,10 +20,10 @@ _Node = tuple[_Group, ...]  # in rising order. A realisation takes one from each
 
 
 class BranchAndBound:
-    def __init__(self, solved: Enumeration) -> None:
-        self._solved, self._search = solved, solved.search
-        self._recourse, self._uncertainty = solved.search.recourse, solved.search.uncertainty
-        self._contingencies = np.flatnonzero(solved.search.acts)
+    def __init__(self, so_far: WorstSoFar) -> None:
+        self._so_far, self._search = so_far, so_far.search
+        self._recourse, self._uncertainty = so_far.search.recourse, so_far.search.uncertainty
+        self._contingencies = np.flatnonzero(so_far.search.acts)
         self._needs = self._uncertainty.rules[:, self._contingencies].toarray()
         self._pruned_bound = -np.inf
         self._exact_nodes_left = thresholds.EXACT_BRANCHING_SOLVES if self._recourse.thorough else 0
@@ -37,8 +37,8 @@ class BranchAndBound:
 
     def bound(self) -> WorstCaseBound:
         first = dict.fromkeys([self._search.worst, ()])
-        self._solved.solve_all(chain(first, self._leaves(self._can_be_pruned)))
-        return self._solved.bound(self._pruned_bound)
+        self._so_far.solve_all(chain(first, self._leaves(self._can_be_pruned)))
+        return self._so_far.bound(self._pruned_bound)
 
     def explore(self) -> None:
         """Gives the local search the worst case of the linear relaxation, which is much quicker."""
@@ -72,8 +72,8 @@ class BranchAndBound:
                 yield tuple(sure.tolist())
 
     def _can_be_pruned(self, switches: np.ndarray) -> bool:
-        found = self._solved.worst_cost
-        tolerance = 0 if self._exact_nodes_left > 0 else self._solved.tolerance
+        found = self._so_far.worst_cost
+        tolerance = 0 if self._exact_nodes_left > 0 else self._so_far.tolerance
         limit = found + max(1e-9 * abs(found), tolerance)
         cost = self._recourse.cost_within(switches, limit)
         if cost <= limit:

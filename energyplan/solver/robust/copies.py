@@ -1,4 +1,4 @@
-"""Strengthens the dual with copies of its multipliers, one for each state of a stage's switches.
+"""Strengthens the dual with copies of its multipliers, one for each state of a step's switches.
 
 A copy stands for the product of the multipliers with its state. It obeys their rules, holds none
 for a row that its state releases, and the copies sum to the multipliers (the hull of Balas,
@@ -27,7 +27,7 @@ class Multipliers:
     signed: np.ndarray
     switch: np.ndarray
     holds_if_on: np.ndarray
-    stage: np.ndarray  # of the matrix's columns
+    time_step: np.ndarray  # of the matrix's columns
 
 
 def add_copies(
@@ -73,7 +73,7 @@ def add_copies(
 def _groups(
     dual: Multipliers, uncertainty: UncertaintySet
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Yields the switches of a stage that act on the same connected parts, and those columns."""
+    """Yields the switches of one step that act on the same connected parts, and those columns."""
     rules, conditional = dual.matrix[:-1], np.flatnonzero(dual.switch >= 0)
     graph = sparse.block_array([[None, rules], [rules.T, None]])
     piece = csgraph.connected_components(graph, directed=False)[1]
@@ -84,11 +84,11 @@ def _groups(
         reach.setdefault(switch, set()).add(own)
     groups: dict[tuple[int, frozenset[int]], list[int]] = {}
     for switch in sorted(reach):
-        groups.setdefault((int(uncertainty.stage[switch]), frozenset(reach[switch])), []).append(
-            switch
-        )
-    for (stage, pieces), switches in groups.items():
-        inside = (dual.stage == stage) & np.isin(piece[rules.shape[0] :], list(pieces))
+        groups.setdefault(
+            (int(uncertainty.time_step[switch]), frozenset(reach[switch])), []
+        ).append(switch)
+    for (time_step, pieces), switches in groups.items():
+        inside = (dual.time_step == time_step) & np.isin(piece[rules.shape[0] :], list(pieces))
         yield np.array(switches), np.flatnonzero(inside)
 
 

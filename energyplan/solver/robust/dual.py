@@ -6,7 +6,7 @@ target, is infeasible. By Farkas' lemma, multipliers then exist that add the ine
 bound on prices has to be guessed, and a maximum of 0 is a proof.
 
 Alone, that problem has a hopeless relaxation. With the copies of copies.py, the relaxation is the
-worst cost of a rule that reacts to each stage's own switches, which is itself an upper bound.
+worst cost of a rule that reacts to each time step's own switches, which is itself an upper bound.
 """
 
 from collections.abc import Sequence
@@ -47,7 +47,7 @@ class Dual:
     @property
     def size(self) -> int:
         """About its number of columns."""
-        at_once = len(self._acting) / max(1, len(np.unique(self.uncertainty.stage)))
+        at_once = len(self._acting) / max(1, len(np.unique(self.uncertainty.time_step)))
         return int(sum(len(each.side) for each in self.recourses) * (1 + at_once))
 
     def problem(
@@ -113,7 +113,7 @@ class Dual:
 
         if not penalty:
             dual = Multipliers(
-                multipliers, matrix.tocsc(), signed, switch, holds_if_on, recourse.stage
+                multipliers, matrix.tocsc(), signed, switch, holds_if_on, recourse.time_step
             )
             add_copies(assembly, dual, self.uncertainty, scaled_contingencies)
 

@@ -1,4 +1,4 @@
-"""Enumeration: solves single realisations exactly, and keeps the worst."""
+"""Enumeration: lists the realisations of a small uncertainty set, and solves them one by one."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -19,7 +19,9 @@ class WorstCaseBound:
     value: float = np.inf
 
 
-class Enumeration:
+class WorstSoFar:
+    """Solves single realisations exactly, and keeps the worst of them."""
+
     def __init__(self, search: LocalSearch, tolerance: float) -> None:
         self.search, self.tolerance = search, tolerance
         self.worst: Realisation = ()

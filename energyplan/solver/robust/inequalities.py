@@ -24,11 +24,11 @@ class Inequalities:
     value: np.ndarray  # of that switch, at which it holds
     cost: np.ndarray
     offset: float
-    stage: np.ndarray  # of each column
+    time_step: np.ndarray  # of each column
     flow: float  # the usual size of a column in a solution
 
     @classmethod
-    def of(cls, problem: Problem, stage: np.ndarray, x: np.ndarray) -> "Inequalities":
+    def of(cls, problem: Problem, time_step: np.ndarray, x: np.ndarray) -> "Inequalities":
         """Tightens those that the solution x meets by far, which can only raise the cost.
 
         A side of 1e9 would drown the violations that the adversary's problem looks for.
@@ -77,7 +77,7 @@ class Inequalities:
             by_row(value, False),
             problem.cost[free],
             problem.objective(fixed),
-            stage[free],
+            time_step[free],
             flow,
         )
 

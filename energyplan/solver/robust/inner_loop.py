@@ -15,11 +15,12 @@ from energyplan.solver.lp.warm import NoSolutionError
 from energyplan.solver.nonlinear.curve_repair import held_near
 from energyplan.solver.problem import Answer, Problem
 from energyplan.solver.robust.dual import Dual
-from energyplan.solver.robust.enumeration import Enumeration, WorstCaseBound, all_realisations
+from energyplan.solver.robust.enumeration import WorstCaseBound, WorstSoFar, all_realisations
 from energyplan.solver.robust.inequalities import Inequalities
 from energyplan.solver.twostage.uncertainty import Realisation
 
-_VIOLATION = 1e-6  # of inequalities whose usual side is 10. Less is the solver's rounding.
+# `Dual` scales its inequalities to right sides of about 10, so a smaller violation is rounding.
+_VIOLATION = 1e-6
 _STEEP = 1e6
 _MIP_OPTIONS = {
     "mip_allow_restart": False,
@@ -45,53 +46,53 @@ CLOSE = Effort(thresholds.DUAL_TARGETS, thresholds.MOST_INNER_ROUNDS)
 EXHAUSTIVE = Effort(thresholds.EXHAUSTIVE_DUAL_TARGETS, np.inf)
 
 
-def inner_column_and_constraint_generation(solved: Enumeration, effort: Effort) -> WorstCaseBound:
+def inner_column_and_constraint_generation(so_far: WorstSoFar, effort: Effort) -> WorstCaseBound:
     """Alternates between the recourse in one realisation, and the adversary's master problem.
 
     The recourse gives a lower bound on the worst cost, and a new integer pattern. The master gives
     an upper bound, or a realisation that beats all patterns so far.
     """
-    master = _InnerMaster(solved, effort)
-    realisation: Realisation | None = solved.search.worst
+    master = _InnerMaster(so_far, effort)
+    realisation: Realisation | None = so_far.search.worst
     while realisation is not None:
-        answer = solved.solve(realisation)
+        answer = so_far.solve(realisation)
         if answer.x is None:  # It is infeasible, and none can be worse.
             break
         master.add_pattern(realisation, answer.x)
         if len(master.tried) >= effort.most_rounds:
             break
         realisation = master.solve()
-    return solved.bound(master.upper)
+    return so_far.bound(master.upper)
 
 
-def bound_by_penalty(solved: Enumeration) -> WorstCaseBound | None:
+def bound_by_penalty(so_far: WorstSoFar) -> WorstCaseBound | None:
     """Solves the dual MILP once, for a linear recourse whose prices have a known bound.
 
     Gives None if the primal problem contradicts the result.
     """
-    search, master = solved.search, _InnerMaster(solved, CLOSE)
-    if (x := solved.solve(first := search.worst).x) is None:
-        return solved.bound()
+    search, master = so_far.search, _InnerMaster(so_far, CLOSE)
+    if (x := so_far.solve(first := search.worst).x) is None:
+        return so_far.bound()
     master.add_pattern(first, x)
     dual, control = master.dual(), search.recourse.control
-    gap = max(1e-9, solved.tolerance / max(solved.worst_cost, dual.money) / 4)
+    gap = max(1e-9, so_far.tolerance / max(so_far.worst_cost, dual.money) / 4)
     problem = dual.problem(None, penalty=search.uncertainty.penalty)
     highs = Highs(problem, {**_MIP_OPTIONS, **control.options}, 1)
     answer = highs.run(control.silent(gap=min(gap, 0.1)))
     if answer.status != "optimal" or answer.x is None:
         raise NoSolutionError("limit")
-    solved.solve(dual.realisation(answer.x))
-    upper, found = -answer.bound * dual.money, solved.worst_cost
+    so_far.solve(dual.realisation(answer.x))
+    upper, found = -answer.bound * dual.money, so_far.worst_cost
     if not found <= upper + 1e-6 * max(abs(upper), dual.money):
         return None
-    return solved.bound(found if upper <= found + 1e-7 * abs(found) else upper)
+    return so_far.bound(found if upper <= found + 1e-7 * abs(found) else upper)
 
 
 class _InnerMaster:
     """The adversary's problem, with a dual of the recourse for each integer pattern."""
 
-    def __init__(self, solved: Enumeration, effort: Effort) -> None:
-        self._solved, self._search, self._effort = solved, solved.search, effort
+    def __init__(self, so_far: WorstSoFar, effort: Effort) -> None:
+        self._so_far, self._search, self._effort = so_far, so_far.search, effort
         self._control, self._problem = (
             self._search.recourse.control,
             self._search.recourse.problem(),
@@ -108,7 +109,9 @@ class _InnerMaster:
         key = np.append(x[held], x[problem.curves.x]).tobytes()
         if key not in self._patterns:
             fixed = problem.with_bounds(held, x[held], x[held]).with_integers_fixed(x)
-            self._patterns[key] = Inequalities.of(held_near(fixed, x), self._search.block.stage, x)
+            self._patterns[key] = Inequalities.of(
+                held_near(fixed, x), self._search.block.time_step, x
+            )
 
     def dual(self) -> Dual:
         return Dual(list(self._patterns.values()), self._search.uncertainty)
@@ -116,7 +119,7 @@ class _InnerMaster:
     def solve(self) -> Realisation | None:
         """Finds a realisation that may be worse than all tried, or gives None once `upper` is as
         low as it will get. Cheaper bounds are tried first."""
-        dual, found, tolerance = self.dual(), self._solved.worst_cost, self._solved.tolerance
+        dual, found, tolerance = self.dual(), self._so_far.worst_cost, self._so_far.tolerance
         rounding = 1e-9 * abs(found) + 0.1 * _VIOLATION * dual.money
         if not dual.contingencies.size:
             self.upper = found
@@ -141,7 +144,7 @@ class _InnerMaster:
         """
         while self._targets:
             multiple, nodes = self._targets[0]
-            target = self._solved.worst_cost + multiple * self._solved.tolerance
+            target = self._so_far.worst_cost + multiple * self._so_far.tolerance
             if self.upper <= target + rounding:
                 break
             is_optional = not multiple or self._effort is QUICK
@@ -173,7 +176,7 @@ class _InnerMaster:
         """Lowers the upper bound, and gives the realisation that the relaxation is nearest to."""
         answer = self._run(dual.problem(None), {"solver": "ipm"})
         if answer.x is None:
-            return self._solved.worst
+            return self._so_far.worst
         self.upper = min(self.upper, -answer.objective * dual.money)
         shares = answer.x[: len(dual.contingencies)]
         order = np.argsort(-shares, kind="stable")
@@ -187,7 +190,11 @@ class _InnerMaster:
         return answer
 
     def _improved(self, realisation: Realisation) -> Realisation:
-        """With patterns, the realisation itself must be solved for the next search to differ."""
+        """Climbs from the master's realisation, and says which one to solve next.
+
+        A worse one that the climb finds will do for a linear recourse. With integers or curves,
+        only the realisation itself gives the pattern that keeps the master from proposing it again.
+        """
         self._search.climb(realisation)
         has_patterns, worst = self._held.any() or len(self._problem.curves), self._search.worst
         return realisation if has_patterns or worst in self.tried else worst

@@ -10,7 +10,7 @@ from energyplan.solver.control import Control
 from energyplan.solver.twostage.bounds import Bounds
 from energyplan.solver.twostage.budgets import DualisedBudgets
 from energyplan.solver.twostage.evaluation import Evaluation
-from energyplan.solver.twostage.problem import Member, Scenario, TwoStageProblem
+from energyplan.solver.twostage.problem import Member, ScenarioCopy, TwoStageProblem
 from energyplan.solver.twostage.state import State
 from energyplan.solver.twostage.subproblem import Workers
 
@@ -27,7 +27,7 @@ class Record:
     last_full_round: Evaluation | None = None  # of on-demand accuracy
     out_of_reach: tuple[int, float] | None = None  # a budget, and its least excess under any plan
     last_failure: Evaluation | None = None
-    failures: list[Scenario] = field(default_factory=list)  # in the order in which plans failed
+    failures: list[ScenarioCopy] = field(default_factory=list)  # in the order in which plans failed
     next_fallback_round: int = 0
     # What the last of each took. Only a time limit makes any decision depend on these.
     relaxing_seconds: float = 0.0

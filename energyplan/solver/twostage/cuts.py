@@ -16,7 +16,7 @@ from energyplan.solver.lp.warm import Relaxation
 # A cut's target is the number of a member, or one of these. Checkpoints hold the numbers.
 ALL_MEMBERS = -1  # the probability-weighted sum of the costs of a block's members
 MEAN_MEMBER = -2  # the block at its members' mean costs, which guides a search and bounds nothing
-FEASIBILITY = -3  # 0
+FEASIBILITY = -3  # The right side is 0, and no cost is estimated.
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,10 @@ class Cut:
 
 
 def benders_cut(relaxation: Relaxation, block: int, member: int = 0) -> Cut:
-    """Makes an optimality cut from a feasible relaxation, and a feasibility cut from any other."""
+    """Makes an optimality cut from a feasible relaxation, and a feasibility cut from any other.
+
+    The slope is the textbook's -πᵀT, which `WarmLP.relaxation` works out from the duals π.
+    """
     target = member if relaxation.feasible else FEASIBILITY
     constant = relaxation.value - float(relaxation.slope @ relaxation.x)
     return Cut(block, target, constant, relaxation.slope)

@@ -15,7 +15,7 @@ from energyplan.solver.nonlinear.curves import Curves
 from energyplan.solver.problem import Problem, entries
 from energyplan.solver.twostage.cuts import ALL_MEMBERS, Cut, CutColumns, cut_rows
 from energyplan.solver.twostage.nesting import flattened
-from energyplan.solver.twostage.problem import Block, Member, Scenario, TwoStageProblem
+from energyplan.solver.twostage.problem import Block, Member, ScenarioCopy, TwoStageProblem
 
 _RECENT_CUTS = 200
 
@@ -24,7 +24,7 @@ _RECENT_CUTS = 200
 class Formulation:
     problem: TwoStageProblem
     cuts: Sequence[Cut]
-    scenarios: Sequence[Scenario] = ()
+    scenarios: Sequence[ScenarioCopy] = ()
     pooled: bool = False
     usual_cost: float = np.inf  # about that of a good plan, if one is known
 
@@ -89,7 +89,9 @@ class Formulation:
         return float(min(unit, 2 ** np.floor(np.log2(max(abs(self.usual_cost) / 10, 1)))))
 
 
-def _copies(blocks: list[Block], scenarios: Sequence[Scenario]) -> Iterator[tuple[Member, Block]]:
+def _copies(
+    blocks: list[Block], scenarios: Sequence[ScenarioCopy]
+) -> Iterator[tuple[Member, Block]]:
     """Copies a block for each of its realisations. Of a block with children, only those differ."""
     for member in dict.fromkeys(member for member, _ in scenarios):
         block = blocks[member[0]]

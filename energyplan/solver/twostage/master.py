@@ -17,7 +17,7 @@ from energyplan.solver.twostage.context import Context
 from energyplan.solver.twostage.cuts import ALL_MEMBERS, FEASIBILITY, MEAN_MEMBER, Cut
 from energyplan.solver.twostage.formulation import Formulation
 from energyplan.solver.twostage.phase import Phase
-from energyplan.solver.twostage.problem import Scenario
+from energyplan.solver.twostage.problem import ScenarioCopy
 
 _WIDEST_BOX = 1e6  # times the largest right-hand side, since HiGHS fails on much more
 # On master problems these cost more time than they save.
@@ -53,10 +53,11 @@ class MasterProblem:
         self._box, self._box_centre = 0.0, b""
 
     def add_cuts(self, cuts: Iterable[Cut]) -> None:
+        """Keeps them, unless the phase has no cuts. `Formulation` makes them rows at each solve."""
         if self.phase.cutting:
             self.state.cuts += cuts
 
-    def add_scenarios(self, scenarios: Iterable[Scenario]) -> None:
+    def add_scenarios(self, scenarios: Iterable[ScenarioCopy]) -> None:
         self.state.scenarios += scenarios
 
     def solve(self, gap: float) -> Proposal:

@@ -105,5 +105,5 @@ def with_prices(block: Block, positions: np.ndarray, prices: np.ndarray) -> Bloc
     link = sparse.csr_array(block.link @ kept)
     link.eliminate_zeros()
     problem = block.problem.with_columns(prices, entries=block.link[:, positions])
-    stage = np.append(block.stage, np.full(len(prices), -1))
-    return replace(block, problem=problem, link=link, stage=stage)
+    time_step = np.append(block.time_step, np.full(len(prices), -1))
+    return replace(block, problem=problem, link=link, time_step=time_step)

@@ -24,7 +24,7 @@ class LabelledProblem:
     priced_rows: np.ndarray  # marks those whose duals are wanted with a solution
     screen_rows: np.ndarray  # marks a few that, with the column bounds, often rule a plan out
     uncertainty: UncertaintySet | None = None  # No contingency acts on two blocks.
-    stage: np.ndarray | None = None  # of each column, with an uncertainty set
+    time_step: np.ndarray | None = None  # of each column, with an uncertainty set
     child: np.ndarray | None = None  # of each column that is in a child of its block; else -1
     budgets: np.ndarray | None = None  # first-stage columns; see budgets.py
 
@@ -129,7 +129,7 @@ def _with_uncertainty(
 ) -> tuple[Block, np.ndarray]:
     """Gives the block its uncertainty set. Also returns its contingencies' numbers in the part."""
     conditions = block.problem.conditions
-    if part.uncertainty is None or part.stage is None or not len(conditions):
+    if part.uncertainty is None or part.time_step is None or not len(conditions):
         return block, np.zeros(0, int)
     contingencies = part.uncertainty.contingencies_of(conditions.switch)
     switches = np.union1d(
@@ -141,7 +141,7 @@ def _with_uncertainty(
         part.uncertainty.only(switches, contingencies),
     )
     return replace(
-        block, problem=problem, uncertainty=uncertainty, stage=part.stage[columns]
+        block, problem=problem, uncertainty=uncertainty, time_step=part.time_step[columns]
     ), contingencies
 
 
@@ -155,7 +155,7 @@ def _with_children(
 ) -> tuple[Block, np.ndarray, np.ndarray, np.ndarray]:
     """Also returns the block's own rows, its columns and its contingencies. Those of its children
     come last."""
-    assert part.child is not None and part.stage is not None
+    assert part.child is not None and part.time_step is not None
     full = _cut_out(part, rows, columns, first_stage, place)
     own, links = full.problem, len(full.links)
     # The block is partitioned in turn. Its first stage is the links and the block's own columns.
@@ -174,8 +174,11 @@ def _with_children(
     child = np.append(
         np.full(links, -1), np.where(child >= 0, child - child[child >= 0].min(initial=2**30), -1)
     )
-    unmarked, stage = np.zeros(own.rows, bool), np.append(np.full(links, -1), part.stage[columns])
-    inner = LabelledProblem(problem, child, child, unmarked, unmarked, part.uncertainty, stage)
+    unmarked, time_step = (
+        np.zeros(own.rows, bool),
+        np.append(np.full(links, -1), part.time_step[columns]),
+    )
+    inner = LabelledProblem(problem, child, child, unmarked, unmarked, part.uncertainty, time_step)
     (parent, *by_child), (parent_rows, *rows_by_child), inner_place = _split(inner)
     children, contingencies = [], [np.zeros(0, int)]
     for own_columns, own_rows in zip(by_child, rows_by_child, strict=True):

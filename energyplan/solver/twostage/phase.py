@@ -15,7 +15,7 @@ class Algorithm(StrEnum):
 @dataclass(frozen=True)
 class Phase:
     algorithm: Algorithm
-    stage: int = 0  # A run that resumes from a checkpoint skips the phases of earlier stages.
+    position: int = 0  # A run that resumes from a checkpoint skips the phases at earlier ones.
     integer: bool = True  # The master keeps its integers. Otherwise they are relaxed.
     pooled: bool = False  # The members of a block are solved once, at their mean costs.
     shallow: bool = False  # Children are not solved, and the cuts on them stand in for them.

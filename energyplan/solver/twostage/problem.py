@@ -21,7 +21,8 @@ from energyplan.solver.twostage.risk import RiskMeasure
 from energyplan.solver.twostage.uncertainty import Realisation, UncertaintySet
 
 Member = tuple[int, int]  # a block, and the number of one of its members
-Scenario = tuple[Member, Realisation]  # a member in one realisation of its uncertainty set
+# What C&CG adds to the master: a member in one realisation of its uncertainty set.
+ScenarioCopy = tuple[Member, Realisation]
 
 
 def _no_indices() -> np.ndarray:
@@ -39,7 +40,7 @@ class Block(ParametricProblem):
     priced_rows: np.ndarray = field(default_factory=_no_indices)  # whose duals are wanted
     screen_rows: np.ndarray = field(default_factory=_no_indices)  # which often rule a plan out
     uncertainty: UncertaintySet | None = None
-    stage: np.ndarray = field(default_factory=_no_indices)  # of each column, with uncertainty
+    time_step: np.ndarray = field(default_factory=_no_indices)  # of each column, with uncertainty
     children: list[Block] = field(default_factory=list)  # see nesting.py
     budgets: np.ndarray = field(default_factory=_no_indices)  # among the links; see budgets.py
     scenarios: list[int] = field(default_factory=list)  # of the risk measure, by member

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from energyplan.solver.twostage.cuts import Cut
-from energyplan.solver.twostage.problem import Scenario
+from energyplan.solver.twostage.problem import ScenarioCopy
 
 
 @dataclass
 class State:
-    stage: int = 0  # of the phase that is running
+    position: int = 0  # of the phase that is running
     cuts: list[Cut] = field(default_factory=list)
-    scenarios: list[Scenario] = field(default_factory=list)  # that the master holds in full
+    scenarios: list[ScenarioCopy] = field(default_factory=list)  # that the master holds in full
     bound: float = -np.inf
     centre: np.ndarray | None = None  # the stability centre, which may be fractional
     plan: np.ndarray | None = None  # the best plan that meets every rule

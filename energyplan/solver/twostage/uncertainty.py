@@ -24,7 +24,7 @@ class UncertaintySet:
     contingency_limits: np.ndarray
     switch_rules: sparse.csr_array  # at most `switch_limits`
     switch_limits: np.ndarray
-    stage: np.ndarray  # of each switch: the stage of the columns that it acts on
+    time_step: np.ndarray  # in which each switch acts
     family: np.ndarray  # of each contingency. Those of a family do the same at different moments.
     moment: np.ndarray  # of each contingency
     # Each contingency is one switch, and the rows of both its values can mostly hold together.
@@ -34,7 +34,7 @@ class UncertaintySet:
 
     @property
     def switches(self) -> int:
-        return len(self.stage)
+        return len(self.time_step)
 
     @property
     def contingencies(self) -> int:
@@ -83,7 +83,7 @@ class UncertaintySet:
             self.turns_on[:, contingencies][switches],
             *binding(self.contingency_rules[:, contingencies], self.contingency_limits),
             *binding(self.switch_rules[:, switches], self.switch_limits),
-            self.stage[switches],
+            self.time_step[switches],
             self.family[contingencies],
             self.moment[contingencies],
             self.is_interdiction,
