@@ -74,14 +74,10 @@ EARLY_ROUND_WEIGHT = 0.1
 CCG_PATIENCE = 4
 # The in-out step, from the stability centre towards the master's plan. Longer ones oscillate.
 IN_OUT_STEP = 0.3
-# Shallow rounds are many and smooth, so there the step doubles up to this while it pays.
-LONGEST_IN_OUT_STEP = 0.8
 # After this many idle rounds, steps towards the master's integer plan give way to that plan itself.
 IDLE_IN_OUT_ROUNDS = 2
-# Within this gap, the neighbourhood of the best integer plan is worth a close look.
+# Within this gap a plan may become the answer, so the traces of earlier plans are taken out.
 CLOSE_GAP = 0.01
-# Fractional plans give good cuts quickly, but no incumbent, so only this many come in a row.
-FRACTIONAL_PLANS_IN_A_ROW = 2
 # The first integer plans of shallow rounds are the master's own, since the centre is fractional.
 UNSTABILISED_ROUNDS = 3
 # Shallow rounds end once one gains less than this share of the tolerance, or after this many.
@@ -152,8 +148,6 @@ REMEMBERED_MISSES = 32
 REMEMBERED_REALISATIONS = 8
 # The same for a child: of a small block, and of a large one, which has thousands of children.
 REMEMBERED_BY_SMALL_CHILD, REMEMBERED_BY_LARGE_CHILD = 12, 2
-# Cuts from the second and third worst realisations keep the master from dodging the worst alone.
-CUTS_PER_ROUND = 3
 # Children of one shape mostly share their worst attack, so only one in this many searches widely:
 # when relaxed, and when certified. Primes keep the searches from always meeting the same child.
 RELAXED_SEARCH_INTERVAL, CERTIFIED_SEARCH_INTERVAL = 61, 29
@@ -209,7 +203,5 @@ INTEGER_SIZING_SHARE = 0.8
 MOST_SIZES, ROUNDS_PER_SIZE = 16, 20
 # Simplex finishes sooner than further cuts from this gap on.
 SIZING_GAP = 0.004
-# Beyond this gap, the best sizes so far are no place to stay near.
-LEVEL_GAP = 0.9
 # Simplex frees the sizes in these boxes, as shares of the mean outlay, and so keeps its basis.
 SIZING_BOXES = (0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, float("inf"))

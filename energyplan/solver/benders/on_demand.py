@@ -118,8 +118,7 @@ def _shallow_rounds(
     if phase.integer:
         stabiliser = InOut(master, unstabilised_rounds=thresholds.UNSTABILISED_ROUNDS)
     else:
-        centre = None if start else context.state.centre
-        stabiliser = InOut(master, centre, longest_step=thresholds.LONGEST_IN_OUT_STEP)
+        stabiliser = InOut(master, None if start else context.state.centre)
     if start:
         stabiliser.update(start)
     least_rounds = thresholds.UNSTABILISED_ROUNDS if phase.integer else 2

@@ -40,7 +40,7 @@ def sampled_start(context: Context, tolerance: float) -> np.ndarray | None:
     ending = benders(
         master,
         SecondStage(own, phase),
-        InOut(master, longest_step=thresholds.LONGEST_IN_OUT_STEP),
+        InOut(master),
         PrimalHeuristic(Candidates(own, phase)),
         StoppingRule(own.bounds, 0, thresholds.BENDERS_PATIENCE, within(tolerance)),
     )

@@ -90,20 +90,15 @@ class Stabiliser:
 class InOut(Stabiliser):
     """The in-out method of Ben-Ameur and Neto (2007): a step from the centre to the master's plan.
 
-    With integers, the plan is the integer one nearest to the end of that step.
+    With integers, the plan is the nearest to the end of that step that has the master's integers.
     """
 
     def __init__(
-        self,
-        master: MasterProblem,
-        start: np.ndarray | None = None,
-        longest_step: float = thresholds.IN_OUT_STEP,
-        unstabilised_rounds: int = 0,
+        self, master: MasterProblem, start: np.ndarray | None = None, unstabilised_rounds: int = 0
     ) -> None:
         super().__init__(master, start)
         self._projection = Projection(master)
-        self._step, self._longest_step = thresholds.IN_OUT_STEP, longest_step
-        self._unstabilised_rounds, self._fractional_in_a_row = unstabilised_rounds, 0
+        self._unstabilised_rounds = unstabilised_rounds
         self._largest = np.zeros(master.problem.master.columns)  # that each variable has been
         if start is not None and self._keeps_integers:
             self._start = self._projection.rounded_up(start)
@@ -113,7 +108,7 @@ class InOut(Stabiliser):
         self._unstabilised_rounds -= 1
         if self.centre is None or self._unstabilised_rounds >= 0:
             return outer
-        between = self.centre.plan + self._step * (outer - self.centre.plan)
+        between = self.centre.plan + thresholds.IN_OUT_STEP * (outer - self.centre.plan)
         if self._keeps_integers:
             return self._integer_plan(between, outer)
         # Once short steps no longer raise the estimate, the master's own plan is worth a try.
@@ -123,26 +118,13 @@ class InOut(Stabiliser):
         )
 
     def update(self, found: Evaluation) -> None:
-        """Doubles the step, up to the longest, while it gains half of what the master promises."""
-        promised = self._step * (self._merit(self.centre) - self.estimate)
-        if np.isfinite(promised):
-            has_paid = self._merit(self.centre) - self._merit(found) > promised / 2
-            longer = min(2 * self._step, self._longest_step)
-            self._step = longer if has_paid else thresholds.IN_OUT_STEP
         self._largest = np.maximum(self._largest, np.abs(found.plan))
         super().update(found)
 
     def _integer_plan(self, between: np.ndarray, outer: np.ndarray) -> np.ndarray:
         if self.idle_rounds >= thresholds.IDLE_IN_OUT_ROUNDS:
             return outer
-        # A blend of integer plans is fractional, but its cuts are good and quickly made.
-        may_blend = self._fractional_in_a_row < thresholds.FRACTIONAL_PLANS_IN_A_ROW
-        if may_blend and self.gap < thresholds.CLOSE_GAP and not self.idle_rounds:
-            self._fractional_in_a_row += 1
-            return between
-        integers = None if self._fractional_in_a_row and not self.idle_rounds else outer
-        self._fractional_in_a_row = 0
-        nearest = self._projection.nearest(between, integers)
+        nearest = self._projection.nearest(between, outer)
         return outer if nearest is None else self._without_traces(nearest)
 
     def _without_traces(self, plan: np.ndarray) -> np.ndarray:
@@ -170,10 +152,8 @@ class Level(Stabiliser):
         lowest = self._solved(model, 1e-7)
         if lowest.x is None:
             return super().next_plan(proposal)
-        nearest = lowest
-        if relative_gap(cost, lowest.bound) <= thresholds.LEVEL_GAP:
-            level = (cost + lowest.objective) / 2
-            nearest = self._solved(self._projection(model, self.centre.plan, level), 0.1)
+        level = (cost + lowest.objective) / 2
+        nearest = self._solved(self._projection(model, self.centre.plan, level), 0.1)
         return (lowest.x if nearest.x is None else nearest.x)[: len(self.centre.plan)]
 
     def _model(self, centre: Evaluation) -> Problem:
