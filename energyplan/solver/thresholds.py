@@ -97,8 +97,8 @@ PROJECTION_GAP, HEURISTIC_GAP = 0.05, 0.01
 
 # --- Warm starts ---
 
-# After a move by this share of the plan, an LP with more rows than this is solved sooner cold.
-FAR_MOVE, SMALL_LP_ROWS = 0.25, 2_000
+# A block with no more rows than this is solved anew to meet its curves, and not from its solution.
+SMALL_LP_ROWS = 2_000
 # With fewer scenarios than this, planning for the likeliest alone saves too little.
 FEWEST_SCENARIOS_TO_SAMPLE = 4
 

@@ -27,9 +27,9 @@ class ScenarioSubproblem(Subproblem):
         super().__init__(block)
         self._bases: dict[int, Any] = {}  # by member. They outlive the warm LP.
         self._loaded: int | None = None  # the member whose basis the warm LP holds
-        self._x, self._route = np.zeros(len(block.links)), Route()
+        self._route = Route()
         if first_lane and MEAN_MEMBER in first_lane._bases:
-            self._bases[MEAN_MEMBER], self._x = first_lane._bases[MEAN_MEMBER], first_lane._x
+            self._bases[MEAN_MEMBER] = first_lane._bases[MEAN_MEMBER]
 
     def screen(self, task: Task, control: Control) -> Outcome:
         answer, slope = infeasibility(self.block, task.x, control, self.block.screen_rows)
@@ -169,12 +169,8 @@ class ScenarioSubproblem(Subproblem):
         if self._lp is None:
             block = replace(self.block, problem=replace(self.block.problem, cost=cost))
             self._lp, self._loaded = WarmLP(block, control.options), None
-        lp, moved, self._x = self._lp, np.abs(task.x - self._x).sum(), task.x
-        is_far = moved > thresholds.FAR_MOVE * np.abs(task.x).sum()
-        if is_far and len(bases) == 1 and lp.reduced.problem.rows > thresholds.SMALL_LP_ROWS:
-            bases.clear()
-            lp.highs.forget_basis()
-        elif member in bases and member != self._loaded:
+        lp = self._lp
+        if member in bases and member != self._loaded:
             lp.highs.basis = bases[member]
         elif member not in bases and bases and self._loaded is None:
             lp.highs.basis = next(reversed(bases.values()))
@@ -192,7 +188,7 @@ class ScenarioSubproblem(Subproblem):
         self._loaded = None
         self._lp.set_costs(cost)
         self._lp.highs.set_options(PRIMAL_SIMPLEX)
-        return self._lp.highs.run_warm(control)
+        return self._lp.highs.run(control)
 
     @cached_property
     def _pools(self) -> list[list[int]]:

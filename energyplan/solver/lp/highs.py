@@ -40,7 +40,7 @@ _MIP_RETRIES: tuple[dict[str, Any], ...] = ({"presolve": "off"},)  # `solver` is
 
 class Highs:
     def __init__(self, problem: Problem, options: dict[str, Any], cost_scale: float = 0) -> None:
-        self._cost, self._cold_iterations = problem.cost, 0
+        self._cost = problem.cost
         self.is_mip = bool(problem.integer.any())
         self.cost_scale = cost_scale or scale_of_costs(problem.cost)
         self.dual_tolerance = 1e-7 / self.cost_scale
@@ -168,20 +168,6 @@ class Highs:
         answer = self._answer(status == _Status.kOptimal)
         if self._has_dropped_entries and answer.x is not None and self._restored_entries(answer.x):
             return self.run(control, phase)
-        return answer
-
-    def run_warm(self, control: Control) -> Answer:
-        """Starts over if that looks quicker: presolve makes iterations thrice as fast."""
-        if self._cold_iterations and self.basis.valid:
-            self.set_options({"simplex_iteration_limit": max(1000, self._cold_iterations // 3)})
-            answer = self.run(control)
-            self.set_options({"simplex_iteration_limit": highspy.kHighsIInf})
-            if answer.status != "limit" or control.stopped:
-                return answer
-            self.forget_basis()
-        was_cold, answer = not self.basis.valid, self.run(control)
-        if was_cold:
-            self._cold_iterations = self._highs.getInfo().simplex_iteration_count
         return answer
 
     def run_leniently(self, control: Control, tolerance: float) -> Answer:

@@ -78,7 +78,7 @@ class WarmLP:
 
     def solve(self, bounds: ReducedBounds, control: Control) -> Answer:
         self.set_bounds(bounds)
-        answer = self.highs.run_warm(control)
+        answer = self.highs.run(control)
         if answer.status == "limit":
             raise NoSolutionError("limit")
         return answer
