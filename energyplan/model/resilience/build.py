@@ -74,6 +74,7 @@ def _attacks(attacked: xr.DataArray, case: Case) -> UncertaintySet:
         np.full(rules.shape[0], float(case.resilience.budget)),
         np.zeros(count, int),
         assets,
+        np.zeros(count, int),
         is_interdiction=True,
         penalty=attack_penalty(case) if count else np.inf,
     )

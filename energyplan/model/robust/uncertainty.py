@@ -62,20 +62,20 @@ class Contingencies:
         for dim, table in deviations.items():
             self._add_deviations(dim, table)
         self._add_group_limits(deviations)
-        time_step = _time_steps(switches)
+        time_step, moment = _time_steps(switches), _time_steps(self.numbers)
         families = [
             np.broadcast_to(
                 1_000_000 * kind + np.arange(len(each))[:, None], (len(each), each[0].size)
             )[each.values.reshape(len(each), -1) >= 0]
             for kind, each in enumerate(self.numbers.values())
         ]
-        family = np.concatenate([np.zeros(0, int), *families])
         self.uncertainty = UncertaintySet(
-            entries((len(time_step), len(family)), *self._turns_on).tocsc(),
-            *self._contingency_rules.matrix(len(family)),
+            entries((len(time_step), len(moment)), *self._turns_on).tocsc(),
+            *self._contingency_rules.matrix(len(moment)),
             *self._switch_rules.matrix(len(time_step)),
             time_step,
-            family,
+            np.concatenate([np.zeros(0, int), *families]),
+            moment,
         )
 
     def _numbered(self, name: str, like: xr.DataArray, exists: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ It alternates between the recourse's prices and the adversary's best reply to th
 nothing about the realisations that it does not try.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -73,29 +73,53 @@ class LocalSearch:
             self.relaxations[realisation] = relaxation
             realisation = self._best_reply(relaxation)
 
+    def twin_cuts(self, realisation: Realisation) -> Iterator[tuple[float, np.ndarray]]:
+        """Yields constants and slopes of cuts in which another family replaces the worst one.
+
+        One realisation's prices bound every other. Without these cuts, the master would dodge each
+        worst case by building a near twin of the unit that fails.
+        """
+        relaxation, uncertainty = self.relaxations[realisation], self.uncertainty
+        lp, x, duals = relaxation.solved_by, self.recourse.x, relaxation.answer.duals
+        if not realisation or lp is None or duals is None:
+            return
+        upper = self.block.link_upper
+        ample = np.where(np.isfinite(upper), upper, x + np.abs(x).max(initial=1))
+        worst = realisation[int(self._gains(relaxation, self._ranges)[list(realisation)].argmax())]
+        gains = self._gains(relaxation, self._ranges_off_and_on(ample))
+        others = [each for each in realisation if each != worst]
+        for twin in np.flatnonzero((uncertainty.moment == uncertainty.moment[worst]) & (gains > 0)):
+            if twin in realisation:
+                continue
+            switches = uncertainty.switched(uncertainty.greedy(np.array([twin, *others])))
+            if (bounds := lp.reduced.bounds(x, switches)) is not None:
+                cut = lp.reduced.lagrangian_bound(duals, lp.cost, bounds, lp.dual_tolerance)
+                if np.isfinite(cut[0]):
+                    yield cut
+
     def _probe(self, family: np.ndarray) -> None:
         """Turns a family on at all its moments at once, and climbs from the dearest of them."""
         if len(family) == 1:
             self.climb(self.uncertainty.greedy(family))
             return
         relaxation = self.recourse.relax(self.uncertainty.switched(family))
-        gains = self._gains(relaxation)[family]
+        gains = self._gains(relaxation, self._ranges)[family]
         if gains.max() > 0 or not self._severity[family].any():
             self.climb(self.uncertainty.greedy(family[np.argsort(-gains, kind="stable")]))
 
     def _best_reply(self, relaxation: Relaxation) -> Realisation:
-        gains = self._gains(relaxation)
+        gains = self._gains(relaxation, self._ranges)
         order = np.lexsort((-self._severity, -gains))
         return self.uncertainty.greedy(order[(gains[order] >= 0) & self.acts[order]])
 
-    def _gains(self, relaxation: Relaxation) -> np.ndarray:
+    def _gains(self, relaxation: Relaxation, ranges: _Ranges) -> np.ndarray:
         """Gives what each contingency adds to the cost if the prices stay as they are."""
         lp, duals = relaxation.solved_by, relaxation.answer.duals
         if lp is None or duals is None:
             return np.zeros(self.uncertainty.contingencies)
         reduced = (lp.cost - duals @ lp.reduced.problem.matrix)[self._columns]
         reduced[np.abs(reduced) <= lp.dual_tolerance] = 0
-        off, on = (np.where(reduced > 0, low, high) for low, high in self._ranges)
+        off, on = (np.where(reduced > 0, low, high) for low, high in ranges)
         return self._by_contingency(reduced * (on - off))
 
     def _by_contingency(self, by_column: np.ndarray) -> np.ndarray:

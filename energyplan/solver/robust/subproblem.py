@@ -1,5 +1,6 @@
 """The subproblem of a block with an uncertainty set. Its cuts come from the worst cases found."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -60,7 +61,7 @@ class RobustSubproblem(Subproblem):
         return replace(outcome, solutions=[solution])
 
     def _outcome(self, task: Task, search: LocalSearch) -> Outcome:
-        worst, cuts = search.worst, _cuts(task, search)
+        worst, cuts = search.worst, _distinct(_cuts(task, search))
         recent = dict.fromkeys([worst, *self._remembered])
         self._remembered = list(recent)[: thresholds.REMEMBERED_REALISATIONS]
         if not (relaxation := search.relaxations[worst]).feasible:
@@ -68,9 +69,20 @@ class RobustSubproblem(Subproblem):
         return Outcome("optimal", [relaxation.value], cuts, realisations=[worst])
 
 
-def _cuts(task: Task, search: LocalSearch) -> list[Cut]:
-    """Makes a cut from the worst realisation and, if that is infeasible, the worst feasible one."""
+def _cuts(task: Task, search: LocalSearch) -> Iterator[Cut]:
+    """Yields cuts from the worst realisation and its twins, and from the worst that is feasible."""
     ranking = search.ranking
     feasible = [each for each in ranking if search.relaxations[each].feasible]
-    chosen = dict.fromkeys([ranking[0], *feasible[:1]])
-    return [benders_cut(search.relaxations[each], task.block) for each in chosen]
+    for realisation in dict.fromkeys([ranking[0], *feasible[:1]]):
+        yield (cut := benders_cut(search.relaxations[realisation], task.block))
+        if realisation == ranking[0]:
+            for constant, slope in search.twin_cuts(realisation):
+                yield replace(cut, constant=constant, slope=slope)
+
+
+def _distinct(cuts: Iterator[Cut]) -> list[Cut]:
+    found: dict[tuple[int, bytes], Cut] = {}
+    for cut in cuts:
+        terms = np.append(cut.slope, cut.constant).astype(np.float32)
+        found.setdefault((cut.target, terms.tobytes()), cut)
+    return list(found.values())

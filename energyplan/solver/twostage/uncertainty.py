@@ -26,6 +26,7 @@ class UncertaintySet:
     switch_limits: np.ndarray
     time_step: np.ndarray  # in which each switch acts
     family: np.ndarray  # of each contingency. Those of a family do the same at different moments.
+    moment: np.ndarray  # of each contingency
     # Each contingency is one switch, and the rows of both its values can mostly hold together.
     is_interdiction: bool = False
     # If it is known: no breach of a conditional row by one unit saves more, in largest costs.
@@ -84,6 +85,7 @@ class UncertaintySet:
             *binding(self.switch_rules[:, switches], self.switch_limits),
             self.time_step[switches],
             self.family[contingencies],
+            self.moment[contingencies],
             self.is_interdiction,
             self.penalty,
         )
