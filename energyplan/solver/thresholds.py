@@ -27,9 +27,9 @@ MOST_MASTER_COLUMNS = 3_000_000
 MOST_POOL_MEMBERS = 16
 # A lane is a warm LP that solves some of a block's members. Longer ones would leave workers idle.
 MEMBERS_PER_LANE = 8
-# Blocks with children pass warm starts along this many chains. Each chain starts cold once, and no
-# more workers than chains can be busy.
-CHAINS = 16
+# Blocks with children pass warm starts along this many chains. Each chain starts cold and searches
+# widely for attacks once, and no more workers than chains can be busy.
+CHAINS = 8
 # The warm LPs that one process keeps. The others are rebuilt from their bases when needed.
 WARM_BYTES = 1_500_000_000
 
