@@ -1,0 +1,1 @@
+"""Reads weather files, and turns their weather into PV output, wind output and COPs."""
