@@ -10,7 +10,7 @@ from energyplan.case.field_types import LARGEST_NUMBER
 from energyplan.case.findings import Finding, InputError
 from energyplan.case.io.tree import Origin
 from energyplan.importers.cost_steps import Curve
-from energyplan.importers.matpower.statements import Field
+from energyplan.importers.matpower.workspace import Field
 from energyplan.importers.notes import Notes
 
 # A dash is a column that a DC optimal power flow does not use. Those after | may be missing.
@@ -96,7 +96,8 @@ def in_format_2(fields: dict[str, Field], notes: Notes) -> dict[str, Field]:
         version = "mpc.version" if fields["bus"].in_struct else "version"
         notes.warn(
             "the file is read as format 1, as MATPOWER reads it, so columns 12 and 13 of branch"
-            f" are ignored; if they are angle limits, set {version} = '2'"
+            " are ignored; if they are angle limits, the optimum can be too low, so set"
+            f" {version} = '2'"
         )
     return fields | {"branch": replace(branch, rows=[row[:given] for row in branch.rows])}
 

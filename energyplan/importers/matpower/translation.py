@@ -9,8 +9,9 @@ from energyplan.importers.assets import Size, Unit, add_unit
 from energyplan.importers.cost_steps import step_limit
 from energyplan.importers.draft import Draft, Entry, Value, plain_name, unless_default
 from energyplan.importers.grid import BASE_MVA, Branch, add_branches
-from energyplan.importers.matpower.statements import Field, read_fields
+from energyplan.importers.matpower.statements import read_fields
 from energyplan.importers.matpower.tables import TABLES, Row, cost_of, in_format_2, read_rows
+from energyplan.importers.matpower.workspace import Field
 from energyplan.importers.notes import Notes, RefusalError
 
 _ISOLATED = 4
@@ -82,7 +83,10 @@ def _check_fields(fields: dict[str, Field], path: Path, notes: Notes) -> float:
             notes.left_out.append(name)
         else:
             with notes.about("field", name):
-                notes.warn("is no part of a plain optimal power flow, and is not imported")
+                notes.warn(
+                    "is no part of a plain optimal power flow and is not imported, so the optimum"
+                    " can differ from that of a study that uses it"
+                )
     match fields["baseMVA"].rows:
         case [[float(base)]] if 0 < base < math.inf:
             return base
@@ -154,11 +158,15 @@ def _branch(
     else:
         if shift or row["TAP"] not in (0, 1):
             draft.notes.warn(
-                "TAP and SHIFT are ignored, as in PGLib's DC results; --dc-model matpower uses them"
+                "TAP and SHIFT are ignored, as in PGLib's DC results, so the optimum can differ"
+                " from MATPOWER's; --dc-model matpower uses them"
             )
         shift = 0.0
         if resistance and not reactance:
-            draft.notes.warn("with BR_X 0 it has no susceptance, so it is not imported")
+            draft.notes.warn(
+                "with BR_X 0 it has no susceptance, so it is not imported and the optimum can"
+                " change; --dc-model matpower keeps it"
+            )
             return []
         reactance += resistance**2 / (reactance or 1)
     reactance *= BASE_MVA / base
@@ -167,7 +175,7 @@ def _branch(
     keys = _rating(row, reactance, shift)
     if not in_service:
         keys["open"] = True
-        if shift or not 0 < reactance < math.inf:
+        if shift or not 0 < abs(reactance) < math.inf:
             draft.notes.left_out.append(f"branch {number}, which is out of service")
             return []
     name = draft.names.claim(f"branch {number}")
