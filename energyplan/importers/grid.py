@@ -52,35 +52,32 @@ def loops_and_islands(ends: list[tuple[str, str]]) -> tuple[list[bool], dict[str
 
 
 def add_branches(draft: Draft, branches: list[Branch]) -> None:
-    """Adds the branches. It must come last, to know at which nodes nothing goes in or out."""
     closed = [each for each in branches if each.reactance is not None and "open" not in each.keys]
     looped, islands = loops_and_islands([each.ends for each in closed])
     resisting = {islands[each.ends[0]] for each in closed if each.reactance}
     for branch, on_loop in zip(closed, looped, strict=True):
         if not on_loop:
             branch.shift = branch.shift_range = 0.0
-        if islands[branch.ends[0]] not in resisting or not (
-            on_loop or _has_positive_reactance(branch)
-        ):
+        if islands[branch.ends[0]] not in resisting or not (on_loop or _ties_angles(branch)):
             branch.reactance = None
-    _merge_series_capacitors(draft, closed)
-    least = min(
-        (each.reactance or 1 for each in closed if _has_positive_reactance(each)), default=1.0
-    )
+    least = min((abs(each.reactance or 1) for each in closed if _ties_angles(each)), default=1.0)
     for branch in branches:
         with draft.notes.about(*branch.subject):
             if branch.ends[0] == branch.ends[1]:
                 raise RefusalError("both its ends are the same bus")
             if branch.reactance == 0:
                 branch.reactance = least * _SHORT_CIRCUIT
-                draft.notes.warn(f"a reactance of 0 in a loop is taken as {branch.reactance:.3g}")
-            if branch.reactance is not None and not _has_positive_reactance(branch):
-                raise RefusalError("a negative or infinite reactance in a loop cannot be expressed")
+                draft.notes.warn(
+                    f"a reactance of 0 in a loop is taken as {branch.reactance:.3g}, which can"
+                    " change the optimum slightly"
+                )
+            if branch.reactance is not None and not _ties_angles(branch):
+                raise RefusalError("an infinite reactance in a loop cannot be expressed")
             _add_branch(draft, branch)
 
 
-def _has_positive_reactance(branch: Branch) -> bool:
-    return branch.reactance is not None and 0 < branch.reactance < np.inf
+def _ties_angles(branch: Branch) -> bool:
+    return branch.reactance is not None and 0 < abs(branch.reactance) < np.inf
 
 
 def _neighbours(ends: list[tuple[str, str]]) -> dict[str, list[tuple[str, int]]]:
@@ -89,26 +86,6 @@ def _neighbours(ends: list[tuple[str, str]]) -> dict[str, list[tuple[str, int]]]
         neighbours[start].append((end, branch))
         neighbours[end].append((start, branch))
     return neighbours
-
-
-def _merge_series_capacitors(draft: Draft, branches: list[Branch]) -> None:
-    """Averages the reactances of a series capacitor and its line, since only their sum counts."""
-    busy = {
-        node
-        for section in draft.sections.values()
-        for entry in section.values()
-        for node in (
-            *(entry.get(key) for key in ("node", "from", "to")),
-            *entry.get("inputs", ()),
-            *entry.get("outputs", ()),
-        )
-    }
-    for node, joined in _neighbours([each.ends for each in branches]).items():
-        pair = [branches[position] for _, position in joined]
-        reactances = [each.reactance or 0 for each in pair]
-        if node not in busy and len(pair) == 2 and min(reactances) < 0 < sum(reactances):
-            for branch in pair:
-                branch.reactance = sum(reactances) / 2
 
 
 def _add_branch(draft: Draft, branch: Branch) -> None:
@@ -128,7 +105,7 @@ def _add_branch(draft: Draft, branch: Branch) -> None:
         draft.add_load(branch.name, "shift in", middle, -branch.shift * per_radian)
         draft.add_load(branch.name, "shift out", end, branch.shift * per_radian)
         if branch.shift_range:
-            control = half | Size.fixed(branch.shift_range * per_radian).keys
+            control = half | Size.fixed(branch.shift_range * abs(per_radian)).keys
             draft.add("lines", draft.names.claim(branch.name, "control"), control)
         end = middle
     keys = branch.keys

@@ -180,7 +180,7 @@ def _network(
 def _angles(reading: Reading, drop: xr.DataArray, count: xr.DataArray) -> xr.DataArray:
     """Sums the angles along a tree of the lines in service, from 0 at one node of each island."""
     case = reading.labels.case
-    graph, grid = Graph.of(case.nodes, case.lines), case.lines.reactance.values > 0
+    graph, grid = Graph.of(case.nodes, case.lines), case.lines.reactance.values != 0
     angle = spread(reading.x, None, (case.nodes.node, *reading.steps), np.nan)
     on_grid = np.unique([graph.tails[grid], graph.heads[grid]])
     # One layout for each year, or with damage for each step.

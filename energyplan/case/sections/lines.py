@@ -10,6 +10,7 @@ from energyplan.case.field_types import (
     Flag,
     Loss,
     Name,
+    Number,
     Positive,
     Ratio,
     Value,
@@ -30,8 +31,9 @@ class Line(Asset):
     reverse: Amount = key("Capacity from `to` to `from`, as a multiple of capacity.", 1)
     loss: Loss = key("Share of what is sent that is lost.", 0)
     cost: Value = key("The cost of one unit of energy sent.", 0)
-    reactance: Positive | None = key(
+    reactance: Number | None = key(
         "Makes the line follow DC power flow. With `unit_size`, it is the reactance of one circuit."
+        " It is negative for a series capacitor, and never 0."
     )
     weymouth: Positive | None = key(
         "Makes the pipe follow Weymouth's equation, with this constant K. With `unit_size`, it"
@@ -90,6 +92,8 @@ def _check_physics(entry: Entry[Line], nodes: Nodes, most: float) -> None:
         entry.refuse("compressor", "needs weymouth")
     if spec.compressor and spec.reverse and entry.gives("reverse"):
         entry.refuse("reverse", "cannot apply to a pipe with a compressor, which is one-way")
+    if spec.reactance == 0:
+        entry.refuse("reactance", "must not be 0; leave it out for a line that ties no angles")
     if spec.reactance and spec.weymouth:
         entry.refuse("weymouth", "cannot be given together with reactance")
     if not spec.reactance and not spec.weymouth:

@@ -33,7 +33,7 @@ def flows_switched(case: Case, in_recovery: bool) -> np.ndarray:
     """Marks the assets whose flow limit is a big-M."""
     assets, lines, storages = case.assets, case.lines, case.storages
     own = assets.sel(asset=lines.line.values)
-    is_dc, switched = lines.reactance.values > 0, lines.can_switch.values
+    is_dc, switched = lines.reactance.values != 0, lines.can_switch.values
     optional = (own.unit_size > 0).values & (own.least < own.most).values.any(axis=1)
     if not in_recovery:
         names = [storages.storage.values[storages.exclusive.values]]

@@ -3,7 +3,8 @@
 They are the big-Ms of the rules that switch a flow off. Two arguments give them.
 
 Conservation holds in every dispatch. No more leaves a network than can enter it, and no more
-enters than can leave or be lost. A DC flow never circles, so it is no larger than either sum.
+enters than can leave or be lost. A DC flow never circles, so it is no larger than either sum,
+unless its grid has a negative reactance on a loop: there only the ratings bound it.
 
 Dominance holds in a recovery, where only shedding costs anything and converters may vent. Of the
 best recoveries, take one with the least flows. If a network has no loop of DC lines, no gas
@@ -52,6 +53,7 @@ class _Derivation:
         self.lost = peaks.by_node(peaks.graph.tails, times(2 * case.lines.loss.values, self.sent))
         self.drawn = self._online_inputs(capacity)
         self.is_plain = self._plain_networks() & in_recovery
+        self.compensated = self._in_compensated_grids()
 
     def _by_asset(self) -> np.ndarray:
         peaks, found = self.peaks, np.zeros(self.case.assets.sizes["asset"])
@@ -119,7 +121,7 @@ class _Derivation:
         driven = peaks.by_network(peaks.by_node(tails, np.where(circles, self.sent, 0)))
         conserved = throughput[tails] + np.where(is_dc, driven[tails], 0)
         may_burn = (lines.loss.values > 0) & (self.in_recovery | ~is_dc)
-        proven = np.where(circles | may_burn, np.inf, conserved)
+        proven = np.where(circles | may_burn | self.compensated, np.inf, conserved)
         proven = np.where(self.is_plain[tails], throughput[tails], proven)
         self.sent = np.minimum(self.sent, proven)
 
@@ -130,7 +132,7 @@ class _Derivation:
         grid, others = graph.only(is_dc).islands(), np.where(is_dc, 0, self.sent)
         exchanged = peaks.by_node(graph.tails, others) + peaks.by_node(graph.heads, others)
         intake, outlet = (np.bincount(grid, each + exchanged) for each in (entering, leaving))
-        applies = is_dc & ~((lines.loss.values > 0) & self.in_recovery)
+        applies = is_dc & ~self.compensated & ~((lines.loss.values > 0) & self.in_recovery)
         proven = np.where(applies, np.minimum(intake, outlet)[grid[graph.tails]], np.inf)
         self.sent = np.minimum(self.sent, proven)
 
@@ -138,7 +140,22 @@ class _Derivation:
         """Marks DC lines and pipes without a compressor, which the arguments here treat alike."""
         lines = self.case.lines
         is_plain_pipe = (lines.weymouth.values > 0) & (lines.compressor.values <= 1)
-        return (lines.reactance.values > 0) | is_plain_pipe
+        return (lines.reactance.values != 0) | is_plain_pipe
+
+    def _in_compensated_grids(self) -> np.ndarray:
+        """Marks the lines of each grid with a negative reactance on a loop.
+
+        Such a line carries power towards the higher angle, so a flow can circle through it.
+        """
+        graph, is_dc = self.peaks.graph, self._follows_a_potential()
+        is_negative = self.case.lines.reactance.values[is_dc] < 0
+        if not is_negative.any():
+            return np.zeros(len(is_dc), bool)
+        grid = graph.only(is_dc)
+        looped = grid.cycle_basis().indices
+        islands = grid.islands()
+        compensated = islands[grid.tails[looped[is_negative[looped]]]]
+        return is_dc & np.isin(islands[graph.tails], compensated)
 
     def _needed(self, used: np.ndarray) -> np.ndarray:
         """Returns what a plain network takes in for its users, and to charge storages for them."""
@@ -165,7 +182,7 @@ class _Derivation:
     def _plain_networks(self) -> np.ndarray:
         """Marks the nodes in whose network any flow can be turned down."""
         peaks, lines = self.peaks, self.case.lines
-        is_dc = lines.reactance.values > 0
+        is_dc = lines.reactance.values != 0
         grid = peaks.graph.only(is_dc)
         islands = grid.islands()
         has_loop = np.bincount(islands[grid.tails], minlength=islands.max() + 1) >= np.bincount(

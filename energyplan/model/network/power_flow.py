@@ -20,7 +20,7 @@ from energyplan.model.network.topology import Graph
 
 def add_power_flow(builder: Builder, sizes: Sizes, net: LinearExpression) -> None:
     lines = builder.case.lines
-    table = circuit_table(builder, subset(lines, lines.reactance > 0), sizes)
+    table = circuit_table(builder, subset(lines, lines.reactance != 0), sizes)
     table = subset(table, anywhere(table.most > 0))
     if not table.sizes["line"]:
         return
@@ -41,7 +41,7 @@ def _add_cycles(builder: Builder, table: xr.Dataset, net: LinearExpression) -> N
         return
     impedance = (table.reactance / table.most.max("year")).values[loops.col]
     largest = np.zeros(loops.shape[0])
-    np.maximum.at(largest, loops.row, impedance)
+    np.maximum.at(largest, loops.row, np.abs(impedance))
     weight = loops.data * impedance / largest[loops.row]
     links = pairs("link", owner=loops.row, member=table.line.values[loops.col], weight=weight)
     drops = pick(net, "line", links.member) * links.weight
@@ -56,16 +56,15 @@ def _add_angles(builder: Builder, table: xr.Dataset, sizes: Sizes, net: LinearEx
     # Only differences count, so one angle in each network may be 0.
     free = ~nodes.node.isin(nodes.node.values[np.unique(graph.islands(), return_index=True)[1]])
     # The variable is the angle over a usual reactance, which makes it as large as a flow.
-    usual = float(table.reactance.median())
+    usual = float(abs(table.reactance).median())
     angle = builder.variable("scaled_angle", [nodes.node, *builder.steps], -np.inf, where=free)
     limit = sizes.keys(table.line).flow_limit
     table = table.assign({key: np.minimum(table[key], limit) for key in ("rating", "back_rating")})
     circuits = add_circuits(builder, "circuit", table, sizes, narrow(net, table, "line"))
     difference = pick(angle, "node", table.from_node) - pick(angle, "node", table.to_node)
     excess = difference * (usual / table.reactance) - circuits.flow
-    circuits.tie(
-        "power_flow", excess, "==", angle_big_m(builder.full_case, table) / table.reactance
-    )
+    big_m = angle_big_m(builder.full_case, table) / abs(table.reactance)
+    circuits.tie("power_flow", excess, "==", big_m)
 
 
 def angle_big_m(case: Case, table: xr.Dataset) -> xr.DataArray:
@@ -78,7 +77,7 @@ def angle_big_m(case: Case, table: xr.Dataset) -> xr.DataArray:
     optional = ~sure & (most > 0)
     needed = optional & ((fewest < most) | table.needs_big_m.values[:, None])
     for year in np.flatnonzero(needed.any(axis=0)):
-        spans = rating[:, year] * table.reactance.values
+        spans = rating[:, year] * np.abs(table.reactance.values)
         big_m[:, year] = _angle_spans(graph, spans, sure[:, year], optional[:, year])
     big_m[~needed] = 0
     if np.isinf(big_m).any():

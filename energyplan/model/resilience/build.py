@@ -88,6 +88,8 @@ def attack_penalty(case: Case) -> float:
     moves no flow by more than δ. Mixing in a share δ / (the least rating) of the dispatch with no
     flows at all then restores every rating. That one sheds each node's own deficit. So a breach is
     never worth more than 1 + deficits / least rating shed costs.
+
+    With a negative reactance, rerouting can move a flow by more than δ, so the proof fails.
     """
     loads, lines, sources, table = case.loads, case.lines, case.processes, case.resilience
     limits = np.append(table.max_shed, table.max_imbalance)
@@ -95,6 +97,7 @@ def attack_penalty(case: Case) -> float:
         case.assets.section.isin(["sources", "lines"]).all()
         and (loads.can_shed & (loads.critical == 0) & (loads.demand >= 0)).all()
         and not (lines.loss.any() or lines.weymouth.any() or lines.can_switch.any())
+        and (lines.reactance >= 0).all()
         and not (table.min_index.any() or np.isfinite(limits).any() or table.island_carrier.item())
     )
     if not plain or not lines.sizes["line"] or not loads.sizes["load"]:

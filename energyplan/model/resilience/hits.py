@@ -137,7 +137,7 @@ class Hits(Damage):
         Opening a line that ties no angles or pressures gains nothing.
         """
         assets, lines = builder.case.assets, builder.full_case.lines
-        useful = lines.can_switch & (lines.open | (lines.reactance > 0) | (lines.weymouth > 0))
+        useful = lines.can_switch & (lines.open | (lines.reactance != 0) | (lines.weymouth > 0))
         self.switchable = assets.asset.isin(lines.line[useful.values])
         if not lines.sizes["line"]:
             return

@@ -142,7 +142,9 @@ def begins_once(case: Case, components: xr.Dataset) -> np.ndarray:
     """
     owners, lines = components.owner.values, case.lines
     whole_period = case.robust.outage_steps.sel(asset=owners).values == case.time.sizes["step"]
-    ties = np.isin(owners, lines.line.values[((lines.reactance > 0) | (lines.weymouth > 0)).values])
+    ties = np.isin(
+        owners, lines.line.values[((lines.reactance != 0) | (lines.weymouth > 0)).values]
+    )
     return whole_period & (bool(case.time.wrap) | ~ties)
 
 

@@ -69,8 +69,8 @@ def check_lines(
     ends = [audit.rows("node", f"case_lines_{end}_node") for end in ("from", "to")]
     if (reactance := audit["case_lines_reactance"]).any():
         tail, head = (audit["angle"][end] for end in ends)
-        susceptance = parallel / np.where(reactance > 0, reactance, 1)
-        tied = (reactance > 0) & (parallel > 0)
+        susceptance = parallel / np.where(reactance != 0, reactance, 1)
+        tied = (reactance != 0) & (parallel > 0)
         largest = np.abs(flow).max(axis=0, keepdims=True)
         audit.equal("DC power flow", "line", flow, (tail - head) * susceptance, tied, largest)
     if audit["case_lines_weymouth"].any():

@@ -60,7 +60,7 @@ class StepProblem:
         # Most failures only lower a bound. That of an unlimited asset, or of a line that ties
         # angles or pressures, needs the model's own switches.
         assets, lines = case.assets.isel(year=0), case.lines
-        tied = lines.line.values[((lines.reactance > 0) | (lines.weymouth > 0)).values]
+        tied = lines.line.values[((lines.reactance != 0) | (lines.weymouth > 0)).values]
         switched = (assets.asset.isin(tied) | np.isinf(assets.most)) & assets.asset.isin(
             fleet.names
         )
