@@ -97,7 +97,7 @@ def test_other_spellings_give_the_same_case(tmp_path, old, new):
     [
         (
             "mpc.gen =",
-            "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;\nmpc.gen =",
+            "mpc = scale_load(2, mpc);\nmpc.gen =",
             "line 9.*is code.*savecase",
         ),
         ("];\nmpc.gen =", "] * 2;\nmpc.gen =", "line 8.*not a plain value"),
@@ -107,7 +107,6 @@ def test_other_spellings_give_the_same_case(tmp_path, old, new):
         ("3 1 85", "3 1 NaN", "line 7.*PD"),
         ("3 1 85", "2 1 85", "line 7.*BUS_I"),
         ("2 3 0 0.1", "2 4 0 0.1", "line 15.*T_BUS = '4': no such bus"),
-        ("2 3 0 0.1", "2 3 0 -0.5", "branch '2': a negative"),
         ("1 200 0;\n]", "1 200 300;\n]", "line 11.*PMIN"),
         ("    2 0 0 2 50 0;\n", "", "has 1 rows, but gen has 2"),
         ("2 0 0 2 50", "2 0 0 2 50,5", "line 20: '50,5': would be two numbers"),

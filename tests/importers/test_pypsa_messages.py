@@ -33,7 +33,6 @@ def one(kind, **attributes):
         ("generators", {"p_max_pu": [1, None]}, "p_max_pu has gaps"),
         ("generators", {"marginal_cost_quadratic": 1, "p_nom_extendable": True}, "quadratic"),
         ("links", {"delay": 1}, "delay"),
-        ("lines", {"x": -3}, "negative"),
         ("lines", {"type": "Al/St 240/40 4-bundle 381"}, "did you mean 'Al/St 240/40 4-bundle 380"),
         ("lines", {"s_nom_extendable": True, "s_nom_mod": 5}, "s_nom_mod"),
         ("storage_units", {"p_set": [1, None]}, "p_set"),

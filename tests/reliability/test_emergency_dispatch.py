@@ -56,6 +56,14 @@ def test_a_failed_line_ties_no_angles():
     assert indices(simulated(MESH, f"lines.direct.failure={BROKEN}"))[0] == pytest.approx(30)
 
 
+def test_a_failed_capacitor_ties_no_angles():
+    """The way round has 1 − 3, so the direct line carries twice what arrives, until it is alone."""
+    capacitor = "lines.second.reactance=-3"
+    assert indices(simulated(MESH, capacitor))[0] == pytest.approx(90)
+    broken = f"lines.second.failure={BROKEN}"
+    assert indices(simulated(MESH, capacitor, broken))[0] == pytest.approx(80)
+
+
 def test_a_feed_in_that_is_cut_off_is_curtailed():
     cut = (f"lines.{name}.failure={BROKEN}" for name in ("first", "second"))
     report = simulated(MESH, "loads.roofs={node: c, demand: -5}", *cut)
