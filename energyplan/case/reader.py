@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from energyplan.case.case import Case
+from energyplan.case.costs.filling import fill_from_cost_table
 from energyplan.case.entries import Document
 from energyplan.case.families import FAMILIES
 from energyplan.case.findings import Findings, InputError, Place, listed, suggestion
@@ -53,6 +54,7 @@ def _read(path: str | os.PathLike[str], overrides: Sequence[str], to_rank: bool)
     try:
         overrides = [overrides] if isinstance(overrides, str) else overrides
         tree = read_document(Path(path), overrides, ENTRY_SECTIONS, findings)
+        fill_from_cost_table(tree, findings)
     except InputError as error:
         findings.add(*error.findings)
         findings.raise_errors()

@@ -15,6 +15,7 @@ from energyplan.case.field_types import (
     Paths,
     Share,
     Value,
+    YearlyPath,
     key,
 )
 from energyplan.case.io.document import TABLE_SECTIONS
@@ -35,7 +36,7 @@ ENTRY_SECTIONS = ("carriers", *TABLE_SECTIONS, *(each.key for each in FAMILIES i
 
 
 class Units(Keys):
-    """Labels for the numbers. Nothing is converted, and energy is power × hours."""
+    """Labels for the numbers. Only a `cost_table` is converted to them. Energy is power × hours."""
 
     power: Label = key("Unit of flows and capacities.", "MW")
     currency: Label = key("Unit of money.", "EUR")
@@ -73,6 +74,10 @@ class _CommonKeys(Keys):
     scenarios: Scenarios | None = key("Possible futures, listed or drawn.")
     risk: Risk | None = key("Weighs the dearest scenarios more.")
     data: Paths = key("CSV files whose columns are series.")
+    cost_table: YearlyPath = key(
+        "A table of technologies in the layout of PyPSA's technology-data, or one for each of some"
+        " years: `{year: {2030: a.csv, 2040: b.csv}}`."
+    )
     series: dict[Name, Value] = key("Named values, which other values can refer to.", {})
     templates: dict[Name, FreeMap] = key(
         "Named sets of keys. An entry takes one by its key `template`.", {}

@@ -9,6 +9,7 @@ from energyplan.case.entries import Columns, Entry
 from energyplan.case.field_types import (
     Amount,
     Keys,
+    Name,
     Number,
     Positive,
     Whole,
@@ -59,6 +60,9 @@ class Capacity(Keys):
         "The most capacity in service in each year, existing and built together."
     )
     fixed_cost: YearlyValue = key("The yearly cost of one unit of capacity in service.", 0)
+    technology: Name | None = key(
+        "A technology of the `cost_table`, which gives the costs and lifetime that are not given."
+    )
     invest: Invest | None = key("Lets the plan add capacity.")
     retire: Retire | None = key("Lets the plan close existing capacity.")
 

@@ -105,6 +105,9 @@ class Converter(Process):
         " among them.",
         {},
     )
+    costs_per: Name | None = key(
+        "The node or carrier of the input or output that the costs of its `technology` refer to."
+    )
 
 
 class _Port(NamedTuple):

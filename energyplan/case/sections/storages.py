@@ -38,6 +38,10 @@ class Storage(Asset):
     discharge_efficiency: Efficiency = key(
         "The share of the energy taken out of the store that reaches the node.", 1
     )
+    table_efficiency: Literal["round_trip", "each_way"] | None = key(
+        "What the efficiency of its `technology` is: that of a `round_trip`, whose square root"
+        " then holds each way, or that of `each_way`."
+    )
     standing_loss: Loss = key("Share of the level lost per hour.", 0)
     inflow: Value = key(
         "Power that flows in by itself, as into a reservoir. Any of it may be spilled at no cost.",

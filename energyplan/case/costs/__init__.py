@@ -1,0 +1,1 @@
+"""Fills in the keys that assets take from a table of technologies."""
