@@ -38,6 +38,7 @@ nav:
       - guides/batches.md
       - guides/reports.md
       - guides/importing.md
+      - guides/cost-tables.md
       - performance.md
       - Example cases:
           - cases/campus/README.md

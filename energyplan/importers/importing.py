@@ -69,7 +69,8 @@ def read_draft(source: Path, dc_model: str | None = None) -> Draft:
     add_constant_cost(draft)
     if draft.max_cost_error:
         notes.warn(
-            f"the segments are above the cost curves by up to {draft.max_cost_error:.2g} an hour"
+            f"the segments are above the cost curves by up to {draft.max_cost_error:.2g} an hour,"
+            " so the optimum can be that much too high"
         )
     return draft
 
