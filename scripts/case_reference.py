@@ -34,11 +34,12 @@ assets, policies and reserves also take [`template`](case-files.md#templates).
 | yearly value | A value that varies by year at most. |
 | name, text | Text, even where it looks like a number. |
 | words, paths | One, or a list of them. |
+| yearly path | One path, or paths by year. |
 | map of X | Names of your choice, each with an X. |
 """
 _WORDS = {"integer": "whole number", "boolean": "true or false", "string": "text"}
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
-_OWN_TITLES = ("name", "words", "value", "yearly value", "paths", "map")
+_OWN_TITLES = ("name", "words", "value", "yearly value", "paths", "yearly path", "map")
 
 Schema = dict[str, Any]
 

@@ -79,7 +79,7 @@ Numbers = Annotated[list[Number], BeforeValidator(_listed)]
 Value = Annotated[Any, _shown_as("value", "number", "string", "array", "object")]
 YearlyValue = Annotated[Any, _shown_as("yearly value", "number", "string", "object")]
 Paths = Annotated[Any, _shown_as("paths", "string", "array")]
-YearlyPath = Annotated[Any, _shown_as("path, or paths by year", "string", "object")]
+YearlyPath = Annotated[Any, _shown_as("yearly path", "string", "object")]
 FreeMap = Annotated[dict[str, Any], _shown_as("map", "object")]
 
 
