@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from energyplan.case.data.summary import FileSummary
 from energyplan.case.families import FAMILIES
 from energyplan.case.system import Settings, System
 
@@ -37,6 +38,7 @@ class Case(System):
     pricing: xr.Dataset = field(default_factory=xr.Dataset)
     document: str = "{}"  # the merged files as JSON, for the record
     warnings: tuple[str, ...] = ()
+    files: tuple[FileSummary, ...] = ()  # how the data were read; a result does not keep this
 
     def __post_init__(self) -> None:
         for table in self.tables.values():

@@ -80,6 +80,7 @@ Value = Annotated[Any, _shown_as("value", "number", "string", "array", "object")
 YearlyValue = Annotated[Any, _shown_as("yearly value", "number", "string", "object")]
 Paths = Annotated[Any, _shown_as("paths", "string", "array")]
 YearlyPath = Annotated[Any, _shown_as("yearly path", "string", "object")]
+DataFiles = Annotated[Any, _shown_as("files", "string", "array", "object")]
 FreeMap = Annotated[dict[str, Any], _shown_as("map", "object")]
 
 

@@ -7,7 +7,9 @@ library may type them. It is draft 7, which editors support best.
 
 from typing import Any
 
-from energyplan.case.field_types import FLAGS
+from energyplan.case.data.settings import FileSettings
+from energyplan.case.field_types import FLAGS, Keys
+from energyplan.case.forms.by_weather import WEATHER_FORMS
 from energyplan.case.io.document import FORMAT, TABLE_SECTIONS
 from energyplan.case.io.numbers import PLAIN_NUMBER
 from energyplan.case.schema import ENTRY_SECTIONS, CaseFile
@@ -97,11 +99,20 @@ def _own_type(kinds: list[str]) -> Schema:
     """Describes a name, words, paths, a value or a free map, by the JSON types that it shows."""
     if kinds == ["object"]:
         return _map()
+    if kinds == ["string", "array", "object"]:
+        file = _described(FileSettings) | {"type": [*_SCALAR, "object", "null"]}
+        return {"anyOf": [file, {"type": "array", "items": file}]}
     if "object" in kinds:
         return _link("Value")
     if "array" in kinds:
         return {"type": [*_SCALAR, "array", "null"], "items": {"type": _SCALAR}}
     return {"type": [*_SCALAR, "null"]}
+
+
+def _described(keys: type[Keys]) -> Schema:
+    """Lists the keys of a map that stands within a value or a list, and leaves their types open."""
+    fields = {name: {"description": each.description} for name, each in keys.model_fields.items()}
+    return _map(properties=fields, additionalProperties=False)
 
 
 def _list(field: Schema) -> Schema:
@@ -127,6 +138,10 @@ def _value() -> Schema:
             "growth": {"description": "Compound growth from 1 in the first year.", **value},
             "scenario": by("Scenario to value: every name, or a `default`."),
             "period": by("Period to value: every name, or a `default`."),
+            "month": by("Months to value, as in jun-sep: every month, or a `default`."),
+            "weekday": by("Weekdays to value, as in mon-fri: every day, or a `default`."),
+            "hour": by("Hours to value, as in 8-20: every hour, or a `default`."),
+            **{form: _described(keys) for form, keys in WEATHER_FORMS.items()},
         },
         "additionalProperties": False,
     }

@@ -6,11 +6,14 @@ from energyplan.case import limits
 
 YAML_BYTES = 16 * 2**20
 CSV_BYTES = 256 * 2**20
+WORKBOOK_BYTES = 1024 * 2**20  # once it is unpacked
 CSV_CELLS = 20_000_000
 NESTING = 40  # levels of YAML, of `extends`, of templates and of series that name series
 YAML_VALUES = 1_000_000  # with every alias and template expanded
 REPEATED_CHARACTERS = 20_000_000  # that aliases and templates add to a case
-FACTORS = 100  # in one product
+FORMULA_DEPTH = 10  # levels of brackets
+OPERANDS = 100  # numbers and series in one formula
+CALENDAR_PIECES = 20_000_000  # quarter hours, or shorter steps, that the calendar is cut into
 NAME_LENGTH = 200
 YEARS = 1_000  # from the first modelled year to `end_year`
 CALENDAR_PERIODS = 100_000

@@ -64,7 +64,8 @@ def _read(path: str | os.PathLike[str], overrides: Sequence[str], to_rank: bool)
     settings = _settings(document, Path(path))
     if findings.names_lost:
         findings.raise_errors()
-    time, values = read_timeline(document)
+    timeline = read_timeline(document)
+    time, values = timeline.table, timeline.values
     case, context = _tables(document, settings, time, values, to_rank)
     values.check_series()
     check_sample_is_used(document, values)
@@ -90,6 +91,7 @@ def _read(path: str | os.PathLike[str], overrides: Sequence[str], to_rank: bool)
         case,
         document=json.dumps(tree, ensure_ascii=False, default=lambda _: None),
         warnings=tuple(dict.fromkeys(map(str, findings.warnings))),
+        files=timeline.file_summaries(),
     )
 
 

@@ -7,12 +7,12 @@ from pydantic import create_model
 from energyplan.case.families import FAMILIES
 from energyplan.case.field_types import (
     Count,
+    DataFiles,
     FreeMap,
     Keys,
     Label,
     Loss,
     Name,
-    Paths,
     Share,
     Value,
     YearlyPath,
@@ -73,7 +73,10 @@ class _CommonKeys(Keys):
     time: Time = key("Years, periods and steps.", Time.model_construct())
     scenarios: Scenarios | None = key("Possible futures, listed or drawn.")
     risk: Risk | None = key("Weighs the dearest scenarios more.")
-    data: Paths = key("CSV files whose columns are series.")
+    data: DataFiles = key(
+        "CSV files or sheets whose columns are series. Each is a path, or a map with `file`."
+    )
+    weather: Label | None = key("An EPW, TMY3, NSRDB or PVGIS file.")
     cost_table: YearlyPath = key(
         "A table of technologies in the layout of PyPSA's technology-data, or one for each of some"
         " years: `{year: {2030: a.csv, 2040: b.csv}}`."

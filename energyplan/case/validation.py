@@ -12,20 +12,11 @@ from pydantic import ValidationError
 from energyplan.case.entries import Document
 from energyplan.case.field_types import Keys
 from energyplan.case.findings import Place, suggestion
+from energyplan.case.forms.checked_keys import SHAPES, report_value
 from energyplan.case.io.tree import Map, Node, Null, Text
 from energyplan.case.schema import ENTRY_SECTIONS, CaseFile
 
 Location = Sequence[str | int]
-
-_BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
-_SHAPES = {
-    "dict_type": "must be a map of keys and values",
-    "model_type": "must be a map of keys and values",
-    "list_type": "must be a list",
-    "tuple_type": "must be a list of two numbers",
-    "too_long": "must be a list of two numbers",
-    "too_short": "must not be empty",
-}
 
 
 def validate(root: Place) -> Document:
@@ -86,11 +77,11 @@ def report(
 
     `root` is checked as the part of a case `within`.
     """
-    kind, context = error["type"], error.get("ctx", {})
+    kind = error["type"]
     parent = place = root
     for key in location:
         if kind == "missing" and isinstance(key, int) and key == location[-1]:
-            return place.error(_SHAPES["tuple_type"])
+            return place.error(SHAPES["tuple_type"])
         parent, place = place, place[key]
     last = str(location[-1])
     if kind == "extra_forbidden":
@@ -105,14 +96,8 @@ def report(
             [name for name in parent.node if name != last] if isinstance(parent.node, Map) else []
         )
         place.error("is empty, and removes nothing" + suggestion(last, others))
-    elif kind == "literal_error":
-        choices = re.findall(r"'(\w+)'", context["expected"])
-        word = place.node if isinstance(place.node, Text) else ""
-        place.error("is not a valid choice" + suggestion(word, choices))
-    elif bound := next((name for name in _BOUNDS if name in context), None):
-        place.error(f"must be {_BOUNDS[bound]} {context[bound]:g}")
     else:
-        place.error(str(context.get("error") or _SHAPES.get(kind, "is not valid here")))
+        report_value(place, error)
     return None
 
 

@@ -1,22 +1,31 @@
-"""Evaluates the forms of a value: numbers, lists, series, products, and maps by year and more.
+"""Evaluates the forms of a value: numbers, lists, series, formulas, and maps by year and more.
 
 A value is an array over year, scenario, period and step, of length 1 where it does not vary.
+While it is worked out, one that goes by the calendar has an axis before those, for the pieces of
+each step. So a step takes the mean of a whole formula, and not a formula of means.
 """
 
+import re
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial
 
 import numpy as np
 
 from energyplan.case import limits
+from energyplan.case.data.columns import FileColumns
 from energyplan.case.field_types import LARGEST_NUMBER
-from energyplan.case.findings import Place, listed, quote, suggestion
+from energyplan.case.findings import InputError, Place, listed, quote, suggestion
+from energyplan.case.forms.arithmetic import FormulaError, evaluate_formula
+from energyplan.case.forms.by_weather import WEATHER_FORMS, NoWeatherError, WeatherForms
+from energyplan.case.forms.calendar_keys import CALENDAR_FORMS, key_of_each_slot
 from energyplan.case.io.numbers import is_number, parse_number, readings
 from energyplan.case.io.tree import Map, Seq, Text
 from energyplan.case.time.axes import AXES, Axes, year_mismatch, year_shares
+from energyplan.case.time.calendar import Calendar, NoCalendarError
 from energyplan.case.time.sampling import Disturbance, Draws
+from energyplan.case.weather.in_steps import WeatherInSteps
 
-_FORMS = ("year", "growth", "scenario", "period")
+_FORMS = ("year", "growth", "scenario", "period", *CALENDAR_FORMS, *WEATHER_FORMS)
 
 
 class _ReportedError(Exception):
@@ -29,18 +38,27 @@ def constant(number: float) -> np.ndarray:
 
 class Values:
     def __init__(
-        self, axes: Axes, columns: dict[str, np.ndarray | None], series: Place, all_files_read: bool
+        self,
+        axes: Axes,
+        columns: FileColumns,
+        series: Place,
+        all_files_read: bool,
+        calendar: Calendar,
+        weather: WeatherInSteps | None = None,
     ) -> None:
-        """A column that is None is known but faulty."""
-        self.axes = axes
+        self.axes, self.calendar, self.weather_forms = axes, calendar, WeatherForms(weather)
         self.used: set[str] = set()
-        self._known = dict(columns)
-        self._series = series
+        self._columns, self._series = columns, series
         self._all_files_read = all_files_read
-        self._names = {*columns, *(series.node if isinstance(series.node, Map) else ())}
+        self._defined = set(series.node if isinstance(series.node, Map) else ())
+        self._known: dict[str, np.ndarray | None] = {}  # A faulty series is None.
         self._open: list[str] = []
         self._noise: dict[str, Disturbance] = {}
         self._depth = 0
+
+    def __contains__(self, name: object) -> bool:
+        """Tells whether a series has this name."""
+        return self._spelling(str(name)) is not None
 
     def add_draws(self, draws: Draws, place: Place) -> None:
         """Adds the sampled factors and noise, before anything is evaluated.
@@ -48,16 +66,14 @@ class Values:
         Noise reaches every series that names the noisy one.
         """
         for name, factor in draws.factors.items():
-            if name in self._names:
+            if name in self._defined or name in self._columns.names:
                 place["factors"][name].error("a series of this name exists; a factor is a new one")
-            self._known[name] = factor
-            self._names.add(name)
+            self._known[name] = draws.noise[name].on(factor) if name in draws.noise else factor
+            self._defined.add(name)
         for name, noise in draws.noise.items():
-            if name not in self._names and self._all_files_read:
-                place["noise"][name].error("no such series" + suggestion(name, sorted(self._names)))
-            elif (column := self._known.get(name)) is not None:
-                self._known[name] = noise.on(column)
-        self._noise = draws.noise
+            if name not in self and self._all_files_read:
+                place["noise"][name].error("no such series" + suggestion(name, self._names))
+            self._noise[self._spelling(name) or name] = noise
 
     def evaluate(
         self, place: Place, least: float = -np.inf, varies: Sequence[str] = AXES
@@ -65,7 +81,7 @@ class Values:
         """Returns the value at `place`. A faulty one is reported, and counts as zero."""
         try:
             with np.errstate(all="ignore"):
-                value = self._value(place)
+                value = self._mean_over_steps(self._value(place))
             if not (np.abs(value) < LARGEST_NUMBER).all():
                 raise self._fault(place, f"is too large: numbers must be below {LARGEST_NUMBER:g}")
             for axis, name in enumerate(AXES):
@@ -84,7 +100,7 @@ class Values:
 
     def check_series(self) -> None:
         """Reports the faults of series that nothing uses."""
-        for name in sorted(self._names - set(self._known)):
+        for name in sorted(self._defined - set(self._known)):
             try:
                 with np.errstate(all="ignore"):
                     self._named(name, self._series[name])
@@ -109,11 +125,7 @@ class Values:
     def _by_form(self, place: Place) -> np.ndarray:
         node = place.node
         if isinstance(node, Text):
-            factors = [str(node)] if node in self._names else node.split("*")
-            if len(factors) > limits.FACTORS:
-                raise self._fault(place, f"is over the limit of {limits.FACTORS} factors")
-            values = (self._factor(factor.strip(), node, place) for factor in factors)
-            return reduce(np.multiply, values)
+            return self._formula(node, place)
         if isinstance(node, Seq):
             return self._by_step(node, place)
         if not isinstance(node, Map):
@@ -122,53 +134,87 @@ class Values:
             if form not in _FORMS:
                 raise self._fault(place[form], "unknown form of value" + suggestion(form, _FORMS))
         if len(node) != 1:
-            raise self._fault(place, f"must have exactly one of the keys {listed(_FORMS)}")
+            raise self._fault(
+                place, f"must have exactly one of the keys {listed(_FORMS, len(_FORMS))}"
+            )
         (form,) = node
         if form == "growth":
             return self._growth(place[form])
+        if form in WEATHER_FORMS:
+            return self._by_weather(place[form], form)
         if not isinstance(node[form], Map) or not node[form]:
             raise self._fault(place[form], f"must be a map of {form} to value")
+        if form in CALENDAR_FORMS:
+            return self._by_calendar(place[form], form)
         return self._by_year(place[form]) if form == "year" else self._by_name(place[form], form)
 
-    def _factor(self, factor: str, text: Text, place: Place) -> np.ndarray:
+    def _formula(self, text: Text, place: Place) -> np.ndarray:
         marks = text.origin.decimal_marks
-        numeric = is_number(factor, marks)
-        if factor in self._names and (text.quoted or not numeric):
-            return self._named(factor, place)
-        if factor in self._names:
-            place.warn(f"{factor} is read as a number; quote it to mean the series of that name")
+        if text in self or is_number(text, marks):
+            if warning := self._columns.warning(self._spelling(text) or ""):
+                place.warn(warning)
+            return self._operand(str(text), text, place)
         try:
-            return constant(parse_number(factor, marks))
+            operand = partial(self._operand, text=text, place=place)
+            return evaluate_formula(text, self, operand, "," in (marks or ""))
+        except FormulaError as error:
+            raise self._fault(place, str(error)) from None
+
+    def _operand(self, word: str, text: Text, place: Place) -> np.ndarray:
+        marks = text.origin.decimal_marks
+        numeric = is_number(word, marks)
+        if word in self and (text.quoted or not numeric):
+            return self._named(word, place)
+        if word in self:
+            place.warn(f"{word} is read as a number; quote it to mean the series of that name")
+        try:
+            return constant(parse_number(word, marks))
         except ValueError as error:
-            if numeric or readings(factor) or "finite" in str(error):
+            if numeric or readings(word) or "finite" in str(error):
                 raise self._fault(place, str(error)) from None
-        if not factor:
-            raise self._fault(place, "must be numbers and series joined by single * signs")
         if not self._all_files_read:  # the series may well be in the file that was not
             raise _ReportedError
-        hint = suggestion(factor, sorted(self._names))
-        if any(sign in factor for sign in "+/(^") or " - " in factor or factor[0] == "-":
-            hint = "; the only arithmetic is a product, as in 0.5 * load"
-        raise self._fault(place, f"{quote(factor)} is neither a number nor a series{hint}")
+        # The whole text may be a misspelt name that holds a sign.
+        hints = [suggestion(each, self._names) for each in (word, text)]
+        usual = "; a formula may use + - * /, brackets, min and max"
+        usual = usual if re.search(r"[(^]", word) else hints[0]
+        hint = next((each for each in hints if "did you mean" in each and "^" not in word), usual)
+        raise self._fault(place, f"{quote(word)} is neither a number nor a series{hint}")
 
-    def _named(self, name: str, place: Place) -> np.ndarray:
+    @property
+    def _names(self) -> list[str]:
+        return sorted({*self._defined, *self._columns.names})
+
+    def _spelling(self, name: str) -> str | None:
+        return name if name in self._defined else self._columns.spelling(name)
+
+    def _named(self, written: str, place: Place) -> np.ndarray:
+        name = self._spelling(written) or written
         if name not in self._known:
             if name in self._open or len(self._open) > limits.NESTING:
                 chain = " -> ".join([*self._open, name][-6:])
                 raise self._fault(place, f"these series name each other without end: {chain}")
             self._open.append(name)
             try:
-                series = self._value(self._series[name])
+                series = self._read(name)
                 self._known[name] = self._noise[name].on(series) if name in self._noise else series
             except _ReportedError:
                 self._known[name] = None
             finally:
                 self._open.pop()
         if place.key != self._series[name].key:
-            self.used.add(name)
+            self.used |= {name, written}
         if (value := self._known[name]) is None:
             raise _ReportedError
         return value
+
+    def _read(self, name: str) -> np.ndarray:
+        if self._columns.spelling(name) != name:
+            return self._value(self._series[name])
+        column = self._columns.read(name, name in self._defined, self._series.findings)
+        if column is None:
+            raise _ReportedError
+        return column
 
     def _each(self, places: list[Place]) -> list[np.ndarray]:
         """Evaluates all before failing, so that all their faults are reported."""
@@ -184,6 +230,7 @@ class Values:
 
     def _along(self, axis: int, values: list[np.ndarray]) -> np.ndarray:
         """Joins the values, so that position i along the axis comes from values[i]."""
+        axis -= len(AXES)
         slices = [
             value.take([position % value.shape[axis]], axis=axis)
             for position, value in enumerate(values)
@@ -253,3 +300,44 @@ class Values:
         if form == "scenario":
             chosen = [value for value in chosen for _ in range(self.axes.draws)]
         return self._along(AXES.index(form), chosen)
+
+    def _by_calendar(self, place: Place, form: str) -> np.ndarray:
+        """The result has a further first axis, for the pieces of each step."""
+        assert isinstance(place.node, Map)
+        keys = list(place.node)
+        try:
+            self.calendar.check_tells(form)
+            pieces = self.calendar.pieces
+        except NoCalendarError as error:
+            if not self._all_files_read:  # The dates may be in the file that was not.
+                raise _ReportedError from None
+            raise self._fault(place, str(error), about_axes=True) from None
+        if (choices := key_of_each_slot(form, place)) is None:
+            raise _ReportedError
+        slots = {"month": pieces.month, "weekday": pieces.weekday, "hour": pieces.minute // 15}
+        chosen, result = choices[slots[form].astype(int)], constant(0)
+        for number, value in enumerate(self._each([place[key] for key in keys])):
+            result = np.where(chosen == number, value, result)
+        return result
+
+    def _mean_over_steps(self, value: np.ndarray) -> np.ndarray:
+        """A step whose pieces are all alike keeps their value exactly."""
+        if value.ndim == len(AXES):
+            return value
+        mean = (value * self.calendar.pieces.share).sum(axis=0)
+        mean = mean.clip(value.min(axis=0), value.max(axis=0))
+        for axis in range(len(AXES)):
+            if not np.ptp(mean, axis=axis).any():
+                mean = mean.take([0], axis=axis)
+        return mean
+
+    def _by_weather(self, place: Place, form: str) -> np.ndarray:
+        try:
+            value = self.weather_forms.evaluate(form, place, self._value)
+        except InputError as error:
+            if self._all_files_read or not isinstance(error, NoWeatherError):
+                place.findings.add(*error.findings)
+            raise _ReportedError from None
+        if value is None:
+            raise _ReportedError
+        return value

@@ -8,17 +8,29 @@ import numpy as np
 import pytest
 import random_inputs as inputs
 
+from energyplan.case.data.checks import data_warnings
+from energyplan.case.data.columns import Column, FileColumns
+from energyplan.case.data.files import Labels, index_rows
+from energyplan.case.data.layout import read_layout
+from energyplan.case.data.series import read_series
+from energyplan.case.data.settings import FileSettings
 from energyplan.case.findings import Findings, InputError, Place
-from energyplan.case.io.csv_table import read_table
-from energyplan.case.io.data_checks import data_warnings
-from energyplan.case.io.data_files import INDICES, index_rows, read_series
 from energyplan.case.io.tree import Origin
 from energyplan.case.io.yaml_text import parse_yaml
 from energyplan.case.time.axes import Axes, Time
+from energyplan.case.time.calendar import Calendar, Start
 from energyplan.case.values import Values
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 200))
 AXES = Axes(np.array(inputs.YEARS), inputs.SCENARIOS, inputs.PERIODS, inputs.STEPS)
+CALENDAR = Calendar(
+    Start(np.zeros(1), "daily"),
+    np.ones(len(inputs.PERIODS)),
+    np.zeros(0),
+    inputs.STEPS,
+    1,
+    np.zeros_like,
+)
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -28,7 +40,8 @@ def evaluated(text):
     findings, origin = Findings(), Origin("value")
     place = Place(findings, parse_yaml(text, origin, findings), origin, "cost")
     series = Place(findings, None, origin, "series")
-    found = Values(AXES, {"ramp": inputs.RAMP}, series, True).evaluate(place)
+    columns = FileColumns([Column("ramp", origin, lambda: inputs.RAMP)])
+    found = Values(AXES, columns, series, True, CALENDAR).evaluate(place)
     findings.raise_errors()
     return np.broadcast_to(found, inputs.SHAPE)
 
@@ -37,10 +50,10 @@ def read(path, content):
     """The series x, and whether a warning came with it."""
     path.write_bytes(content)
     findings, words = Findings(), {"x", *inputs.PERIODS}
-    table = read_table(path, {*words, *INDICES}, findings, words)
-    file = index_rows(table, [], inputs.PERIODS, 1)
-    findings.warnings += data_warnings(file, Time(), words, {"period": inputs.PERIODS})
-    if "x" not in table.columns:
+    settings, labels = FileSettings(file=""), Labels([1], [], inputs.PERIODS)
+    file = index_rows(read_layout(path, settings, words, findings), settings, labels, findings)
+    findings.warnings += data_warnings(file, Time(), words, labels)
+    if "x" not in file.table.columns:
         raise InputError("no such series")
     found = read_series(file, "x", AXES, findings)
     findings.raise_errors()

@@ -1,16 +1,15 @@
 """Finds the header row of a CSV file below any title lines, and checks that it is one."""
 
 import re
-from pathlib import Path
 
 from energyplan.case.findings import Finding, InputError
 from energyplan.case.io.numbers import is_number
+from energyplan.case.io.sheet import Row, Sheet
 from energyplan.case.io.timestamps import is_timestamp
 from energyplan.case.io.tree import Origin
 
 HEAD_ROWS = 100  # the header is among these
 
-Row = tuple[int, list[str]]  # its line in the file, and its cells
 Rank = tuple[int, ...]
 
 
@@ -33,10 +32,12 @@ def find_header(rows: list[Row], expected: set[str]) -> tuple[Rank, int]:
     return best
 
 
-def checked_header(path: Path, rows: list[Row], position: int, expected: set[str]) -> Row:
+def checked_header(sheet: Sheet, position: int, expected: set[str], titles_from: int = 0) -> Row:
+    """The rows before `titles_from` belong to another table."""
+    rows = sheet.rows
     line, names = rows[position]
-    where = Origin(str(path), line)
-    if all(is_number(name, ".") for name in names if name):
+    where = sheet.origin(line)
+    if all(is_number(name, ".") or is_timestamp(name) for name in names if name):
         raise InputError(Finding("has no header: the first row must name the columns", where))
     uncommented = names[0].lstrip("# ")  # as numpy writes a header
     if uncommented.lower() in expected:
@@ -44,22 +45,19 @@ def checked_header(path: Path, rows: list[Row], position: int, expected: set[str
     if len(names) == 1 and names[0].lower() not in expected:
         _check_separator(names[0], expected, where)
     below = [cells for _, cells in rows[position + 1 : position + 1 + HEAD_ROWS]]
-    for above, cells in rows[:position]:
+    for above, cells in rows[titles_from:position]:
         if _looks_like_data(cells, below, names):
             message = (
                 f"looks like a row of the table, but is above its header on line {line};"
                 " move the header up, or remove this row"
             )
-            raise InputError(Finding(message, Origin(str(path), above)))
+            raise InputError(Finding(message, sheet.origin(above)))
     return line, names
 
 
 def _check_separator(name: str, expected: set[str], where: Origin) -> None:
     if len(expected.intersection(re.split(r"[\s|,;]+", name.lower()))) > 1:
-        message = (
-            "is one cell; part the columns by commas, semicolons or tabs,"
-            " with no quotation marks round a whole row"
-        )
+        message = "is one cell; part the columns by commas, semicolons or tabs"
         raise InputError(Finding(message, where, value=name))
 
 

@@ -1,46 +1,31 @@
-"""Reads a CSV file as a table of text cells, whatever its separator, title lines and padding."""
+"""Reads a CSV file or a worksheet as a table of text cells, whatever its titles and padding."""
 
 import csv
 import io
 import re
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from energyplan.case import limits
-from energyplan.case.findings import Finding, Findings, InputError, quote
-from energyplan.case.io.csv_header import HEAD_ROWS, Row, checked_header, find_header
+from energyplan.case.findings import Finding, Findings, InputError
+from energyplan.case.io.csv_header import HEAD_ROWS, Rank, checked_header, find_header
 from energyplan.case.io.numbers import decimal_marks, is_number, may_hold_numbers, parse_number
+from energyplan.case.io.sheet import (
+    Row,
+    Sheet,
+    check_cells,
+    check_every_column_is_named,
+    columns_of,
+)
+from energyplan.case.io.sheet import Table as Table
 from energyplan.case.io.text_files import read_text
 from energyplan.case.io.tree import Origin
+from energyplan.case.io.workbook import read_worksheet, workbook_and_sheet
 
 _SEPARATORS = ",;\t"
-_UNNAMED = re.compile(r"(Unnamed: [0-9]+(\.[0-9]+)?)?")
 _SPLIT_NUMBER = re.compile(r"(^|,)[+-]?[0-9]+,[0-9]")
-
-
-@dataclass(frozen=True)
-class Table:
-    path: Path
-    columns: dict[str, list[str]]
-    header_line: int
-    lines: list[int]  # of each row, in the file
-    unnamed_index: list[str] | None
-    decimal_marks: str
-
-    def origin(self, row: int | None = None, column: str | None = None) -> Origin:
-        line = self.header_line if row is None else self.lines[row]
-        return Origin(str(self.path), line, column, self.path.parent, self.decimal_marks)
-
-    def find(self, name: str) -> str | None:
-        """Returns the column of this name, in any letter case."""
-        return name if name in self.columns else self._by_lower_case.get(name)
-
-    @cached_property
-    def _by_lower_case(self) -> dict[str, str]:
-        return {column.lower(): column for column in reversed(self.columns)}
 
 
 def read_table(
@@ -50,16 +35,14 @@ def read_table(
 
     The rows above it are titles. `words` help to tell the file's encoding.
     """
-    text = _text(path, findings, words or header_words)
     expected = {word.lower() for word in header_words if not is_number(word)}
-    layouts = {
-        separator: find_header(list(islice(_rows(text, separator, None), HEAD_ROWS)), expected)
-        for separator in _SEPARATORS
-    }
-    separator = max(layouts, key=lambda each: layouts[each][0])
-    position, rows = layouts[separator][1], _all_rows(path, text, separator)
-    head, rows = checked_header(path, rows, position, expected), rows[position + 1 :]
-    return _table(path, head, rows, separator, may_hold_numbers, findings)
+    sheet, position = read_sheet(
+        path, lambda rows: find_header(rows, expected), findings, words or header_words
+    )
+    head, rows = checked_header(sheet, position, expected), sheet.rows[position + 1 :]
+    table = table_of(sheet, head, rows, may_hold_numbers, findings)
+    check_every_column_is_named(table, rows)
+    return table
 
 
 def read_plain_table(path: Path, findings: Findings, is_numeric: Callable[[str], bool]) -> Table:
@@ -69,64 +52,96 @@ def read_plain_table(path: Path, findings: Findings, is_numeric: Callable[[str],
     """
     text = re.sub(r"\Asep=.\n", "\n", _text(path, findings))  # a hint to Excel
     separator = max(_SEPARATORS, key=lambda each: len(next(_rows(text, each, None), (0, []))[1]))
-    (line, header), *rows = _all_rows(path, text, separator)
+    sheet = _sheet(path, text, separator)
+    (line, header), *rows = sheet.rows
     if header[0] and not any(header[1:]) and any(any(cells[1:]) for _, cells in rows):
         message = "names one column, but there are more; remove any title above the header"
-        raise InputError(Finding(message, Origin(str(path), line)))
+        raise InputError(Finding(message, sheet.origin(line)))
     if header[:2] == ["", ""] and any(any(cells[1:2]) and cells[0] for _, cells in rows):
-        raise InputError(Finding("column 2 has values but no name", Origin(str(path), line)))
-    return _table(path, (line, header), rows, separator, is_numeric, findings)
+        raise InputError(Finding("column 2 has values but no name", sheet.origin(line)))
+    table = table_of(sheet, (line, header), rows, is_numeric, findings)
+    check_every_column_is_named(table, rows)
+    return table
+
+
+def read_sheet(
+    path: Path,
+    header_among: Callable[[list[Row]], tuple[Rank, int]],
+    findings: Findings,
+    words: Collection[str],
+) -> tuple[Sheet, int]:
+    """Also returns the position of the header. The separator is the one that gives the best."""
+    if named := workbook_and_sheet(path):
+        sheet = read_worksheet(*named)
+        return sheet, header_among(sheet.rows[:HEAD_ROWS])[1]
+    text = _unwrapped(_text(path, findings, words))
+    layouts = {
+        separator: header_among(list(islice(_rows(text, separator, None), HEAD_ROWS)))
+        for separator in _SEPARATORS
+    }
+    separator = max(layouts, key=lambda each: layouts[each][0])
+    return _sheet(path, text, separator), layouts[separator][1]
+
+
+def table_of(
+    sheet: Sheet,
+    head: Row,
+    rows: list[Row],
+    is_numeric: Callable[[str], bool],
+    findings: Findings,
+    decimal_mark: str | None = None,
+) -> Table:
+    """Without a `decimal_mark`, the numbers of the table must show it."""
+    table, width = columns_of(sheet, head, rows), len(head[1])
+    numeric = [cells for name, cells in table.columns.items() if is_numeric(name)]
+    marks, guessed = decimal_mark, None
+    if marks is None:
+        written = numeric if sheet.texts is None else [sheet.texts]
+        marks, guessed = decimal_marks(written, sheet.separator if width > 1 else None)
+    table = replace(table, decimal_marks=marks)
+    if guessed:
+        findings.warnings += islice(_guessed_marks(table, guessed), 1)
+    if sheet.separator == ",":
+        findings.warnings += islice(_split_numbers(sheet, width, rows), 3)
+    return table
 
 
 def _text(path: Path, findings: Findings, words: Collection[str] = ()) -> str:
     text = read_text(path, limits.CSV_BYTES, findings, words)
-    _check_cells(max(map(text.count, _SEPARATORS)) + text.count("\n"), Origin(str(path)))
+    check_cells(max(map(text.count, _SEPARATORS)) + text.count("\n"), Origin(str(path)))
     return text
 
 
-def _all_rows(path: Path, text: str, separator: str) -> list[Row]:
+def _unwrapped(text: str) -> str:
+    """Undoes the quotation marks that a spreadsheet puts round rows which it has not split."""
+    head = list(islice(_rows(text, ",", None), 5))
+    if len(head) < 2 or not all(len(row) == 1 and "," in row[0] for _, row in head):
+        return text
+    with_quotes = re.compile(r'^"(.*)"$', re.MULTILINE)
+    if is_number(head[-1][1][0], ".") and not re.search(r"[^\W\d],\S", head[0][1][0]):
+        return text  # It is one column with decimal commas.
+    return with_quotes.sub(lambda row: row[1].replace('""', '"'), text)
+
+
+def _sheet(path: Path, text: str, separator: str) -> Sheet:
     file = Origin(str(path))
     if not (rows := list(_rows(text, separator, file))):
         raise InputError(Finding("is empty", file))
-    return rows
+    return Sheet(path, rows, separator)
 
 
-def _table(
-    path: Path,
-    head: Row,
-    rows: list[Row],
-    separator: str,
-    is_numeric: Callable[[str], bool],
-    findings: Findings,
-) -> Table:
-    header_line, header = head
-    _check_cells(len(header) * len(rows), Origin(str(path)))  # short rows are filled up
-    columns, index = _columns(path, header_line, header, rows)
-    numeric = [cells for name, cells in columns.items() if is_numeric(name)]
-    marks, guessed = decimal_marks(numeric, separator if len(header) > 1 else None)
-    table = Table(path, columns, header_line, [line for line, _ in rows], index, marks)
-    if guessed:
-        findings.warnings.append(_guessed_mark_warning(table, guessed))
-    if separator == ",":
-        findings.warnings += islice(_split_numbers(path, len(header), rows), 3)
-    return table
-
-
-def _guessed_mark_warning(table: Table, number: str) -> Finding:
-    where = next(
-        table.origin(row, name)
-        for name, cells in table.columns.items()
-        for row, cell in enumerate(cells)
-        if number in cell.split("*")
-    )
+def _guessed_marks(table: Table, number: str) -> Iterator[Finding]:
     message = (
         f"is read as {parse_number(number, table.decimal_marks):g}, though no number in the file"
         " shows which mark is its decimal one; to be sure, give one of them another decimal"
     )
-    return Finding(message, where, value=number.strip())
+    for name, cells in table.columns.items():
+        for row, cell in enumerate(cells):
+            if number in cell:
+                yield Finding(message, table.origin(row, name), value=number.strip())
 
 
-def _split_numbers(path: Path, width: int, rows: list[Row]) -> Iterator[Finding]:
+def _split_numbers(sheet: Sheet, width: int, rows: list[Row]) -> Iterator[Finding]:
     """Warns of a comma within a number, which shifts the cells after it."""
     usual = max(width, min((len(cells) for _, cells in rows), default=0))
     for line, cells in rows:
@@ -135,12 +150,7 @@ def _split_numbers(path: Path, width: int, rows: list[Row]) -> Iterator[Finding]
                 f"has {len(cells)} cells under a header of {width}; if a number holds a comma,"
                 " the cells after it are misread"
             )
-            yield Finding(message, Origin(str(path), line))
-
-
-def _check_cells(count: int, file: Origin) -> None:
-    if count > limits.CSV_CELLS:
-        raise InputError(Finding(f"is over the limit of {limits.CSV_CELLS:,} cells", file))
+            yield Finding(message, sheet.origin(line))
 
 
 def _rows(text: str, separator: str, file: Origin | None) -> Iterator[Row]:
@@ -149,8 +159,8 @@ def _rows(text: str, separator: str, file: Origin | None) -> Iterator[Row]:
     line, odd_quotes = 1, text.count('"') % 2
     try:
         for cells in reader:
-            cells = [cell.strip() for cell in cells]
-            if file and reader.line_num > line and odd_quotes:
+            cells = list(map(str.strip, cells))
+            if odd_quotes and file and reader.line_num > line:
                 raise csv.Error("a quotation mark is never closed")
             if any(cells):
                 yield line, cells
@@ -159,36 +169,3 @@ def _rows(text: str, separator: str, file: Origin | None) -> Iterator[Row]:
         if file:
             where = Origin(file.file, line)
             raise InputError(Finding(f"is not valid CSV: {error}", where)) from None
-
-
-def _columns(
-    path: Path, header_line: int, header: list[str], rows: list[Row]
-) -> tuple[dict[str, list[str]], list[str] | None]:
-    columns: dict[str, list[str]] = {}
-    index = None
-    for line, cells in rows:
-        if any(cells[len(header) :]):
-            message = (
-                f"has {len(cells)} cells under a header of {len(header)};"
-                " put quotation marks round any cell that holds the separator"
-            )
-            raise InputError(Finding(message, Origin(str(path), line)))
-    for position, name in enumerate(header):
-        cells = [row[position] if position < len(row) else "" for _, row in rows]
-        where = Origin(str(path), header_line)
-        if not _UNNAMED.fullmatch(name):
-            if name in columns:
-                raise InputError(Finding(f"the column {quote(name)} is given twice", where))
-            columns[name] = cells
-        elif any(cells):
-            if columns:
-                raise InputError(Finding(f"column {position + 1} has values but no name", where))
-            if index and not _counts_rows(index):
-                raise InputError(Finding("the first columns have values but no names", where))
-            index = cells
-    return columns, index
-
-
-def _counts_rows(cells: list[str]) -> bool:
-    """Recognises the index 0, 1, 2, ... that pandas adds each time it saves a table."""
-    return all(cell == str(row) for row, cell in enumerate(cells))

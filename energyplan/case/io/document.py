@@ -24,6 +24,7 @@ from energyplan.case.io.tree import (
     size,
     words,
 )
+from energyplan.case.io.workbook import cell_fault
 from energyplan.case.io.yaml_text import parse_yaml
 from energyplan.case.limits import Repeats
 
@@ -81,7 +82,7 @@ def _read_with_bases(path: Path, findings: Findings, children: tuple[Path, ...])
     try:
         base = _read_with_bases(path_of(extends.node), findings, (*children, path.resolve()))
     except InputError as error:
-        raise InputError(*_named_by(extends, error)) from None
+        raise InputError(*named_by(extends, error)) from None
     for section in TABLE_SECTIONS:
         if isinstance(base.get(section), Text | Seq) and isinstance(document.get(section), Map):
             root[section].warn("replaces the whole table or list of the file that it extends")
@@ -96,7 +97,7 @@ def _check_format(root: Place) -> None:
             raise InputError(root["format"].finding("this case was made by a newer energyplan"))
 
 
-def _named_by(place: Place, error: InputError) -> list[Finding]:
+def named_by(place: Place, error: InputError) -> list[Finding]:
     """Moves the faults of a whole file to the line that names the file."""
     return [
         each if each.origin and each.origin.line else place.finding(str(each))
@@ -105,14 +106,14 @@ def _named_by(place: Place, error: InputError) -> list[Finding]:
 
 
 def table_at(place: Place, header_words: set[str], known: set[str]) -> Table | None:
-    """Reads the CSV file that `place` names, or reports why it cannot and returns None."""
+    """Reads the table that `place` names, or reports why it cannot and returns None."""
     if not isinstance(place.node, Text):
-        place.error("must be the path of a CSV file")
+        place.error("must be the path of a CSV file or a workbook")
         return None
     try:
         return read_table(path_of(place.node), header_words, place.findings, known)
     except InputError as error:
-        place.findings.add(*_named_by(place, error))
+        place.findings.add(*named_by(place, error))
         return None
 
 
@@ -168,6 +169,9 @@ def _csv_entries(place: Place, document: Map) -> Map | None:
 
 
 def _put_cell(entry: Map, column: str, cell: str, origin: Origin, findings: Findings) -> None:
+    if fault := cell_fault(cell):
+        findings.add(Finding(fault, origin, value=cell))
+        return
     value: Node = Null(origin) if cell == "null" else Text(cell, origin)
     if cell[0] in "[{'\"":
         if "," in (origin.decimal_marks or "") and re.search(r"[0-9],[0-9]", cell):

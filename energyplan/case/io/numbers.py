@@ -5,6 +5,8 @@ import re
 
 PLAIN_NUMBER = re.compile(r"[+-]?([0-9]++(_[0-9]++)*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _SPACES = " '’\u00a0\u202f\u2009"
+_SHAPE = str.maketrans("23456789", "11111111")
+_TERMS = re.compile(r"\*| [-+/] ")
 _NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -84,8 +86,11 @@ def decimal_marks(numeric: list[list[str]], separator: str | None) -> tuple[str,
 
     If the mark is only a guess from the separator, it also returns a number that depends on it.
     """
-    whole = (cell for cells in numeric for cell in cells if "." in cell or "," in cell)
-    marked = dict.fromkeys(factor for cell in whole for factor in cell.split("*"))
+    whole = [cell for cells in numeric for cell in cells if "." in cell or "," in cell]
+    # Numbers of one shape have the same readings, so the first of each stands for all.
+    shapes = "\0".join(whole).translate(_SHAPE).split("\0")
+    firsts = dict(zip(reversed(shapes), range(len(whole) - 1, -1, -1), strict=False)).values()
+    marked = dict.fromkeys(term for at in sorted(firsts) for term in _TERMS.split(whole[at]))
     commas = [cell for cell in marked if "," in cell and readings(cell)]
     if not commas and separator != ";":
         # No locale both separates cells by commas and groups thousands by points.

@@ -27,9 +27,10 @@ _SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 def read_text(path: Path, most_bytes: int, findings: Findings, words: Collection[str] = ()) -> str:
     """Decodes a file. `words` are expected in it, and help to tell code pages apart."""
     origin = Origin(str(path))
-    data = _read_bytes(path, most_bytes, origin)
+    data = read_bytes(path, most_bytes)
     if data.startswith(_SPREADSHEETS):
-        raise InputError(Finding("is a workbook or an archive; save it as CSV", origin))
+        message = "is a workbook or an archive; unpack it, or end a workbook's name in .xlsx"
+        raise InputError(Finding(message, origin))
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -52,7 +53,8 @@ def missing_file(path: Path) -> Finding:
     return Finding("no such file" + suggestion(path.name, sorted(near)), Origin(str(path)))
 
 
-def _read_bytes(path: Path, most_bytes: int, origin: Origin) -> bytes:
+def read_bytes(path: Path, most_bytes: int) -> bytes:
+    origin = Origin(str(path))
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):

@@ -1,28 +1,52 @@
-"""Parses a `time` column, from which only the order and the spacing of the steps are taken."""
+"""Parses dates and times as they are written. What they mean together is settled elsewhere."""
 
 import re
+from calendar import monthrange
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta, timezone
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-_CLOCK = (
-    r"(?P<h>\d{1,2})(?:[:.](?P<m>\d\d)(?:[:.](?P<s>\d\d)(?:[.,]\d+)?)?|(?=\s?[ap]m))"
-    r"\s?(?P<half>[ap]m)?"
-)
+MINUTE, HOUR, DAY = 60, 3_600, 86_400
+
+_WORD = r"[a-zäéû]{3,9}\.?"
 _DATE = (
-    r"(?P<a>\d{1,4}|[a-z]{3,9})[./ -] ?(?P<b>\d{1,2}|[a-z]{3,9})[.,/ -] ?(?P<c>\d{4}|\d{1,2})"
-    r"|(?P<packed>\d{8})[t:](?P<packed_h>\d\d)(?P<packed_m>\d\d)(?:00)?"
+    rf"(?:\d{{1,4}}|{_WORD})[./ 年-] ?(?:\d{{1,2}}|{_WORD})[.,/ 月-] ?"
+    r"(?:\d{4}|\d\d?(?![:\d]|\s?[ap]m))日?"
+    r"|\d{8}(?=[t:]\d{4})"
+    rf"|(?:\d{{4}}-\d\d|{_WORD} \d{{4}})$"
+    rf"|\d\d?/\d\d?(?![\d/])|\d\d?\.\d\d?\.(?!\d)|\d\d-\d\d(?=[ t]\d)"
+    rf"|\d\d?\.?[ -]{_WORD}(?<![ap]m)(?<!uhr)|{_WORD} \d\d?(?![:\d])"
 )
-_ZONE = r"\s?(?:z|utc|gmt)?(?:(?P<sign>[+-])(?P<zone_h>\d\d):?(?P<zone_m>\d\d)?)?"
-_STAMP = re.compile(rf"(?:{_DATE})?[,t\s]{{0,3}}(?:{_CLOCK}{_ZONE})?", re.IGNORECASE | re.ASCII)
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?![T ](24|\d:))")
-_MONTHS = [
-    *("january", "february", "march", "april", "may", "june", "july", "august"),
-    *("september", "october", "november", "december"),
-]
-_EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
-_TOLERANCE_HOURS = 1.5 / 3600  # spreadsheets round to the second
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? (?=\w+[./ -]))?"
+_STAMP = re.compile(rf"{_WEEKDAY}({_DATE})?[,t\s:_-]{{0,3}}(\d.*)?", re.IGNORECASE | re.ASCII)
+_CLOCK = re.compile(
+    r"(?P<h>\d\d?)(?:[:.h]?(?P<m>\d\d)(?:[:.]?(?P<s>\d\d)(?P<part>[.,]\d+)?)?|(?=\s?[ap]m))"
+    r"\s?(?P<half>[ap]m)?\s?\(?(?P<zone>[a-z/]*)\s?"
+    r"(?:(?P<sign>[+-])(?P<zone_h>\d\d?):?(?P<zone_m>\d\d)?)?\)?",
+    re.IGNORECASE | re.ASCII,
+)
+_RANGE = re.compile(r"(?<=\S)( [-–] | to |(?<=[\dZ])/(?=\d{4}-))")
+_CLOCK_RANGE = re.compile(r"\d\d?:\d\d([-–])\d\d?:\d\d")
+_MONTHS = (
+    "january januar janvier enero gennaio januari",
+    "february februar février febrero febbraio februari",
+    "march märz mrz mär mars marzo maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio mei",
+    "june juni juin junio giugno",
+    "july juli juillet julio luglio",
+    "august août agosto augustus",
+    "september septembre septiembre settembre",
+    "october oktober octobre octubre ottobre",
+    "november novembre noviembre",
+    "december dezember décembre diciembre dicembre",
+)
+# Hours ahead of UTC. CST is left out, since it is used in both America and China.
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1}
+_ZONES |= {"cest": 2, "mesz": 2, "eet": 2, "eest": 3, "aest": 10, "aedt": 11}
+_ZONES |= {"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _NO_DATE = "is not a date and time; write it as 2026-03-01 06:00"
 
 
@@ -32,140 +56,190 @@ class TimestampError(ValueError):
         self.row = row
 
 
-class StepLengthError(TimestampError):
-    """The rows are evenly spaced, but not as the case says."""
+@dataclass(frozen=True)
+class Written:
+    """The times of some rows, as the file states them."""
+
+    dates: np.ndarray  # year, month and day in each row. What is not stated is 0.
+    seconds: np.ndarray  # since midnight, up to 24:00
+    offsets: np.ndarray  # from UTC in seconds, or NaN
+    lengths: np.ndarray | None = None  # in seconds, if each row states an interval
+
+    def take(self, rows: np.ndarray | list[int]) -> "Written":
+        lengths = None if self.lengths is None else self.lengths[rows]
+        return Written(self.dates[rows], self.seconds[rows], self.offsets[rows], lengths)
+
+    @property
+    def has_dates(self) -> bool:
+        return bool(self.dates[:, 1].all())
+
+    @property
+    def has_years(self) -> bool:
+        return bool(self.dates[:, 0].all())
+
+    def clock_times(self, years: np.ndarray | None = None) -> np.ndarray:
+        """Returns the seconds since 1970 that the clock shows, in these years or as written."""
+        if not self.has_dates:
+            return self.seconds
+        own, month, day = self.dates.T
+        years = np.where(own > 0, own, 2000) if years is None else years
+        return midnights(years, month, day) + self.seconds
+
+
+def midnights(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    return (months.astype("datetime64[D]").astype(np.int64) + day - 1) * DAY
+
+
+def dates_of(seconds: np.ndarray) -> np.ndarray:
+    """Returns a row of year, month and day for each of these seconds since 1970."""
+    days = (seconds // DAY).astype(np.int64).astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    count = months.astype(np.int64)
+    return np.stack([1970 + count // 12, count % 12 + 1, (days - months).astype(np.int64) + 1], -1)
 
 
 def is_timestamp(text: str) -> bool:
-    return not re.fullmatch(r"[\d.,]{1,7}", text) and any(
-        _parse(text, way) for way in (True, False)
-    )
-
-
-def has_date(text: str) -> bool:
-    match = _STAMP.fullmatch(_start_of(text))
-    return not match or bool(match["a"] or match["packed"])
+    if re.fullmatch(r"[\d.,]{1,7}|\d+([.,]\d*)?", text):
+        return False
+    try:
+        return bool(readings_of([text]))
+    except TimestampError:
+        return False
 
 
 def hours_of(cells: list[str]) -> list[np.ndarray]:
     """Returns the times in hours, for each of the day-first and month-first readings that fits."""
-    found = []
-    for day_first in (True, False):
-        with suppress(TimestampError):
-            found.append(_hours(_datetimes(cells, day_first)))
+    with suppress(TimestampError):
+        found = readings_of(cells)
+        return [(each.clock_times() - np.nan_to_num(each.offsets)) / HOUR for each in found]
+    return []
+
+
+def readings_of(cells: Sequence[str], orders: Sequence[bool] = (True, False)) -> list[Written]:
+    """Returns the distinct readings that fit every cell. `orders` says whether days come first."""
+    starts, ends = _split_ranges(cells)
+    start_parts, end_parts = _parts(starts), _parts(ends) if ends else None
+    found: list[Written] = []
+    failures = []
+    for day_first in orders:
+        try:
+            written = _written(start_parts, day_first)
+            if end_parts:
+                written = _with_lengths(written, _written(end_parts, day_first))
+        except TimestampError as failure:
+            failures.append(failure)
+            continue
+        if not any(np.array_equal(written.dates, each.dates) for each in found):
+            found.append(written)
+    if not found:  # The reading that got further was probably meant.
+        raise max(failures, key=lambda failure: failure.row)
     return found
 
 
-def step_order(cells: list[str], step_hours: float) -> tuple[np.ndarray, datetime]:
-    """Returns the rows in order of time, and the first time.
+def _split_ranges(cells: Sequence[str]) -> tuple[Sequence[str], list[str] | None]:
+    """Splits intervals, which market data write as "from - to"."""
+    mark = _RANGE.search(cells[0]) or _CLOCK_RANGE.fullmatch(cells[0])
+    if not mark:
+        return cells, None
+    start, _, end = cells[0].partition(mark[1])
+    if ":" in end and ":" not in start:  # The dash only parts the date from the time.
+        return cells, None
+    pairs = [cell.partition(mark[1]) for cell in cells]
+    return [pair[0] for pair in pairs], [pair[2] for pair in pairs]
 
-    Whether 01/02 is day-first or month-first is settled by which spaces the rows evenly.
-    """
-    failures = []
-    for day_first in (True, False):
+
+def _parts(cells: Sequence[str]) -> list[tuple[str | None, str | None]]:
+    matches = (_STAMP.fullmatch(cell) or _STAMP.fullmatch(" ".join(cell.split())) for cell in cells)
+    return [match.group(1, 2) if match else (None, None) for match in matches]  # type: ignore[misc]
+
+
+def _written(parts: list[tuple[str | None, str | None]], day_first: bool) -> Written:
+    if (None, None) in parts:
+        raise TimestampError(parts.index((None, None)), _NO_DATE)
+    dates = _each_once([date for date, _ in parts], lambda text: _date(text, day_first))
+    clocks = _each_once([clock for _, clock in parts], _clock)
+    if (mixed := np.flatnonzero(((dates > 0) != (dates[0] > 0)).any(axis=1))).size:
+        raise TimestampError(int(mixed[0]), "is not written like the first time of the column")
+    return Written(dates, clocks[:, 0].astype(np.int64), clocks[:, 1])
+
+
+def _each_once(texts: list[str | None], parse: Callable[[str], tuple[float, ...]]) -> np.ndarray:
+    """A long file repeats its dates and its times of day, so each is parsed only once."""
+    numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
+    parsed = []
+    for text in numbers:
         try:
-            return _order(cells, step_hours, day_first)
-        except TimestampError as failure:
-            failures.append(failure)
-    raise max(failures, key=_progress_of)
+            parsed.append(parse(" ".join((text or "").split())))
+        except ValueError as error:
+            raise TimestampError(texts.index(text), str(error)) from None
+    return np.array(parsed)[[numbers[text] for text in texts]]
 
 
-def _progress_of(failure: TimestampError) -> tuple[bool, bool, int]:
-    """Ranks a failed reading by how far it got, since the further one was probably meant."""
-    return isinstance(failure, StepLengthError), _NO_DATE not in str(failure), failure.row
+def _with_lengths(starts: Written, ends: Written) -> Written:
+    lengths = ends.clock_times() - starts.clock_times()
+    if not (ends.has_dates and starts.has_dates):
+        lengths = (ends.seconds - starts.seconds - 1) % DAY + 1
+    return replace(starts, lengths=lengths)
 
 
-def _datetimes(cells: list[str], day_first: bool) -> list[datetime]:
-    moments = []
-    for row, cell in enumerate(cells):
-        if (moment := _parse(cell, day_first)) is None:
-            message = _NO_DATE
-            if _is_leap_day(cell, day_first):
-                message += ", and mind that only leap years have a 29 February"
-            raise TimestampError(row, message)
-        moments.append(moment)
-    return moments
+def _date(text: str, day_first: bool) -> tuple[int, int, int]:
+    if not text:
+        return 0, 0, 0
+    parts = re.findall(r"\d+|[^\W\d年月日]+", text)
+    if len(parts) == 1:
+        parts = [text[:4], text[4:6], text[6:]]
+    elif len(parts) == 2 and any(len(part) == 4 and part.isdigit() for part in parts):
+        parts = [*sorted(parts, key=str.isalpha), "1"]
+    if parts[0].isdigit() and len(parts[0]) == 4:
+        year, month, day = int(parts[0]), parts[1], parts[2]
+    else:
+        # Dates with points have the day first everywhere.
+        day_first = parts[1].isalpha() or (parts[0].isdigit() and (day_first or "." in text))
+        day, month = parts[:2] if day_first else parts[1::-1]
+        year = _year(parts[2]) if len(parts) > 2 else 0
+    return checked_date(year, _month(month), int(day) if day.isdigit() else 0)
 
 
-def _is_leap_day(cell: str, day_first: bool) -> bool:
-    before = _parse(re.sub(r"(?<!\d)29(?!\d)", "28", cell), day_first)
-    return before is not None and (before.month, before.day) == (2, 28)
+def checked_date(year: int, month: int, day: int) -> tuple[int, int, int]:
+    if (month, day) == (2, 29) and 0 < year < 10_000 and monthrange(year, 2)[1] < day:
+        raise ValueError(f"{_NO_DATE}, and mind that only leap years have a 29 February")
+    is_month = 1 <= month <= 12 and 0 <= year < 10_000
+    if not (is_month and 1 <= day <= monthrange(year or 2000, month)[1]):
+        raise ValueError(_NO_DATE)
+    return year, month, day
 
 
-def _hours(moments: list[datetime]) -> np.ndarray:
-    return np.array([(moment - _EPOCH) / timedelta(hours=1) for moment in moments])
-
-
-def _order(cells: list[str], step_hours: float, day_first: bool) -> tuple[np.ndarray, datetime]:
-    moments = _datetimes(cells, day_first)
-    hours = _hours(moments)
-    if not any(map(has_date, cells)):  # times without dates wrap round at midnight
-        hours = np.unwrap(hours, discont=max(12.0, step_hours + 1), period=24)
-    order = np.argsort(hours, kind="stable")
-    gaps = np.diff(hours[order])
-    uneven = np.flatnonzero(np.abs(gaps - step_hours) > _TOLERANCE_HOURS)
-    if not uneven.size:
-        return order, moments[order[0]]
-    row, gap = int(order[uneven[0] + 1]), gaps[uneven[0]]
-    if gap > 0 and np.ptp(gaps) <= _TOLERANCE_HOURS:
-        message = f"the rows are {gap:g} h apart, but time.step_hours is {step_hours:g}"
-        raise StepLengthError(row, message)
-    raise TimestampError(row, _spacing_fault(gap, moments[row], step_hours))
-
-
-def _spacing_fault(gap: float, moment: datetime, step_hours: float) -> str:
-    fault = f"comes {gap:g} h after the time before it, not {step_hours:g} h"
-    if gap == 0:
-        fault = "this time is given twice"
-    if moment.month in (3, 4, 9, 10, 11) and moment.hour <= 4 and abs(gap - step_hours) <= 1:
-        return f"{fault}; if the clocks changed, add the UTC offsets or use standard time all year"
-    if (moment.month, moment.day) == (3, 1) and gap == step_hours + 24:
-        return f"{fault}; if 29 February is left out on purpose, remove the time column"
-    return fault
-
-
-def _start_of(text: str) -> str:
-    """Returns the start of a "from - to" range, as market data give it, with plain spaces."""
-    start, _, end = " ".join(text.split()).partition(" - ")
-    return start if ":" in start or not end else f"{start} {end}"
-
-
-def _parse(text: str, day_first: bool) -> datetime | None:
-    if _ISO.match(text) and " - " not in text:
-        with suppress(ValueError):
-            moment = datetime.fromisoformat(text)
-            return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
-    match = _STAMP.fullmatch(_start_of(text))
-    if not match or not (match["a"] or match["packed"] or match["h"]):
-        return None
-    hour, minute = (int(match[part] or match[f"packed_{part}"] or 0) for part in "hm")
-    if match["half"]:
-        hour = hour % 12 + (12 if match["half"].lower() == "pm" else 0)
-    if hour > 24 or minute > 59:
-        return None
-    offset = timedelta(hours=int(match["zone_h"] or 0), minutes=int(match["zone_m"] or 0))
-    try:
-        zone = timezone(-offset if match["sign"] == "-" else offset)
-        day = _day(match, day_first).replace(tzinfo=zone)
-        return day + timedelta(hours=hour, minutes=minute, seconds=int(match["s"] or 0))
-    except (ValueError, OverflowError):
-        return None
-
-
-def _day(match: re.Match[str], day_first: bool) -> datetime:
-    if match["packed"]:
-        return datetime.fromisoformat(match["packed"])
-    if not match["a"]:
-        return _EPOCH
-    first, second, third = match.group("a", "b", "c")
-    if first.isdigit() and len(first) == 4:
-        return datetime(int(first), _month(second), int(third))
-    day_first = second.isalpha() or (day_first and not first.isalpha())
-    day, month = (first, second) if day_first else (second, first)
-    year = 2000 + int(third) if len(third) < 3 else int(third)
-    return datetime(year, _month(month), int(day))
+def _year(text: str) -> int:
+    if len(text) > 2:
+        return int(text)
+    return int(text) + (1900 if int(text) >= 70 else 2000)
 
 
 def _month(text: str) -> int:
-    named = (number for number, name in enumerate(_MONTHS, 1) if name.startswith(text.lower()))
-    return next(named, None) or int(text)
+    if text.isdigit():
+        return int(text)
+    for number, names in enumerate(_MONTHS, 1):
+        if any(name.startswith(text.lower()) for name in names.split()):
+            return number
+    return 0
+
+
+def _clock(text: str) -> tuple[float, float]:
+    """Returns the seconds since midnight, and the offset from UTC."""
+    if not text:
+        return 0, np.nan
+    if not (match := _CLOCK.fullmatch(text)):
+        raise ValueError(_NO_DATE)
+    hour, minute, second = (int(match[part] or 0) for part in "hms")
+    if match["half"]:
+        hour = hour % 12 + (12 if match["half"].lower() == "pm" else 0)
+    seconds = hour * HOUR + minute * MINUTE + second
+    if minute > 59 or second > 60 or seconds > DAY:
+        raise ValueError(_NO_DATE)
+    if abs(seconds - (nearest := round(seconds / MINUTE) * MINUTE)) <= 1:
+        seconds = nearest  # Spreadsheets store times as fractions of a day, and cut them off.
+    if match["sign"]:
+        offset = int(match["zone_h"]) * HOUR + int(match["zone_m"] or 0) * MINUTE
+        return seconds, -offset if match["sign"] == "-" else offset
+    return seconds, _ZONES.get(match["zone"].lower(), np.nan) * HOUR

@@ -5,9 +5,13 @@ Scalars stay text until the schema says that a number is wanted, so `NO` and `01
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
+
+# A name may hold some of the signs of arithmetic, so a formula is cut in several ways.
+_SIGNS = [re.compile(signs) for signs in (r"\*", r"\*| [-+/] ", r"[-+*/(),;]")]
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,11 +23,25 @@ class Origin:
     # Marks that may be the decimal one in a CSV cell such as 1,240. None outside a CSV cell.
     decimal_marks: str | None = None
     is_flag: bool = False  # `file` is then its name, which says more than the key that it sets
+    sheet: str | None = None  # of a workbook
+    position: int | None = None  # of the column, from 0
 
     def __str__(self) -> str:
+        if self.sheet is not None:
+            return f"{self.file}, sheet {self.sheet}{self._cell}"
         line = f", line {self.line}" if self.line else ""
         column = f", column {self.column}" if self.column else ""
         return f"{self.file}{line}{column}"
+
+    @property
+    def _cell(self) -> str:
+        if self.position is None:
+            return f", row {self.line}" if self.line else ""
+        letters, rest = "", self.position + 1
+        while rest:
+            rest, letter = divmod(rest - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return f", cell {letters}{self.line} ({self.column})"
 
 
 class Text(str):
@@ -82,9 +100,10 @@ def as_list(node: Node | None) -> list[Node]:
 
 
 def words(node: Node, keys: bool = True) -> set[str]:
-    """Returns every key, scalar and factor of a product, which a CSV header is likely to hold."""
+    """Returns every key, scalar and term of a formula, which a CSV header is likely to hold."""
     if isinstance(node, Text):
-        return {str(node), *(factor.strip() for factor in node.split("*"))}
+        terms = (term for signs in _SIGNS for term in signs.split(node))
+        return {str(node), *(term.strip() for term in terms)} - {""}
     found: set[str] = set(node.keys()) if keys and isinstance(node, Map) else set()
     for child in children(node):
         found |= words(child, keys)

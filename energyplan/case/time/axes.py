@@ -2,17 +2,34 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import BeforeValidator, WithJsonSchema
 
 from energyplan.case.field_types import Count, Flag, Keys, Name, Paths, Positive, Whole, Years, key
+from energyplan.case.io.timestamps import is_timestamp, readings_of
+from energyplan.case.time.zones import Zone
 
 AXES = ("year", "scenario", "period", "step")
 _FAR_YEARS = 100
 
 
+def _moment(value: Any) -> int:
+    """Returns the seconds since 1970 that the local clock shows."""
+    found = readings_of([value]) if isinstance(value, str) and is_timestamp(value) else []
+    if len(found) != 1 or not found[0].has_years or not np.isnan(found[0].offsets[0]):
+        raise ValueError("must be a local date and time, written as 2026-01-01 or 2026-01-01 06:00")
+    return int(found[0].clock_times()[0])
+
+
+Moment = Annotated[
+    int, BeforeValidator(_moment), WithJsonSchema({"title": "date", "type": ["string"]})
+]
+
+
 class Cluster(Keys):
-    """Picks typical periods from data that hold a whole year."""
+    """Picks typical periods from data that hold one whole year or several."""
 
     periods: Count = key("How many typical periods are picked.", ...)
     steps: Count = key("The number of steps in each of them.", 24)
@@ -31,7 +48,19 @@ class Time(Keys):
     steps: Count | None = key(
         "The number of steps in each period. Without it, as many as the data have, or else 1."
     )
-    step_hours: Positive = key("The length of a step in hours.", 1)
+    step_hours: Positive = key(
+        "The length of a step in hours. Without it, the shortest spacing of the data's timestamps,"
+        " or else 1.",
+        1,
+    )
+    start: Moment | None = key(
+        "The date and time of the first step, as 2026-01-01 or 2026-01-01 06:00. Dated files are"
+        " read from then on."
+    )
+    zone: Zone | None = key(
+        "The site's time zone, as Europe/Berlin or UTC-5. The calendar and all times without a zone"
+        " are in it."
+    )
     wrap: Flag = key(
         "If true, ramps, commitment, outages and events run on from a period's last step to its"
         " first.",

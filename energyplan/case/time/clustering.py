@@ -13,6 +13,8 @@ import xarray as xr
 from energyplan.case.case import Case
 from energyplan.case.entries import texts
 from energyplan.case.findings import Place, quote
+from energyplan.case.io.timestamps import HOUR
+from energyplan.case.time.calendar import whole_years
 from energyplan.case.time.grouping import cluster_labels
 
 _TIME = ("period", "step")
@@ -53,8 +55,10 @@ def clustered(case: Case, count: int, place: Place) -> Case:
 
     result = case.map_tables(typical)
     sequence = names[groups] if real.all() else names[:0]
+    years = whole_years(case.yearly_hours * HOUR) or 1  # Several are weighed as one mean year.
     time = result.time.drop_dims("calendar").assign(
-        weight=xr.DataArray(weights, coords={"period": names}), sequence=("calendar", sequence)
+        weight=xr.DataArray(weights / years, coords={"period": names}),
+        sequence=("calendar", sequence),
     )
     return replace(result, time=time)
 

@@ -1,36 +1,52 @@
-"""Reads the years, scenarios, periods and steps of a case, and the series in its data files."""
+"""Reads the years, scenarios, periods and steps of a case, and its calendar."""
 
-import math
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
 from energyplan.case import limits
+from energyplan.case.data.checks import unsorted_columns
+from energyplan.case.data.columns import FileColumns
+from energyplan.case.data.files import Labels
+from energyplan.case.data.reading import Inputs, read_inputs
+from energyplan.case.data.summary import FileSummary, summary_of
 from energyplan.case.entries import Document, check_name, stacked, texts
 from energyplan.case.families import FAMILIES
-from energyplan.case.findings import Finding, InputError, Place, quote, suggestion
-from energyplan.case.io.csv_table import Table
-from energyplan.case.io.data_checks import data_warnings, misaligned_starts, unsorted_columns
-from energyplan.case.io.data_files import (
-    INDICES,
-    DataFile,
-    index_rows,
-    leap_day_hint,
-    read_series,
-    series_names,
-)
+from energyplan.case.findings import Finding, Place, quote, suggestion
 from energyplan.case.io.document import ASSET_SECTIONS, table_at
-from energyplan.case.io.tree import Map, Seq, Text, as_list, words
-from energyplan.case.time.axes import Axes, year_mismatch
+from energyplan.case.io.timestamps import DAY
+from energyplan.case.io.tree import Map, Seq, Text
+from energyplan.case.time.axes import Axes
+from energyplan.case.time.calendar import Calendar
 from energyplan.case.time.sampling import draw_scenarios
+from energyplan.case.time.steps import Steps, file_columns, settle_steps, weather_columns
 from energyplan.case.values import Values, constant
+from energyplan.case.weather.in_steps import WeatherInSteps, stamps_of, start_of
+from energyplan.case.weather.record import SERIES
 
 _PROBABILITY_SLACK = 0.005 + 1e-12
 
 
-def read_timeline(document: Document) -> tuple[xr.Dataset, Values]:
+@dataclass(frozen=True)
+class Timeline:
+    table: xr.Dataset
+    values: Values
+    inputs: Inputs
+    weather: WeatherInSteps | None
+
+    def file_summaries(self) -> tuple[FileSummary, ...]:
+        """Tells how each file was read, once all values are evaluated."""
+        alignment, used = self.inputs.alignment, self.values.used
+        found = [summary_of(file, used, alignment.step_hours) for file in alignment.files]
+        if self.weather:
+            forms = sorted(self.values.weather_forms.used)
+            found.append(self.weather.summary([*(name for name in SERIES if name in used), *forms]))
+        return tuple(found)
+
+
+def read_timeline(document: Document) -> Timeline:
     """Reads the time axes. With `time.cluster`, the periods are not yet clustered."""
     time, root = document.spec.time, document.root
     errors_before = len(root.findings.errors)
@@ -42,25 +58,26 @@ def read_timeline(document: Document) -> tuple[xr.Dataset, Values]:
         and document.is_intact("scenarios")
         and len(root.findings.errors) == errors_before
     )
-    periods = time.periods or {"year": 1}
-    tables, all_read = _data_tables(document)
-    files = _indexed(tables, list(scenarios), list(periods), document, trusted)
-    steps = time.steps or next((file.steps for file in files if file.steps), 1)
-    complete = all_read and len(files) == len(tables)
-    if time.cluster:
-        files, periods = _cut_into_periods(files, complete, document)
-        steps = time.cluster.steps
-    steps_known = bool(time.steps) or steps > 1 or complete
+    labels = Labels(time.years, list(scenarios), list(time.periods or ["year"]))
+    inputs = read_inputs(document, labels, trusted)
+    steps = settle_steps(document, inputs)
+    periods, step_hours = steps.periods, inputs.alignment.step_hours
+    steps_known = bool(time.steps) or steps.count > 1 or inputs.is_complete
     clustered = time.cluster is not None
-    axes = Axes(years, list(scenarios), list(periods), steps, clustered, trusted, steps_known)
+    axes = Axes(years, list(scenarios), list(periods), steps.count, clustered, trusted, steps_known)
     if sample := document.spec.scenarios and document.spec.scenarios.sample:
         axes = replace(axes, draws=min(sample.reduce_to or sample.count, sample.count))
     check_size(document, axes)
     # A faulty sample has lost the names of its factors, as an unread file has those of its columns.
-    all_read = all_read and (
+    all_read = inputs.is_complete and (
         document.is_intact("scenarios") or root.at("scenarios.sample").node is None
     )
-    values = Values(axes, _columns(tables, files, axes, document), root["series"], all_read)
+    sequence = _sequence(document, periods, trusted)
+    calendar = _calendar(document, inputs, steps, sequence)
+    weather = inputs.weather and WeatherInSteps(inputs.weather, calendar, root["weather"])
+    columns = [*file_columns(document, inputs, steps, axes)]
+    columns += weather_columns(weather) if weather else []
+    values = Values(axes, FileColumns(columns), root["series"], all_read, calendar, weather)
     if sample:
         draws = draw_scenarios(sample, axes, root.at("scenarios.sample"))
         values.add_draws(draws, root.at("scenarios.sample"))
@@ -82,19 +99,41 @@ def read_timeline(document: Document) -> tuple[xr.Dataset, Values]:
             "year_weight": ("year", np.add.reduceat(discount, years - years[0])),
             "discount_rate": float(document.spec.discount_rate),
             "end_year": end_year,
-            "step_hours": float(time.step_hours),
+            "step_hours": step_hours,
             "wrap": time.wrap,
-            "sequence": ("calendar", texts(_sequence(document, periods, trusted))),
+            "sequence": ("calendar", texts(sequence)),
             "emission_price": stacked("only", [price]).isel(only=0),
         },
         coords={
             "year": years,
             "scenario": texts(scenarios or ["base"]),
             "period": texts(periods),
-            "step": np.arange(1, steps + 1),
+            "step": np.arange(1, steps.count + 1),
         },
     )
-    return table, values
+    return Timeline(table, values, inputs, weather)
+
+
+def _calendar(document: Document, inputs: Inputs, steps: Steps, sequence: list[str]) -> Calendar:
+    alignment, numbers = inputs.alignment, {name: at for at, name in enumerate(steps.periods)}
+    calendar = Calendar(
+        alignment.start,
+        np.array(list(steps.periods.values()), float),
+        np.array([numbers.get(name, 0) for name in sequence], int),
+        steps.count,
+        alignment.step_hours,
+        alignment.clock.offsets_at,
+    )
+    if inputs.weather is None or alignment.start.kind != "daily":
+        return calendar
+    # With no other dates, the case takes those of its weather, if the two are about as long.
+    start, length = start_of(inputs.weather), stamps_of(inputs.weather).length
+    if abs(calendar.length / length - 1) > 0.05 and inputs.is_complete:
+        document.root["weather"].error(
+            f"spans {length / DAY:g} days and the case {calendar.length / DAY:g}, so it is not"
+            " known where the case starts; give time.start"
+        )
+    return replace(calendar, start=replace(start, times=start.times + alignment.start.times))
 
 
 def check_sample_is_used(document: Document, values: Values) -> None:
@@ -155,112 +194,6 @@ def _check_periods(document: Document) -> None:
     for key in ("periods", "steps", "sequence"):
         if time.cluster and key in time.model_fields_set:
             place[key].error("cannot be given with time.cluster, which picks it")
-
-
-def _data_tables(document: Document) -> tuple[list[Table], bool]:
-    place = document.root["data"]
-    assert document.root.node is not None
-    paths = as_list(place.node)
-    known = words(document.root.node) if paths else set()
-    found = [table_at(place[each], {*known, *INDICES}, known) for each in range(len(paths))]
-    return [table for table in found if table], all(found)
-
-
-def _indexed(
-    tables: list[Table], scenarios: list[str], periods: list[str], document: Document, trusted: bool
-) -> list[DataFile]:
-    time, findings, files = document.spec.time, document.root.findings, []
-    assert document.root.node is not None
-    used = words(document.root.node, keys=False) if tables else set()
-    for table in tables:
-        if time.cluster and (column := table.find("period")):
-            message = "cannot be given with time.cluster, which picks the periods"
-            findings.add(Finding(message, table.origin(column=column)))
-            continue
-        try:
-            file = index_rows(table, scenarios, periods, time.step_hours)
-        except InputError as error:
-            if trusted:
-                findings.add(*error.findings)
-            continue
-        files.append(file)
-        findings.warnings += data_warnings(
-            file, time, used, {"scenario": scenarios, "period": periods}
-        )
-        years = file.years or []
-        if len(years) > 1 and (mismatch := year_mismatch(years, np.unique(time.years))):
-            findings.warnings.append(Finding(mismatch, table.origin()))
-    findings.add(*misaligned_starts(files))
-    return files
-
-
-def _cut_into_periods(
-    files: list[DataFile], complete: bool, document: Document
-) -> tuple[list[DataFile], dict[str, float]]:
-    """Cuts a year of data into periods of `time.cluster.steps` steps.
-
-    A short last period is filled up from the year's start, and weighs only its own part.
-    """
-    assert document.spec.time.cluster
-    steps, place = document.spec.time.cluster.steps, document.root.at("time.cluster")
-    length = max((file.steps or 0 for file in files), default=0)
-    if length <= steps:
-        if complete:
-            place.error(f"needs `data` with a whole year of steps, but the longest has {length}")
-        return [file for file in files if file.steps in (None, steps)], {"1": 1.0}
-    count = math.ceil(length / steps)
-    if count > limits.CLUSTERED_PERIODS:
-        place["steps"].error(
-            f"cuts the data into {count:,} periods; the limit is {limits.CLUSTERED_PERIODS:,}"
-        )
-        place.findings.raise_errors()
-    positions = (np.arange(count * steps) % length).reshape(count, steps)
-    cut = [
-        replace(file, rows=file.rows[:, :, 0, positions], numbered_steps=True)
-        if file.steps == length
-        else file
-        for file in files
-    ]
-    return cut, {str(each + 1): min(1, length / steps - each) for each in range(count)}
-
-
-def _columns(
-    tables: list[Table], files: list[DataFile], axes: Axes, document: Document
-) -> dict[str, np.ndarray | None]:
-    findings = document.root.findings
-    homes = dict.fromkeys(document.names("series"), "`series`")
-    columns: dict[str, np.ndarray | None] = {}
-    for table in tables:
-        for name in series_names(table):
-            if name in homes:
-                message = f"the series {quote(name)} is also given in {homes[name]}"
-                findings.add(Finding(message, table.origin(column=name)))
-            homes[name], columns[name] = str(table.path), None
-    spread = sum(len(file.table.columns) * file.rows[0].size for file in files if file.years)
-    if spread * len(axes.years) > limits.CASE_ENTRY_STEPS:
-        document.root["data"].error("is too large once it is spread over all modelled years")
-        findings.raise_errors()
-    for file in files:
-        fits = file.steps in (None, axes.steps)
-        if not fits and axes.trusted:
-            findings.add(Finding(_step_misfit(file, files, axes, document), file.table.origin()))
-        for name in series_names(file.table):
-            series = read_series(file, name, axes, findings)
-            columns[name] = series if fits else None
-    return columns
-
-
-def _step_misfit(file: DataFile, files: list[DataFile], axes: Axes, document: Document) -> str:
-    time = document.spec.time
-    steps = axes.steps * (len(axes.periods) if axes.clustered else 1)
-    hint = leap_day_hint(file.steps or 0, steps, time.step_hours)
-    if axes.clustered:
-        longest = max(files, key=lambda each: len(each.table.lines)).table.path
-        return f"has {file.steps} steps: neither one period nor as many as {longest}{hint}"
-    if time.steps:
-        return f"has {file.steps} steps in a period, but time.steps is {axes.steps}{hint}"
-    other = next(each.table.path for each in files if each.steps)
-    return f"has {file.steps} steps in a period, but {other} has {axes.steps}{hint}"
 
 
 def _sequence(document: Document, periods: dict[str, float], trusted: bool) -> list[str]:

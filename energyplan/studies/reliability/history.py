@@ -49,6 +49,7 @@ class Calendar:
             )
         if time.sizes["calendar"]:
             periods = time.get_index("period").get_indexer(time.sequence.values)
+            counts = np.bincount(periods, minlength=len(weights))  # It may span several years.
         else:
             periods = np.repeat(np.arange(len(weights)), counts.astype(int))
         snapshot = (periods[:, None] * steps + np.arange(steps)).ravel()

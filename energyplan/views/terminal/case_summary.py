@@ -1,5 +1,6 @@
 """What a case holds, as `check` shows it."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import xarray as xr
 from rich.console import Group, RenderableType
 
 from energyplan.case.case import Case
+from energyplan.case.data.summary import FileSummary
 from energyplan.case.families import FAMILIES
 from energyplan.case.findings import listed
 from energyplan.case.io.document import ASSET_SECTIONS
@@ -48,6 +50,7 @@ def case_facts(case: Case) -> dict[str, Any]:
         "periods": time.weight.to_series().to_dict(),
         "steps": time.sizes["step"],
         "counts": counts,
+        "files": [asdict(each) for each in case.files],
         "warnings": list(case.warnings),
     }
 
@@ -68,6 +71,7 @@ def case_summary(case: Case) -> RenderableType:
     if case.pricing:
         rows += offer_rows(case)
     parts = [plain(f"{settings.name}: valid", "bold green"), section("Case", [], rows, "ll")]
+    parts += [section(each.file, [], _file_rows(each), "ll") for each in case.files]
     parts += view_of(case).case_tables(case)
     if case.loads.sizes["load"]:
         title = "Demand" + (
@@ -79,6 +83,20 @@ def case_summary(case: Case) -> RenderableType:
         carriers = case.nodes.carrier.sel(node=table.need_node).values
         parts.append(_demands("Demand of the customers, if all buy", demand, carriers, case))
     return Group(*parts)
+
+
+def _file_rows(file: FileSummary) -> list[tuple[str, str]]:
+    step = f" of {file.step_hours:g} h" if file.step_hours else ""
+    span = f", from {file.start} to {file.end}" if file.start else ""
+    unused = [f"the columns {listed(file.unused_columns, 5)}"] if file.unused_columns else []
+    rows = {
+        "time from": ", ".join(file.time_columns) or ("" if span else "the order of the rows"),
+        "rows": f"{file.rows:,}{step}{span}",
+        "read as": "; ".join(file.notes),
+        "series": listed(file.series, 6) or "none is used",
+        "left out": "; ".join([*file.left_out, *unused]),
+    }
+    return [row for row in rows.items() if row[1]]
 
 
 def _demands(title: str, demand: xr.DataArray, carriers: np.ndarray, case: Case) -> RenderableType:

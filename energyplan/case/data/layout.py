@@ -1,0 +1,153 @@
+"""Finds the table of series in a sheet, among its titles, other tables, units, totals and notes."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from energyplan.case.data.settings import FileSettings
+from energyplan.case.findings import Finding, Findings, InputError
+from energyplan.case.io.csv_header import HEAD_ROWS, Rank, checked_header
+from energyplan.case.io.csv_table import read_sheet, table_of
+from energyplan.case.io.numbers import is_number, may_hold_numbers
+from energyplan.case.io.sheet import Row, Sheet, Table, is_unnamed
+from energyplan.case.io.timestamps import is_timestamp
+
+INDICES = ("year", "scenario", "period", "step", "time")
+_MOST_UNIT_ROWS = 4
+_TOTAL = re.compile(
+    r"(grand |annual |yearly )?(totals?|totale|totaal|sum|summe|somme|suma|gesamt\w*|mean|average"
+    r"|avg|mittel\w*|moyenne|min(imum)?|max(imum)?|peak|count)\b.*",
+    re.IGNORECASE,
+)
+_MISSING = re.compile(r"|[-?.]+|#.*|n/?[ae]\.?|nan|null|none|missing|[+-]?inf", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    table: Table
+    titles: str  # all the text above the header
+    left_out: list[str]  # in words, for the user
+
+
+def read_layout(
+    path: Path, settings: FileSettings, words: Collection[str], findings: Findings
+) -> Layout:
+    """The header is the row that holds the most `words` and has the file's numbers below it."""
+    own = {word.removeprefix(settings.prefix) for word in words}
+    expected = {word.lower() for word in (*own, *INDICES) if not is_number(word)}
+    sheet, position = read_sheet(path, lambda rows: _find_header(rows, expected), findings, own)
+    above = sheet.rows[:position]
+    line, names = checked_header(sheet, position, expected, _end_of_other_tables(above))
+    names = [" ".join(name.split()) for name in names]
+    header = sheet.rows[position][1]
+    rows = [row for row in sheet.rows[position + 1 :] if row[1] != header]
+    if not rows:
+        raise InputError(Finding("has a header but no rows", sheet.origin(line)))
+    start = _count_unit_rows(rows)
+    end = _start_of_footer(sheet, names, rows[start:], findings) + start
+    table = table_of(
+        sheet, (line, names), rows[start:end], may_hold_numbers, findings, settings.decimal_mark
+    )
+    parts = {"above the header": above, "of units": rows[:start], "below the data": rows[end:]}
+    left_out = [f"{_lines(part)} {where}" for where, part in parts.items() if part]
+    return Layout(table, " ".join(cell for _, cells in above for cell in cells), left_out)
+
+
+def _lines(rows: list[Row]) -> str:
+    first, last = rows[0][0], rows[-1][0]
+    return f"line {first}" if first == last else f"lines {first} to {last}"
+
+
+@lru_cache(maxsize=10_000)
+def _is_value(cell: str) -> bool:
+    return is_number(cell, ".") or is_timestamp(cell)
+
+
+def _has_values(row: Row) -> bool:
+    return any(map(_is_value, row[1]))
+
+
+def _find_header(rows: list[Row], expected: set[str]) -> tuple[Rank, int]:
+    filled = [_has_values(row) for row in rows]
+    runs = [_run_below(filled, position) for position in range(len(rows))]
+    best: tuple[Rank, int] = ((-1,), 0)
+    for position, (_, cells) in enumerate(rows):
+        names = [cell for cell in cells if cell and not _is_value(cell)]
+        known = len({" ".join(name.lower().split()) for name in names} & expected)
+        below = rows[position + 1 :][: runs[position] or HEAD_ROWS]
+        is_main = position + runs[position] >= len(rows) - 1 or 2 * runs[position] > max(runs)
+        has_times = any(map(is_timestamp, cells))
+        fits = all(not any(row[len(cells) :]) for _, row in below[:_MOST_UNIT_ROWS])
+        heads_values = any(filled[position + 1 : position + 2])
+        is_likely = bool(names) and is_main and runs[position] > 0 and not has_times
+        looks = (fits, not filled[position], len(names), heads_values)
+        if (rank := (is_likely and known > 0, is_likely, known, *looks)) > best[0]:
+            best = rank, position
+    return best
+
+
+def _run_below(filled: list[bool], position: int) -> int:
+    """Counts the rows of values that follow this row and any rows of units."""
+    below = filled[position + 1 :]
+    if True not in below[: _MOST_UNIT_ROWS + 1]:
+        return 0
+    first = below.index(True)
+    return [*below[first:], False].index(False)
+
+
+def _end_of_other_tables(above: list[Row]) -> int:
+    """Values below a header of their own are another table, and no rows that have strayed."""
+    is_header = (not _has_values(row) and len(list(filter(None, row[1]))) > 1 for row in above)
+    return len(above) if any(is_header) else 0
+
+
+def _count_unit_rows(rows: list[Row]) -> int:
+    """A row that holds only marks for missing values is data, and is refused as such."""
+    for count, row in enumerate(rows[: _MOST_UNIT_ROWS + 1]):
+        if _has_values(row):
+            return count
+        if len(row[1]) == 1 and _MISSING.fullmatch(row[1][0]):
+            break
+    return 0
+
+
+def _start_of_footer(sheet: Sheet, names: list[str], rows: list[Row], findings: Findings) -> int:
+    """Finds the first of the last rows that is no row of the table, and is marked as such."""
+    key, is_index = _key_column(names, rows[0][1])
+    for position in range(max(1, len(rows) - HEAD_ROWS), len(rows)):
+        line, cells = rows[position]
+        label = "".join(cells[key : key + 1])
+        texts = [cell for cell in cells if cell and not _is_value(cell)]
+        is_total = any(_TOTAL.fullmatch(text) and text not in rows[0][1] for text in texts)
+        if _is_value(label) or (is_index and label[:1].isdigit()):
+            if is_total and not is_index:
+                return position
+            continue
+        is_apart = line > rows[position - 1][0] + 1
+        is_note = not _has_values(rows[position]) and not all(map(_MISSING.fullmatch, cells))
+        goes_on = any(_is_value("".join(row[key : key + 1])) for _, row in rows[position + 1 :])
+        if goes_on and not (is_apart and is_note):
+            continue  # It is a faulty row of the table.
+        if is_total or (is_note and (is_index or is_apart or " " in texts[0])):
+            if goes_on:
+                message = "this row and all below it are left out, as another table"
+                findings.warnings.append(Finding(message, sheet.origin(line)))
+            return position
+        if is_index:
+            if not is_apart:
+                message = "has no time or step, so it is left out as a total or a note"
+                findings.warnings.append(Finding(message, sheet.origin(line)))
+            return position
+    return len(rows)
+
+
+def _key_column(names: list[str], first: list[str]) -> tuple[int, bool]:
+    """Returns the column that tells a row of the table from others, and whether it is an index."""
+    values = [position for position, cell in enumerate(first[: len(names)]) if _is_value(cell)]
+    for position in values:
+        name = names[position].lower()
+        if is_timestamp(first[position]) or is_unnamed(name) or name in (*INDICES, "month", "hour"):
+            return position, True
+    return next(iter(values), 0), False

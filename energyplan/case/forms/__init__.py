@@ -1,0 +1,1 @@
+"""The forms of a value that have a syntax of their own."""
