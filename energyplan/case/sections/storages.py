@@ -140,5 +140,12 @@ def _check_keys(entry: Entry[Storage]) -> None:
     if spec.initial_level is None:
         if spec.cycle == "none":
             entry.refuse("cycle", "needs initial_level")
-    elif spec.cycle != "none" and not spec.min_level <= spec.initial_level <= spec.max_level:
-        entry.refuse("initial_level", "must be between min_level and max_level, as it ends there")
+    elif spec.cycle != "none":
+        if not spec.min_level <= spec.initial_level <= spec.max_level:
+            message = "must be between min_level and max_level, as it ends there"
+            entry.refuse("initial_level", message)
+    elif spec.initial_level > 0 and (spec.invest or entry.get("energy.invest")):
+        entry.place["initial_level"].warn(
+            "with cycle: none, the storage gets this energy free in every period, so the plan may"
+            " build it for that alone; give cycle: period, or initial_level: 0"
+        )
