@@ -98,10 +98,19 @@ class Dispatch:
     def add_commitment(self, name, keys, capacity, activity):
         lp, rules, size, hours = self.lp, keys["commitment"], keys["unit_size"], self.plan.hours
         online = {time: lp.new(whole=True) for time in self.times}
+        initial = rules.get("initial_online")
         starts, stops = (
-            {time: lp.new(whole=True) if self.earlier(time) else 0 for time in self.times}
+            {
+                time: lp.new(whole=True) if self.earlier(time) or initial is not None else 0
+                for time in self.times
+            }
             for _ in range(2)
         )
+        first_load = rules.get("initial_load", 0 if initial == 0 else None)
+
+        def owed(units, key, time):
+            passed = rules.get("initial_hours", math.inf) + time[1] * hours
+            return units if passed < rules.get(key, 0) else 0
 
         def recent(events, key, time):
             steps = min(max(math.ceil(rules.get(key, 0) / hours), 1), len(self.plan.steps))
@@ -117,23 +126,45 @@ class Dispatch:
             lp.at_most(own, most)
             self.headroom[name, "up", time].append(most - own)
             self.headroom[name, "down", time].append(own - least)
-            lp.at_most(recent(starts, "min_up", time), online[time])
-            lp.at_most(recent(stops, "min_down", time), capacity / size - online[time])
+            units = capacity / size
+            lp.at_most(recent(starts, "min_up", time) + owed(initial, "min_up", time), online[time])
+            held_off = owed(units - (initial or 0), "min_down", time)
+            lp.at_most(recent(stops, "min_down", time) + held_off, units - online[time])
+            following = time[0], (time[1] + 1) % len(self.plan.steps)
+            stopping = stops[following] if self.earlier(following) else 0
+            available = self.get(keys, "availability", time, 1)
+            started, stopping = (
+                count * size * max(available - rules.get(key, math.inf), 0)
+                for count, key in ((starts[time], "start_ramp"), (stopping, "stop_ramp"))
+            )
+            lp.at_most(own + started, most)
+            lp.at_most(own + stopping, most)
+            if rules.get("min_up", 0) > hours and len(self.plan.steps) > 1:
+                lp.at_most(own + started + stopping, most)
             self.pay(online[time], rules, "online_cost", time)
             self.pay(starts[time] / hours, rules, "start_cost", time)
             self.pay(stops[time] / hours, rules, "stop_cost", time)
             for node in rules.get("online_inputs", {}):
                 flow = online[time] * self.get(rules["online_inputs"], node, time)
                 self.inflow[node, time] -= flow
-            if not (before := self.earlier(time)):
+            if before := self.earlier(time):
+                was_online, was_active = online[before], activity[before]
+            elif initial is None:
                 continue
-            lp.equal(online[time] - online[before], starts[time] - stops[time])
+            else:
+                was_online, was_active = initial, initial * size * (first_load or 0)
+                if (first_load or 0) > rules.get("stop_ramp", 1):
+                    lp.equal(stops[time], 0)
+            lp.equal(online[time] - was_online, starts[time] - stops[time])
+            if not before and first_load is None:
+                continue
             if "ramp_up" in keys:
-                allowed = keys["ramp_up"] * hours * online[before] + starts[time]
-                lp.at_most(own - activity[before], allowed * size)
+                leap = starts[time] * rules.get("start_ramp", 1)
+                lp.at_most(own - was_active, (keys["ramp_up"] * hours * was_online + leap) * size)
             if "ramp_down" in keys:
-                allowed = keys["ramp_down"] * hours * online[time] + stops[time]
-                lp.at_most(activity[before] - own, allowed * size)
+                leap = stops[time] * rules.get("stop_ramp", 1)
+                allowed = keys["ramp_down"] * hours * online[time] + leap
+                lp.at_most(was_active - own, allowed * size)
 
     def add_storage(self, name, keys):
         lp, hours, ratio = self.lp, self.plan.hours, keys.get("charge_ratio", 1)

@@ -36,6 +36,34 @@ def random_case(seed, share=0.55, steps=None, **switches):
     return Draw(dice, on, steps).case()
 
 
+def with_unit_rules(case, seed):
+    """Gives committed assets start and stop ramps, and without wrap an initial state."""
+    dice = random.Random(seed)
+    for section in ("sources", "sinks", "converters"):
+        for keys in case.get(section, {}).values():
+            if "commitment" in keys:
+                keys["commitment"] |= start_ramps(dice, keys["commitment"]["min_load"])
+                if not case["time"].get("wrap", True):
+                    keys["commitment"] |= initial_state(dice, keys)
+    return case
+
+
+def start_ramps(dice, least):
+    given = [key for key in ("start_ramp", "stop_ramp") if dice.random() < 0.7]
+    return {key: round(dice.uniform(least, 0.7), 2) for key in given}
+
+
+def initial_state(dice, keys):
+    stays = not {"retire", "last_year"} & set(keys)
+    state = {"initial_online": dice.randint(0, round(keys["capacity"] / keys["unit_size"]))}
+    state = state if stays else {"initial_online": 0}
+    if dice.random() < 0.6:
+        state["initial_hours"] = dice.choice([0, 1, 1.5, 3])
+    if state["initial_online"] and dice.random() < 0.7:
+        state["initial_load"] = round(dice.uniform(0.2, 0.7), 2)
+    return state
+
+
 class Draw:
     def __init__(self, dice, on, steps):
         self.dice, self.on, self.pick = dice, on, dice.choice

@@ -44,7 +44,7 @@ sources:
     min_output: 0.1
     ramp_up: 0.5
     ramp_down: 0.5
-    commitment: {min_load: 0.3, min_up: 49, min_down: 49}
+    commitment: {min_load: 0.3, min_up: 49, min_down: 49, start_ramp: 0.5, stop_ramp: 0.5}
 converters:
   boiler: {modes: {low: {outputs: {heat: 1}}, high: {outputs: {heat: 2}}}, capacity: 1}
 storages:
@@ -64,6 +64,17 @@ policies:
 reserves:
   rise: {requirement: 1}
   fall: {requirement: 1, direction: down}
+"""
+
+INITIAL = """
+time: {steps: 2, wrap: false}
+carriers: {power: {}}
+sources:
+  engine:
+    node: power
+    capacity: 1
+    unit_size: 1
+    commitment: {initial_online: 1, initial_load: 1, stop_ramp: 0.5}
 """
 
 NETWORK = """
@@ -157,6 +168,7 @@ def built():
     plant = load_case(PLANT)
     models = [
         build(plant, nothing_built(plant)),
+        build(load_case(INITIAL)),
         build_robust(load_case(NETWORK + ROBUST)),
         build_resilience(load_case(NETWORK + RESILIENCE)),
         build_pricing(load_case(PRICING), None),

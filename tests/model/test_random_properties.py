@@ -9,7 +9,7 @@ import pytest
 from effort import some, thorough
 from equivalent_cases import in_smaller_unit, shuffled, with_a_period_halved, with_unused_assets
 from plain_model import plain_optimum
-from random_cases import FEATURES, LINEAR, random_case
+from random_cases import FEATURES, LINEAR, random_case, with_unit_rules
 from solving import optimum, solve_case
 
 NUDGE = 1e-3
@@ -22,6 +22,13 @@ def agrees(found, expected):
 @pytest.mark.parametrize("feature", some(FEATURES, quick=FEATURES[::6]))
 def test_the_plain_model_finds_the_same_optimum(feature):
     case = random_case(FEATURES.index(feature), share=0.35, steps=3, **{feature: True})
+    assert agrees(optimum(case), plain_optimum(case))
+
+
+@pytest.mark.parametrize("seed", some(range(12), quick=[1]))
+def test_the_plain_model_agrees_on_start_ramps_and_initial_states(seed):
+    switches = {"commitment": True, "no_wrap": seed % 4 > 0, "ramps": seed % 2 == 1}
+    case = with_unit_rules(random_case(seed, share=0.3, steps=4, **switches), seed)
     assert agrees(optimum(case), plain_optimum(case))
 
 

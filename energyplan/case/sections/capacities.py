@@ -126,7 +126,24 @@ def capacity_table(columns: Columns) -> xr.Dataset:
     for row in np.flatnonzero((low > high).any(axis=1)).tolist():
         year = years[(low[row] > high[row]).argmax()]
         entries[row].refuse("min_capacity", f"is above max_capacity in year {year}")
+    for row, entry in enumerate(entries):
+        if entry.get("commitment.initial_online") and entry.spec.unit_size:
+            _check_initial_units(entry, table.isel({columns.dim: row}))
     return table
+
+
+def _check_initial_units(entry: Entry[Any], own: xr.Dataset) -> None:
+    """Refuses units that are online at first but that a plan could leave out of service."""
+    certain = np.maximum(own.least.values, own.min_capacity.values)
+    units = np.ceil(certain / entry.spec.unit_size * (1 - 1e-9))
+    # A year in which the asset cannot be in service has no state to begin from.
+    present = own.most.values > 0
+    fewest = units[present].min() if present.any() else 0
+    if fewest < entry.spec.commitment.initial_online:
+        entry.refuse(
+            "commitment.initial_online",
+            f"is more than the number of units that are sure to be in service, which is {fewest:g}",
+        )
 
 
 def _existing(entry: Entry[Any]) -> float:

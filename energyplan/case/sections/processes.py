@@ -15,6 +15,7 @@ from energyplan.case.field_types import (
     Name,
     Share,
     Value,
+    Whole,
     key,
 )
 from energyplan.case.findings import Place, quote
@@ -41,6 +42,24 @@ class Commitment(Keys):
     )
     start_cost: Amount = key("The cost of starting one unit.", 0)
     stop_cost: Amount = key("The cost of stopping one unit.", 0)
+    start_ramp: Share | None = key(
+        "The most activity of a unit in the step in which it starts, as a share of its size."
+    )
+    stop_ramp: Share | None = key(
+        "The most activity of a unit in its last step before a stop, as a share of its size."
+    )
+    initial_online: Whole | None = key(
+        "The number of units that are online before the first step of each period. It needs"
+        " `time.wrap: false`. Without it, the first step has no past."
+    )
+    initial_hours: Amount | None = key(
+        "The hours for which the units have been online, or off, before the first step. They owe"
+        " the rest of `min_up` or `min_down`. Without it, they owe nothing."
+    )
+    initial_load: Share | None = key(
+        "The activity of each unit in `initial_online`, as a share of its size. The ramps of the"
+        " first step count from it. Without it, those units may begin at any load."
+    )
     online_cost: Value = key("The cost of keeping one unit online for one hour.", 0)
     online_inputs: dict[Name, Value] = key(
         "Maps nodes to the power that each online unit takes from them.", {}
@@ -134,6 +153,9 @@ def process_table(document: Document, nodes: Nodes, values: Values) -> xr.Datase
     availability, min_output = columns.each("availability", 0), columns.each("min_output", 0)
     for entry, most, least in zip(entries, availability, min_output, strict=True):
         _check_limits(entry, most, least)
+        if entry.spec.commitment:
+            _check_unit_ramps(entry)
+            _check_initial_state(entry, document)
 
     def coefficients(dim: str, found: list[_Port]) -> xr.Variable:
         places = [port.coefficient for port in found]
@@ -154,6 +176,13 @@ def process_table(document: Document, nodes: Nodes, values: Values) -> xr.Datase
         min_down=columns.plain("commitment.min_down"),
         start_cost=columns.plain("commitment.start_cost"),
         stop_cost=columns.plain("commitment.stop_cost"),
+        start_ramp=columns.plain("commitment.start_ramp", np.inf),
+        stop_ramp=columns.plain("commitment.stop_ramp", np.inf),
+        has_initial_online=columns.has("commitment.initial_online"),
+        initial_online=columns.plain("commitment.initial_online"),
+        initial_hours=columns.plain("commitment.initial_hours", np.inf),
+        has_initial_load=columns.has("commitment.initial_load"),
+        initial_load=columns.plain("commitment.initial_load"),
         online_cost=columns.value("commitment.online_cost"),
         fast_start=columns.plain("commitment.fast_start", False, bool),
         mode_process=("mode", texts(modes.values())),
@@ -223,3 +252,29 @@ def _check_limits(entry: Entry[Any], availability: np.ndarray, min_output: np.nd
         )
     if (min_output > availability + 1e-12).any():
         entry.place["min_output"].warn("is above availability, so no capacity can be in service")
+
+
+def _check_unit_ramps(entry: Entry[Any]) -> None:
+    rules = entry.spec.commitment
+    for field, verb in (("start_ramp", "start"), ("stop_ramp", "stop once it has run")):
+        if (ramp := getattr(rules, field)) is not None and ramp < rules.min_load:
+            entry.place.at(f"commitment.{field}").warn(f"is below min_load, so no unit can {verb}")
+
+
+def _check_initial_state(entry: Entry[Any], document: Document) -> None:
+    rules, time = entry.spec.commitment, document.spec.time
+    if rules.initial_load is not None and not rules.initial_online:
+        entry.refuse("commitment.initial_load", "needs an initial_online above 0")
+    if rules.initial_online is None:
+        if rules.initial_hours is not None:
+            entry.refuse("commitment.initial_hours", "needs initial_online")
+    elif time.cluster:
+        entry.refuse(
+            "commitment.initial_online",
+            "cannot be given with time.cluster, since every typical period would begin from it",
+        )
+    elif time.wrap:
+        entry.refuse(
+            "commitment.initial_online",
+            "needs time.wrap: false, or else the step before a period's first is its last",
+        )

@@ -32,8 +32,10 @@ class Commitment:
     table: xr.Dataset  # the processes with commitment
     size: xr.DataArray
     online: LinearExpression
+    online_before: LinearExpression
     starts: LinearExpression
     stops: LinearExpression
+    changes: xr.DataArray  # the steps in which starts and stops are counted
 
 
 def add_commitment(builder: Builder, sizes: Sizes, activity: LinearExpression) -> Commitment | None:
@@ -52,22 +54,34 @@ def add_commitment(builder: Builder, sizes: Sizes, activity: LinearExpression) -
     least = size * table.min_load
     builder.require("min_load", own - online * least, ">=", exists & (least > 0))
 
-    up, down = (_in_steps(builder, table[key]) for key in ("min_up", "min_down"))
+    up, down = (in_steps(builder, table[key]) for key in ("min_up", "min_down"))
     # Starting one unit while stopping another only ever helps a ramp. Without ramps, the fewest
     # starts are best, and those are whole numbers by themselves.
     ramps = np.isfinite(table.ramp_up) | np.isfinite(table.ramp_down)
-    matter = ramps | (up > 1) | (down > 1) | (table.start_cost > 0) | (table.stop_cost > 0)
-    changes = exists & matter & builder.has_past
+    owes_up, owes_down = (_owing(builder, table, key) for key in ("min_up", "min_down"))
+    holds_up, holds_down = (
+        ramps | (window > 1) | owes.any("step")
+        for window, owes in ((up, owes_up), (down, owes_down))
+    )
+    matter = holds_up | holds_down | (table.start_cost > 0) | (table.stop_cost > 0)
+    matter = matter | np.isfinite(table.start_ramp) | np.isfinite(table.stop_ramp)
+    changes = exists & matter & (table.has_initial_online | builder.has_past)
     most = np.round(keys.most / size)
     starts = builder.amount("starts", axes, ramps, most, changes)
     stops = builder.variable("stops", axes, 0, most, changes)
-    builder.require("transition", online - builder.before(online) - starts + stops, "==", changes)
-    if (where := changes & (ramps | (up > 1))).any():
+    before = preceding(builder, online, table.initial_online)
+    builder.require("transition", online - before - starts + stops, "==", changes)
+    if (where := changes & holds_up).any():
         started = _recent(builder, "started", starts, up, where)
+        if owes_up.any():
+            started = started + table.initial_online.where(owes_up, 0)
         builder.require("min_up", started - online, "<=", where)
-    if (where := changes & (ramps | (down > 1))).any():
-        offline = sizes.of(names) / size - online
+    if (where := changes & holds_down).any():
+        in_service = sizes.of(names) / size
+        offline = in_service - online
         stopped = _recent(builder, "stopped", stops, down, where)
+        if owes_down.any():
+            stopped = stopped + (in_service - table.initial_online) * owes_down.astype(float)
         builder.require("min_down", stopped - offline, "<=", where)
 
     builder.pay("commitment", table.start_cost * builder.occurrences, starts)
@@ -76,10 +90,26 @@ def add_commitment(builder: Builder, sizes: Sizes, activity: LinearExpression) -
     if table.sizes["draw"]:
         drawn = pick(online, "process", table.draw_process) * -table.draw_coefficient
         builder.inject(drawn, table.draw_node)
-    return Commitment(table, size, online, starts, stops)
+    return Commitment(table, size, online, before, starts, stops, changes)
 
 
-def _in_steps(builder: Builder, hours: xr.DataArray) -> xr.DataArray:
+def preceding(
+    builder: Builder, amount: LinearExpression, initial: xr.DataArray
+) -> LinearExpression:
+    """Returns the value of the step before. Without wrap, that of the first step is `initial`."""
+    if builder.wrap:
+        return builder.before(amount)
+    later = builder.has_past
+    return builder.before(amount) * later.astype(float) + initial.where(~later, 0)
+
+
+def _owing(builder: Builder, table: xr.Dataset, key: str) -> xr.DataArray:
+    """Marks the steps for which a minimum time keeps the units in their initial state."""
+    left = (table[key] - table.initial_hours) / builder.step_hours
+    return left - 1e-9 > builder.case.time.step - 1
+
+
+def in_steps(builder: Builder, hours: xr.DataArray) -> xr.DataArray:
     steps = xr.ufuncs.ceil(hours / builder.step_hours - 1e-9)
     return steps.clip(1, builder.case.time.sizes["step"]).astype(int)
 
@@ -108,9 +138,8 @@ def _running_sum(
     names, step = window.process, builder.case.time.step
     recent = builder.variable(f"recently_{name}", [names, *builder.steps], where=where)
     leaving = _lagged(builder, events, names, np.ones(names.size, int), window.values)
-    change = recent - builder.before(recent) - events + leaving
-    # Without wrap, the first step has neither events nor a sum.
-    builder.require(f"recently_{name}", change, "==", where & (step > 1))
+    change = recent - preceding(builder, recent, xr.zeros_like(window)) - events + leaving
+    builder.require(f"recently_{name}", change, "==", where & ((step > 1) | (not builder.wrap)))
     if builder.wrap:
         inside = (step == 1) | (step > step.size + 1 - window)
         first = (recent * (step == 1).astype(float) - events * inside.astype(float)).sum("step")

@@ -41,6 +41,12 @@ _ASSET_RULES = {
     "least_boost": "cannot keep to the pressure bounds of its ends",
     "most_boost": "cannot keep to the pressure bounds of its ends",
 }
+# A unit can always stay off, unless it is online before the first step.
+_INITIAL_RULES = {
+    "min_up": "cannot stay online for the rest of its min_up",
+    "unit_ramp_down": "cannot come down from its initial_load within its ramp_down",
+    "first_stop": "cannot stop from its initial_load, which is above its stop_ramp",
+}
 _MOST_LINES = 12
 
 
@@ -123,6 +129,8 @@ def _operating_kinds(model: Model) -> Iterator[Slack]:
         yield Slack(_rows(model, ["balance"]), most_short=most, most_over=0)
     yield Slack(_rows(model, list(_ASSET_RULES)[1:]))
     yield Slack(_rows(model, ["balance"]))
+    if model.labels.case.processes.initial_online.any():
+        yield Slack(_rows(model, list(_INITIAL_RULES)))
 
 
 def _described(model: Model, x: np.ndarray, violation: np.ndarray) -> Iterator[str]:
@@ -161,6 +169,8 @@ def _sentence(
             return family.explain(Violation(rule, name, size, at, when + often, case, solved))
     if rule == "balance":
         return _imbalance(name, float(worst), f"{when}{often}", case, solved.sel(at))
+    if rule in _INITIAL_RULES:
+        return f"{name} {_INITIAL_RULES[rule]}{when}"
     by = "" if "pressure" in _ASSET_RULES.get(rule, "") else f", by {figure(size)}"
     return f"{name} {(_PLAN_RULES | _ASSET_RULES)[rule]}{by}{when}{often}"
 

@@ -96,7 +96,9 @@ def _with_markets(case: Case, later: list[str], owner: xr.DataArray, joint: xr.D
         ),
         loads=loads,
         processes=processes.assign(
-            availability=processes.availability * runs, min_output=processes.min_output * runs
+            availability=processes.availability * runs,
+            min_output=processes.min_output * runs,
+            initial_online=processes.initial_online.where(runs, 0),
         ),
         storages=storages.assign(inflow=storages.inflow * own_storage),
         lines=lines.assign(weymouth=lines.weymouth * own_line, open=lines.open | ~own_line),

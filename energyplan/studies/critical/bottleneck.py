@@ -34,7 +34,10 @@ _RULES = {
     "at max_cycles": ("max_cycles",),
     "at its minimum output": ("min_output", "min_load"),
     "held by a minimum time": ("min_up", "min_down"),
-    "at a ramp limit": ("ramp_up", "ramp_down", "unit_ramp_up", "unit_ramp_down"),
+    "at a ramp limit": (
+        *("ramp_up", "ramp_down", "unit_ramp_up", "unit_ramp_down"),
+        *("start_ramp", "stop_ramp", "start_stop_ramp", "first_stop"),
+    ),
     "binding": LIMITS,
 }
 _UPPER = {
