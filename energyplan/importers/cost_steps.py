@@ -51,7 +51,9 @@ def add_cost_steps(
         count = np.ceil(np.sqrt(error / (_TOLERANCE * max(scale, error, 1e-300))))
         points = np.linspace(least, most, int(np.clip(count, 1, draft.most_cost_steps)) + 1)
         draft.max_cost_error += max(_chord_error(cost, *ends) for ends in pairwise(points))
-        draft.notes.warn(f"{curve.label} is approximated by straight segments")
+        draft.notes.warn(
+            f"{curve.label} is approximated by straight segments, which moves the optimum slightly"
+        )
     else:
         points = np.unique([least, most, *np.clip(direction * curve.corners, least, most)])
     slopes = [(cost(end) - cost(start)) / (end - start) for start, end in pairwise(points)]

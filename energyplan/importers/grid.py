@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from energyplan.importers.assets import Size
+from energyplan.importers.assets import Size, Unit, add_unit
 from energyplan.importers.draft import Draft, Entry, Value, is_always
 from energyplan.importers.notes import RefusalError
 
@@ -23,6 +23,11 @@ class Branch:
     keys: Entry
     shift: Value = 0.0  # radians: the angle difference at no flow
     shift_range: float = 0.0  # by which the plan may move the shift either way
+    absent: Value = 0.0  # 1 in the years in which it ties no angles, though it keeps a tiny rating
+
+    @property
+    def is_split(self) -> bool:
+        return bool(self.shift_range or np.any(self.shift) or np.any(self.absent))
 
 
 def loops_and_islands(ends: list[tuple[str, str]]) -> tuple[list[bool], dict[str, str]]:
@@ -57,9 +62,9 @@ def add_branches(draft: Draft, branches: list[Branch]) -> None:
     resisting = {islands[each.ends[0]] for each in closed if each.reactance}
     for branch, on_loop in zip(closed, looped, strict=True):
         if not on_loop:
-            branch.shift = branch.shift_range = 0.0
+            branch.shift = branch.shift_range = branch.absent = 0.0
         if islands[branch.ends[0]] not in resisting or not (on_loop or _ties_angles(branch)):
-            branch.reactance = None
+            branch.reactance, branch.absent = None, 0.0
     least = min((abs(each.reactance or 1) for each in closed if _ties_angles(each)), default=1.0)
     for branch in branches:
         with draft.notes.about(*branch.subject):
@@ -90,23 +95,28 @@ def _neighbours(ends: list[tuple[str, str]]) -> dict[str, list[tuple[str, int]]]
 
 def _add_branch(draft: Draft, branch: Branch) -> None:
     (start, end), reactance = branch.ends, branch.reactance
-    if branch.shift_range or not is_always(branch.shift, 0):
+    if branch.is_split:
         if reactance is None:
             raise RefusalError("a phase shift needs a reactance")
         # The branch is split in two, and one half has the rating. Opposite loads at the ends of
         # the other half drive a flow through it alone, which shifts the angle.
         reactance /= 2
-        middle = draft.add_node(branch.name, "shifter", draft.carrier(start))
+        shifts = branch.shift_range or not is_always(branch.shift, 0)
+        ending = "shifter" if shifts else "half"
+        middle = draft.add_node(branch.name, ending, draft.carrier(start))
         half = {"from": middle, "to": end}
-        draft.add(
-            "lines", draft.names.claim(branch.name, "shifter"), half | {"reactance": reactance}
-        )
+        draft.add("lines", draft.names.claim(branch.name, ending), half | {"reactance": reactance})
         per_radian = BASE_MVA / reactance
         draft.add_load(branch.name, "shift in", middle, -branch.shift * per_radian)
         draft.add_load(branch.name, "shift out", end, branch.shift * per_radian)
         if branch.shift_range:
             control = half | Size.fixed(branch.shift_range * abs(per_radian)).keys
             draft.add("lines", draft.names.claim(branch.name, "control"), control)
+        if np.any(branch.absent):
+            # A free flow round the other half lets its angle be anything.
+            name, free = draft.names.claim(branch.name, "bypass"), np.asarray(branch.absent, float)
+            ports: list[tuple[str, Value]] = [(middle, -1.0), (end, 1.0)]
+            add_unit(draft, Unit(name, ports, Size.fixed(np.inf), -free, free))
         end = middle
     keys = branch.keys
     if reactance and keys.get("capacity") == 0:

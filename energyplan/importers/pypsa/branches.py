@@ -8,7 +8,7 @@ import numpy as np
 from energyplan.case.findings import quote, suggestion
 from energyplan.importers.assets import Size
 from energyplan.importers.draft import Value, is_always, is_uniform
-from energyplan.importers.grid import BASE_MVA, Branch, loops_and_islands
+from energyplan.importers.grid import BASE_MVA, TINY_RATING, Branch, loops_and_islands
 from energyplan.importers.notes import RefusalError
 from energyplan.importers.pypsa import standard_types
 from energyplan.importers.pypsa.capacities import fixed_size, is_extendable, size_of
@@ -46,31 +46,27 @@ def passive_branches(context: Context, components: list[Component]) -> list[Bran
                     f"the buses carry {quote(carrier)}, not AC, so as in PyPSA r is used for x"
                 )
             branches.append(_branch(context, component, pair, on_loop, carrier == "AC"))
-    _check_late_circuits(context, branches, islands)
+    _rerate_late_circuits(branches, islands)
     return branches
 
 
-def _check_late_circuits(context: Context, branches: list[Branch], islands: dict[str, str]) -> None:
-    """Refuses a circuit that is built later, unless the angles in its island are bounded."""
-    unbounded = {
-        islands[each.ends[0]]: each.subject[1]
-        for each in branches
-        if each.reactance is not None and not _is_bounded(each)
-    }
-    for branch in branches:
-        with context.draft.notes.about(*branch.subject):
-            is_late = "unit_size" in branch.keys and branch.reactance is not None
-            if is_late and (other := unbounded.get(islands[branch.ends[0]])):
-                raise RefusalError(
-                    "a later build_year on a loop needs all branches of that network to have a"
-                    f" finite s_nom or s_nom_max and no phase shift, unlike {quote(other)}"
-                )
+def _rerate_late_circuits(branches: list[Branch], islands: dict[str, str]) -> None:
+    """A circuit that is built later needs bounded angles. Without, it is bypassed until then."""
+    tying = [each for each in branches if each.reactance is not None]
+    unbounded = {islands[each.ends[0]] for each in tying if not _is_bounded(each)}
+    for branch in tying:
+        if "unit_size" in branch.keys and islands[branch.ends[0]] in unbounded:
+            rating = branch.keys.pop("max_capacity")
+            del branch.keys["unit_size"]
+            limits = dict.fromkeys(("min_capacity", "max_capacity"), rating.clip(min=TINY_RATING))
+            branch.keys |= {"capacity": TINY_RATING} | limits
+            branch.absent = rating == 0
 
 
 def _is_bounded(branch: Branch) -> bool:
     invests = any(key.startswith("invest.") for key in branch.keys)
     limited = ("max_capacity" if invests else "capacity") in branch.keys
-    return limited and not branch.shift_range and is_always(branch.shift, 0)
+    return limited and not branch.is_split
 
 
 def _branch(
@@ -87,12 +83,17 @@ def _branch(
             )
     if shift_range or not is_always(shift, 0):
         component.refuse("v_ang_max", when="with a phase shift")
-        if on_loop and not context.clock.activity(component).all():
-            raise RefusalError("a phase shift cannot be expressed with build_year and lifetime")
-    size = _size(context, component, physics, on_loop)
     impedance = physics.impedance.imag if alternating else physics.impedance.real
+    if on_loop and not math.isfinite(impedance):
+        on_loop = False
+        context.draft.notes.warn(
+            "its reactance is not finite, as with an s_nom or num_parallel of 0, so its flow obeys"
+            " no voltage law; PyPSA drops that law for whole loops through it, so the optimum may"
+            " differ from PyPSA's"
+        )
+    size = _size(context, component, physics, on_loop)
     # Off the loops a reactance changes no flow, so it is kept only on a line of fixed capacity.
-    kept = on_loop or (not size.chosen and size.least > 0)
+    kept = on_loop or (not size.chosen and size.least > 0 and math.isfinite(impedance))
     return Branch(
         (component.kind, component.name),
         context.name(component),
@@ -101,18 +102,24 @@ def _branch(
         size.keys | context.tags(component),
         np.radians(shift) if on_loop else 0.0,
         math.radians(shift_range) if on_loop else 0.0,
+        ~context.clock.activity(component) if on_loop and size.chosen else 0.0,
     )
 
 
 def _size(context: Context, component: Component, physics: _Physics, on_loop: bool) -> Size:
     usable = component.value("s_max_pu")
     if not is_uniform(usable):
-        context.draft.notes.warn("s_max_pu varies, and its lowest value is taken throughout")
+        context.draft.notes.warn(
+            "s_max_pu varies, and its lowest value is taken throughout, so the optimum may cost"
+            " more than PyPSA's"
+        )
     scale, by_angle = float(usable.min()), math.inf
     if not 0 <= scale < math.inf or (not scale and is_extendable(component)):
         raise RefusalError("s_max_pu must be above 0")
     limited = component.kind == "transformers" or context.carrier(component) == "AC"
-    if limited and physics.impedance.imag:
+    if limited and physics.impedance.imag and component.gives("v_ang_max"):
+        if not math.isfinite(physics.impedance.imag):
+            component.refuse("v_ang_max", when="with an s_nom or num_parallel of 0")
         by_angle = math.radians(component.number("v_ang_max")) / abs(physics.impedance.imag)
     if not is_extendable(component):
         component.refuse("s_nom_set", when="without s_nom_extendable")

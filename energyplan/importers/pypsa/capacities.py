@@ -46,12 +46,12 @@ def size_of(context: Context, component: Component, scale: float = 1.0, ties: bo
     }
     if ties:
         component.refuse(f"{nominal}_mod", when="on a loop, where each unit would be a circuit")
-        if not active.all():
-            raise RefusalError(
-                "build_year and lifetime cannot be expressed for an extendable branch on a loop"
-            )
-        standing = max(least, TINY_RATING)
-        keys = {"capacity": standing, "max_capacity": unless_default(np.inf, max(most, standing))}
+        standing = max(least if active.all() else 0, TINY_RATING)
+        keys = {
+            "capacity": standing,
+            "min_capacity": least * active if least > standing else None,
+            "max_capacity": unless_default(np.inf, max(most, standing)),
+        }
     keys |= _investment(context, component, scale, ties)
     context.extendables.append(Extendable(component, context.name(component), scale))
     given = {key: value for key, value in keys.items() if value is not None}
@@ -63,6 +63,8 @@ def fixed_size(context: Context, component: Component, capacity: float, ties: bo
         raise RefusalError(f"{nominal_of(component)} must not be negative")
     size = Size.fixed(capacity if capacity < LARGEST_NUMBER else np.inf)
     active = context.clock.activity(component)
+    if ties and not capacity and not active.all():
+        capacity, size = TINY_RATING, Size.fixed(TINY_RATING)
     if active.all() or not capacity:
         return size
     if active.flat[0]:
@@ -107,10 +109,24 @@ def _investment(context: Context, component: Component, scale: float, ties: bool
         return keys | FREE
     active = clock.activity(component)
     years = clock.years[active.ravel()].tolist()
-    if years[0] < clock.years[-1]:
+    if ties and not active.all():
+        keys["fixed_cost"] = unless_default(0, (capital + upkeep) * active)
+        _forbid_later_ratings(context, component, years[0])
+    elif years[0] < clock.years[-1]:
         _forbid_later_builds(context, component, active, years)
     lifetime = years[-1] - years[0] + 1 if years[-1] < clock.years[-1] else None
     return keys | {"invest.first_year": years[0], "invest.lifetime": lifetime}
+
+
+def _forbid_later_ratings(context: Context, component: Component, first: int) -> None:
+    """Allows one build of a line whose standing capacity outlasts it."""
+    later = context.clock.years[context.clock.years > first]
+    if later.size:
+        name, policies = f"lines of {first} are built once", context.draft.sections["policies"]
+        if name not in policies:
+            entry = {"measure": "built", "of": [], "max": 0, "from_year": int(later[0])}
+            context.draft.add_rule("policies", name, "", entry)
+        policies[name]["of"].append(context.name(component))
 
 
 def _forbid_later_builds(

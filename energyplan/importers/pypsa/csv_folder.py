@@ -91,7 +91,7 @@ def _read_static(network: Network, kind: str, table: Table) -> None:
     elif first not in columns and network.default(kind, first) is not None:
         message = f"the first column must hold the names, but is {quote(first)}"
         raise InputError(Finding(message, table.origin()))
-    if "" in names and kind != "snapshots":
+    if "" in names and kind not in ("snapshots", "carriers"):
         raise InputError(Finding("the name is missing", table.origin(names.index(""))))
     static = network.start_table(kind, names, table.origin()).static
     for column in columns:

@@ -25,6 +25,7 @@ class Level:
     loss: float
     keep: float  # over one step
     set_points: np.ndarray | None
+    carried: bool  # from each investment period into the next
     low: Value = 0.0  # shares of the energy capacity
     high: Value = 1.0
     empty: float = 0.0  # the share that PyPSA calls 0, which is more if it may go below that
@@ -52,24 +53,25 @@ class Level:
 def read_level(context: Context, component: Component) -> Level:
     clock, notes = context.clock, context.draft.notes
     cyclic, initial, wanted = _WORDS[component.kind]
-    component.refuse("p_set", "marginal_cost_storage")
+    component.refuse("marginal_cost_storage")
     cycles = component.flag(cyclic)
     if not cycles:
         context.depleting.append(component)
     apart = [component.flag(f"{each}_per_period") for each in (cyclic, initial)]
     if clock.dated and any(apart):
         cycles = apart[0]
-    elif clock.activity(component).sum() > 1:
-        start = "ends at the level it began with" if cycles else f"starts at {initial}"
-        notes.warn(f"the level does not carry over between investment periods; each {start}")
+    carried = not any(apart) and bool(clock.activity(component).sum() > 1)
     loss = component.number("standing_loss")
     if not 0 <= loss < 1:
         raise RefusalError("standing_loss must be from 0 to below 1")
     if loss and not is_uniform(clock.storage_factor):
-        notes.warn("standing_loss is taken over the mean of the snapshots' stores weightings")
+        notes.warn(
+            "standing_loss is taken over the mean of the snapshots' stores weightings, so the"
+            " optimum may differ from PyPSA's"
+        )
     set_points = component.value(wanted) if component.gives(wanted) else None
     start_level = 0.0 if cycles else component.number(initial)
-    return Level(cycles, start_level, loss, (1 - loss) ** clock.step_hours, set_points)
+    return Level(cycles, start_level, loss, (1 - loss) ** clock.step_hours, set_points, carried)
 
 
 def add_reservoir(
@@ -79,7 +81,9 @@ def add_reservoir(
     draft, clock = context.draft, context.clock
     active = clock.activity(component)
     keys, rest = level.start(energy)
-    draft.add_load(name, "initial", node, -rest / clock.step_hours * clock.first() * active)
+    limited = active  # the steps in which the storage's own level is PyPSA's
+    if not level.carried:
+        draft.add_load(name, "initial", node, -rest / clock.step_hours * clock.first() * active)
     if level.is_steady:
         if not energy.unlimited:
             keys["min_level"] = unless_default(0, float(np.max(level.low)))
@@ -95,14 +99,73 @@ def add_reservoir(
         if level.set_points is not None:
             wanted = level.set_points + level.empty * energy.most
             low, high = np.fmax(low, wanted), np.fmin(high, wanted)
+        if level.carried:
+            limited = active & ~clock.last()
+            if energy.most:
+                level = replace(level, low=low / energy.most, high=high / energy.most)
         for direction, amount in (("up", low), ("down", energy.most - high)):
-            if np.any(amount > 0):
-                requirement = np.maximum(amount, 0) * active / clock.step_hours
+            if np.any((amount > 0) & limited):
+                requirement = np.maximum(amount, 0) * limited / clock.step_hours
                 rule = {"of": [name], "direction": direction, "requirement": requirement}
                 draft.add_rule("reserves", name, "floor" if direction == "up" else "ceiling", rule)
+    if level.carried:
+        base = keys.get("min_level") or 0.0
+        keys |= {"cycle": "period", "initial_level": base}
+        _carry_over(context, component, name, node, energy, level, base)
     draft.add(
         "storages", name, {"node": node} | energy.energy_keys | keys | context.tags(component)
     )
+
+
+def _carry_over(
+    context: Context,
+    component: Component,
+    name: str,
+    node: str,
+    energy: Size,
+    level: Level,
+    base: float,
+) -> None:
+    """Hands the level on between periods, which the storage begins and ends at the share `base`.
+
+    A sink takes what is above that in the last step, and a source gives it back in the next period.
+    """
+    draft, clock = context.draft, context.clock
+    active = clock.activity(component)
+    years = clock.years[active.ravel()].tolist()
+    opening = clock.first() & (clock.years == years[0]).reshape(-1, 1, 1)
+    taken, given = draft.names.claim(name, "end level"), draft.names.claim(name, "start level")
+    giving = clock.first() & active & (level.cyclic | ~opening)
+    draft.add("sinks", taken, {"node": node, "availability": (clock.last() & active).astype(float)})
+    draft.add("sources", given, {"node": node, "availability": giving.astype(float)})
+
+    def output(asset: str, **more: int) -> Entry:
+        return {"measure": "output", "of": [asset]} | more
+
+    def tie(ending: str, measured: Entry, per: Entry, low: Value, high: Value, *span: int) -> None:
+        bounds = {"min": unless_default(0, low), "max": high, "per": per}
+        when = {"from_year": span[0], "to_year": span[-1]}
+        draft.add_rule("policies", name, ending, measured | bounds | when)
+
+    keep, size = level.keep, {"measure": "energy_capacity", "of": [name]}
+    tie("carried", output(given), output(taken, lag=1), keep, keep, *years[1:])
+    if not energy.unlimited:
+        low, high = (
+            (np.atleast_3d(share)[..., -1:] - base) * clock.weight
+            for share in (level.low, level.high)
+        )
+        tie("end", output(taken), size, low, high, *years)
+    if level.cyclic:
+        first = output(given, lag=len(years) - 1)
+        tie("cycle", output(taken), first, 1 / keep, 1 / keep, years[-1])
+        return
+    draft.add_load(name, "initial", node, -level.initial / clock.step_hours * opening)
+    # The first period begins at PyPSA's 0, which need not be what is left of `base`.
+    if missing := (level.empty - base * keep) * clock.weight:
+        offset = draft.names.claim(name, "offset")
+        section = "sources" if missing > 0 else "sinks"
+        draft.add(section, offset, {"node": node, "availability": opening.astype(float)})
+        tie("offset", output(offset), dict(size), abs(missing), abs(missing), years[0])
 
 
 def add_stretches(
@@ -157,7 +220,7 @@ def _close_cycle(
     draft, clock = context.draft, context.clock
     taken, given = draft.names.claim(name, "end level"), draft.names.claim(name, "start level")
     first = clock.first().astype(float)
-    draft.add("sinks", taken, {"node": last_node, "availability": first[..., ::-1]})
+    draft.add("sinks", taken, {"node": last_node, "availability": clock.last().astype(float)})
     draft.add("sources", given, {"node": first_node, "availability": first})
     same = {"min": keep, "max": keep, "per": {"measure": "output", "of": [taken]}}
     draft.add_rule("policies", name, "cycle", {"measure": "output", "of": [given]} | same)

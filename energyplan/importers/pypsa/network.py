@@ -44,8 +44,9 @@ class Network:
 
     def start_table(self, kind: str, names: list[str], origin: Origin) -> Table:
         for name, count in Counter(names if kind != "snapshots" else ()).items():
-            if count > 1 or not name:
-                message = f"is the name of {count} {kind}" if name else "a name is missing"
+            # PyPSA-Eur lists the carrier "", which is that of the components without one.
+            if count > 1 or not (name or kind == "carriers"):
+                message = f"is the name of {count} {kind}" if count > 1 else "a name is missing"
                 raise InputError(Finding(message, origin, value=name or None))
         self.tables[kind] = Table(names)
         return self.tables[kind]

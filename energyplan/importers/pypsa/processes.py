@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from energyplan.importers.assets import Size, Unit, add_unit
+from energyplan.importers.assets import Unit, add_unit
 from energyplan.importers.draft import Value, is_always, is_uniform, unless_default
 from energyplan.importers.notes import RefusalError
 from energyplan.importers.pypsa.capacities import is_extendable, size_of
 from energyplan.importers.pypsa.commitment import committed
 from energyplan.importers.pypsa.context import Context
 from energyplan.importers.pypsa.network import Component
+from energyplan.importers.pypsa.set_points import held_to_set_point
 
 _RAMPS = {"up": "start_up", "down": "shut_down"}
 _ELECTRIC = {"AC", "DC"}
@@ -31,38 +32,22 @@ def add_process(context: Context, component: Component) -> None:
         return
     size = size_of(context, component)
     limits = component.value("p_min_pu"), component.value("p_max_pu")
+    metered, low, high = held_to_set_point(context, component, "p_set", size, *limits)
     unit = Unit(
         context.name(component),
-        ports,
+        [*ports, *metered],
         size,
-        *limits_with_set_point(component, "p_set", size, *limits),
+        low,
+        high,
         cost=context.cost(component),
         emissions=_emissions(context, component),
         curve=context.curve(component),
         keys=context.tags(component),
     )
-    unit = _with_ramps(context, component, unit)
-    if component.flag("committable"):
-        unit = committed(context, component, unit)
+    unit = (committed if component.flag("committable") else _with_ramps)(context, component, unit)
     add_unit(context.draft, unit)
     if component.kind == "generators":
         context.generators.append((component, unit))
-
-
-def limits_with_set_point(
-    component: Component, attribute: str, size: Size, low: Value, high: Value
-) -> tuple[Value, Value]:
-    """Returns the output limits, both equal to the set point in the steps that have one."""
-    if not component.gives(attribute):
-        return low, high
-    wanted = component.value(attribute)
-    if np.any(np.abs(wanted) > 0) and (size.chosen or size.unlimited or not size.most):
-        raise RefusalError(f"{attribute} can only be expressed with a fixed capacity above 0")
-    share = np.where(wanted == 0, 0, wanted / size.most)
-    slack = 1e-6  # set points often come from a solver
-    if np.any((share < low - slack) | (share > high + slack)):
-        raise RefusalError(f"{attribute} is outside the limits on the output")
-    return np.where(np.isnan(share), low, share), np.where(np.isnan(share), high, share)
 
 
 def _ports(context: Context, component: Component) -> list[tuple[str, Value]]:
@@ -111,19 +96,19 @@ def _emissions(context: Context, component: Component) -> Value:
 def _with_ramps(context: Context, component: Component, unit: Unit) -> Unit:
     """Adds the ramp limits, which PyPSA gives per snapshot and a case per hour."""
     clock, size, low, high = context.clock, unit.size, unit.low, unit.high
-    floor = np.minimum(low, 0) if component.flag("committable") else low
+    span = np.max(high) - np.min(low)
     ramps = {}
     for way, switch in _RAMPS.items():
         given = component.gives(f"ramp_limit_{way}")
         if not (given or component.gives(f"ramp_limit_{switch}")) or size.unlimited:
             continue
         limit = component.number(f"ramp_limit_{way}") if given else 1.0
-        if limit < np.max(high) - np.min(floor) and clock.steps > 1:
+        if limit < span and clock.steps > 1:
             if len(unit.directions) > 1:
                 raise RefusalError(f"ramp_limit_{way} cannot be expressed if it runs both ways")
             rises = (way == "up") == (unit.directions == [1])
             ramps["ramp_up" if rises else "ramp_down"] = limit / clock.step_hours
-        if component.gives("p_init") and size.most and not component.flag("committable"):
+        if component.gives("p_init") and size.most:
             if is_extendable(component) or clock.several:
                 component.refuse("p_init", when="if it is extendable, or with investment periods")
             before = component.value("p_init") / size.most

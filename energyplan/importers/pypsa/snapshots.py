@@ -44,8 +44,11 @@ class Clock:
         period = {"periods": {"snapshots": self.weight}, "steps": self.steps}
         return years | period | {"step_hours": self.step_hours, "wrap": False}
 
-    def first(self, steps: float = 1) -> np.ndarray:
-        return (np.arange(self.steps) < steps).reshape(1, 1, -1)
+    def first(self) -> np.ndarray:
+        return (np.arange(self.steps) == 0).reshape(1, 1, -1)
+
+    def last(self) -> np.ndarray:
+        return self.first()[..., ::-1]
 
     def activity(self, component: Component) -> np.ndarray:
         """Returns whether the component is in service in each year."""

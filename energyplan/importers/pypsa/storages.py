@@ -15,7 +15,7 @@ from energyplan.importers.pypsa.capacities import is_extendable, size_of
 from energyplan.importers.pypsa.context import Context
 from energyplan.importers.pypsa.levels import Level, add_reservoir, add_stretches, read_level
 from energyplan.importers.pypsa.network import Component
-from energyplan.importers.pypsa.processes import limits_with_set_point
+from energyplan.importers.pypsa.set_points import held_to_set_point, set_point_ports
 
 CARRIER = "stored energy"
 _BEYOND_A_STORAGE = ("spill_cost", "p_dispatch_set", "p_store_set")
@@ -72,9 +72,10 @@ def add_store(context: Context, component: Component) -> None:
     else:
         ports = [(draft.add_node(name, "level", CARRIER), 1.0)]
         add_reservoir(context, component, name, ports[0][0], energy, level)
+    metered = set_point_ports(context, component, "p_set")
     flow = Unit(
         draft.names.claim(name, "flow") if ports else name,
-        [(bus, component.value("sign")), *_scaled(ports, -context.clock.storage_factor)],
+        [(bus, component.value("sign")), *_scaled(ports, -context.clock.storage_factor), *metered],
         Size.fixed(np.inf),
         low=-context.clock.activity(component).astype(float),
         high=context.clock.activity(component).astype(float),
@@ -90,6 +91,10 @@ def _emission_rate(context: Context, component: Component, level: Level) -> Valu
     rate = context.emission_rates.get(context.carrier(component), 0.0)
     if level.cyclic or not context.emissions_are_limited or is_always(rate, 0):
         return 0.0
+    if level.carried:
+        raise RefusalError(
+            f"a level that carries over between periods cannot be counted as {context.emitted}"
+        )
     if level.loss:
         raise RefusalError(f"a standing_loss cannot be counted as {context.emitted}")
     return rate / context.clock.weight
@@ -100,7 +105,8 @@ def _is_direct(context: Context, component: Component, level: Level) -> bool:
     return (
         is_always(context.clock.storage_factor, 1)
         and is_always(_emission_rate(context, component, level), 0)
-        and not any(map(component.gives, ("sign", "marginal_cost_quadratic")))
+        and not level.carried
+        and not any(map(component.gives, ("sign", "marginal_cost_quadratic", "p_set")))
     )
 
 
@@ -166,20 +172,21 @@ def _add_with_converters(
         ends = [*unit.ports, *_scaled(ports, gain)]
         add_unit(draft, replace(unit, ports=ends, emissions=-rate * gain))
 
-    limits = limits_with_set_point(
-        component, "p_dispatch_set", size, 0.0, component.value("p_max_pu")
+    net = set_point_ports(context, component, "p_set")
+    metered, low, high = held_to_set_point(
+        context, component, "p_dispatch_set", size, 0.0, component.value("p_max_pu")
     )
     cost, curve, tags = context.cost(component), context.curve(component), context.tags(component)
-    discharge = Unit(name, [(bus, sign)], size, *limits, cost=cost, curve=curve, keys=tags)
+    ends = [(bus, sign), *net, *metered]
+    discharge = Unit(name, ends, size, low, high, cost=cost, curve=curve, keys=tags)
     add(discharge, -1 / component.value("efficiency_dispatch"))
-    limits = limits_with_set_point(
-        component, "p_store_set", size, 0.0, -component.value("p_min_pu")
+    metered, low, high = held_to_set_point(
+        context, component, "p_store_set", size, 0.0, -component.value("p_min_pu")
     )
-    if np.any(limits[1]):
+    if np.any(high):
         charger = draft.names.claim(name, "charge")
-        charge = Unit(
-            charger, [(bus, -sign)], proportional_size(draft, size, name, charger), *limits
-        )
+        ends = [(bus, -sign), *_scaled(net, -1.0), *metered]
+        charge = Unit(charger, ends, proportional_size(draft, size, name, charger), low, high)
         add(charge, component.value("efficiency_store"))
     inflow = component.value("inflow") * context.clock.activity(component)
     if peak := float(np.abs(inflow).max()):

@@ -69,7 +69,10 @@ def _context(network: Network, notes: Notes) -> Context:
     origin = Origin(str(notes.source))
     if tuple(map(int, re.findall("[0-9]{1,9}", network.version)[:2])) > KNOWN_VERSION:
         known = ".".join(map(str, KNOWN_VERSION))
-        notes.warn(f"the network is from a PyPSA after {known}, whose new attributes are not read")
+        notes.warn(
+            f"the network is from a PyPSA after {known}, whose new attributes are not read, so the"
+            " optimum may differ from PyPSA's"
+        )
     clock = read_clock(network)
     name = network.name.removeprefix("Unnamed Network") or notes.source.resolve().stem
     draft = Draft(plain_name(name), notes)
