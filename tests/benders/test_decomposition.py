@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from effort import some
-from random_cases import LINEAR, random_case
+from random_cases import LINEAR, random_case, with_unit_rules
 from solving import optimum, solve_case
 from two_stage import ISLAND, island_optimum
 
@@ -35,6 +35,13 @@ def test_random_cases_agree_with_the_extensive_form(seed):
     assert result.status == "optimal"
     assert float(result.objective) == pytest.approx(best, rel=2e-5, abs=2e-5)
     assert_brackets(result, best)
+
+
+@pytest.mark.thorough
+def test_start_ramps_and_initial_states_hold_in_each_block():
+    switches = dict.fromkeys(("scenarios", "commitment", "ramps", "no_wrap"), True)
+    case = with_unit_rules(random_case(3, share=0.1, steps=4, **switches), 3)
+    assert optimum(case, ALWAYS, "solver.gap=1e-5") == pytest.approx(optimum(case, NEVER), rel=2e-5)
 
 
 @pytest.mark.parametrize("gap", [0.02, 1e-6])

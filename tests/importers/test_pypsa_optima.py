@@ -58,7 +58,7 @@ ISLANDS = {
         served("b", 10, 5),
         {
             "generators": {"coal": plant("b", 1, carrier="coal", efficiency=0.5)},
-            "carriers": {"coal": {"co2_emissions": 0.2}},
+            "carriers": {"coal": {"co2_emissions": 0.2}, "": {"co2_emissions": 0}},
             "global_constraints": {
                 "co2": {
                     "type": "primary_energy",
@@ -269,6 +269,60 @@ ISLANDS = {
         4 * (4 * 30 + 8 * 10),
         ("activity", "set", 4),
     ),
+    # It starts at 2 MW, and gains 3.
+    "start-up ramp": (
+        served("q", 10),
+        {
+            "generators": {
+                "cold": plant("q", 1, p_nom=10, committable=True, up_time_before=0)
+                | {"ramp_limit_up": 0.3, "ramp_limit_start_up": 0.2}
+            }
+        },
+        4 * (7 + 13 * 10),
+        ("activity", "cold", 7),
+    ),
+    # From 9 before it comes down to 5, and may only stop from there.
+    "shut-down ramp": (
+        served("r", 10),
+        {
+            "generators": {
+                "hot": plant("r", 20, p_nom=10, committable=True, p_min_pu=0.2, p_init=9)
+                | {"ramp_limit_down": 0.4, "ramp_limit_shut_down": 0.5}
+            }
+        },
+        4 * (5 * 20 + 15 * 10),
+        ("activity", "hot", 5),
+    ),
+    # 3 MW backwards take a capacity of 6, which then carries 6 MW forwards.
+    "set point of an extendable link": (
+        merged(served("s0", 3, 1), served("s1", 8)),
+        {
+            "links": {
+                "tied": between("s0", "s1", **EXTEND, p_min_pu=-0.5, p_set=[-3, nan])
+                | {"capital_cost": 50}
+            }
+        },
+        6 * 50 + 4 * 11 * 10 + 4 * (9 + 2 * 10),
+        ("capacity", "tied", 6),
+    ),
+    # It must take 2 MW, and gives them back.
+    "set point of a storage": (
+        served("t", 5),
+        {"storage_units": {"filled": {"bus": "t", **EXTEND, "max_hours": 2, "p_set": [-2, nan]}}},
+        2 + 8 * 5 * 10,
+        ("capacity", "filled", 2),
+    ),
+    "unrated transformer": (
+        served("u1", 7),
+        {
+            "generators": {"u": plant("u0", 1)},
+            "transformers": {
+                "unrated": between("u0", "u1", x=0.1, s_nom_extendable=True, capital_cost=3)
+            },
+        },
+        7 * 3 + 8 * 7,
+        ("capacity", "unrated", 7),
+    ),
 }
 NETWORK = merged(*(part for island in ISLANDS.values() for part in island[:2]))
 
@@ -328,6 +382,71 @@ def test_investment_periods(tmp_path):
     _, result = solved(csv_folder(tmp_path / "network", network, {"period": [2020, 2025, 2040]}))
     assert float(result.objective) == pytest.approx(5 * 6 * 2 + 2 * 2 * 10 + 3 * 10)
     assert result.capacity.sel(asset="early").values == pytest.approx([2, 2, 0])
+
+
+def in_periods(folder, network, steps=1):
+    periods = np.repeat([2020, 2030, 2040], steps)
+    imported, result = solved(csv_folder(folder / "network", network, {"period": periods}))
+    assert imported.warnings == []
+    return result
+
+
+def test_levels_carry_over_between_periods(tmp_path):
+    """Each bus has a load of 4 in six snapshots, at the prices given."""
+    store = {"e_nom": 8}
+    islands = {
+        # Its 5 are used once, when they are worth most.
+        "once": ([1, 1, 1, 1, 9, 9], store | {"e_initial": 5}, 4 * 22 - 8 * 9 + 3),
+        # It is filled at the very end, and half of that is left for the very first snapshot.
+        "cycle": (
+            [20, 9, 9, 9, 9, 1],
+            store | {"e_cyclic": True, "standing_loss": 0.5},
+            4 * 57 + 8 - 4 * 20,
+        ),
+        # 8 are filled at 1. A fifth must stay, and 6.4 are used at 9.
+        "floor": (
+            [1, 1, 9, 9, 9, 9],
+            {"e_nom_extendable": True, "e_nom_max": 8, "capital_cost": 1, "e_min_pu": 0.2},
+            4 * 38 + 3 * 8 + 8 - 6.4 * 9,
+        ),
+        # It must hold 6 as the first period ends, bought at 9 and then used at 1.
+        "set": (
+            [9, 9, 1, 1, 1, 1],
+            store | {"e_set": [nan, 6, nan, nan, nan, nan]},
+            4 * 22 + 6 * 8,
+        ),
+        # It comes in the second period, with its 5.
+        "late": ([9, 9, 2, 2, 1, 1], store | {"e_initial": 5, "build_year": 2030}, 4 * 24 - 5 * 2),
+    }
+    network = merged(
+        *(served(bus, 4, prices) for bus, (prices, _, _) in islands.items()),
+        {"stores": {bus: {"bus": bus} | keys for bus, (_, keys, _) in islands.items()}},
+    )
+    result = in_periods(tmp_path, network, steps=2)
+    assert float(result.objective) == pytest.approx(sum(each[2] for each in islands.values()))
+
+
+@pytest.mark.parametrize(
+    ("keys", "cost"),
+    [
+        # While it is there, it takes half of the 10 MW, for 5 a period.
+        ({"s_nom_extendable": True, "capital_cost": 1, "build_year": 2030}, 55 + 2 * 15),
+        ({"s_nom_extendable": True, "capital_cost": 1, "build_year": 2030, "lifetime": 5}, 125),
+        # At 2 MW it holds its twin to 2 as well, but only while it is there.
+        ({"s_nom": 2, "build_year": 2040}, 2 * 55 + 64),
+        ({"s_nom": 0, "build_year": 2020, "lifetime": 5}, 100 + 2 * 55),
+    ],
+)
+def test_a_line_ties_angles_only_in_its_own_periods(tmp_path, keys, cost):
+    """Without it, a line of 5 MW brings half the load at 1, and the rest costs 10."""
+    lines = {
+        "old": between("a", "b", x=1, s_nom=5),
+        "new": between("a", "b", x=1) | keys,
+        "unbounded": between("c", "a", x=1, s_nom_extendable=True),
+        "its twin": between("c", "a", x=1, s_nom_extendable=True),
+    }
+    network = merged(served("b", 10), {"generators": {"cheap": plant("c", 1)}, "lines": lines})
+    assert float(in_periods(tmp_path, network).objective) == pytest.approx(cost)
 
 
 def test_scenarios_with_uneven_weightings(tmp_path):

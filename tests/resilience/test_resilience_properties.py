@@ -6,6 +6,7 @@ import pytest
 from effort import thorough
 from plain_plan import Plan
 from plain_resilience import attacks, plain_resilience_optimum
+from random_cases import with_unit_rules
 from random_resilience import random_mesh, random_resilience_case
 from solving import load_case, optimum, solve_case
 
@@ -77,3 +78,11 @@ def test_the_blocks_are_the_same_however_many_builds_and_threads_make_them(monke
     assert parts == 1 < case.time.sizes["scenario"]
     monkeypatch.setattr(decomposition, "_ENTRY_STEPS_WITH_RECOVERIES", 1)
     assert built(workers=1) == (case.time.sizes["scenario"], blocks)
+
+
+@pytest.mark.thorough
+def test_recoveries_follow_a_schedule_with_start_ramps_and_an_initial_state():
+    case = random_resilience_case(18)
+    case["time"]["wrap"] = False
+    exact = plain_resilience_optimum(with_unit_rules(case, 0))
+    assert optimum(case, f"solver.gap={GAP}") == pytest.approx(exact, rel=2 * GAP)

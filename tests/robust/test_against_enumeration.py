@@ -3,8 +3,9 @@
 import pytest
 from effort import thorough
 from plain_robust import plain_robust_optimum
+from random_cases import with_unit_rules
 from random_robust import random_robust_case
-from solving import solve_case
+from solving import optimum, solve_case
 
 import energyplan
 from energyplan.solver import thresholds
@@ -46,3 +47,11 @@ def test_the_bounds_enclose_the_optimum_by_enumeration(seed, decompose, unaided,
     assert result.status == "optimal"
     assert result.lower_bound - NOISE * scale <= exact <= result.objective + NOISE * scale
     assert result.objective - exact <= (GAP + NOISE) * scale
+
+
+@pytest.mark.parametrize("seed", [thorough(4), thorough(14)])
+def test_start_ramps_and_initial_states_hold_under_deviations(seed):
+    case = random_robust_case(seed, most=24)
+    case["time"]["wrap"] = False
+    exact = plain_robust_optimum(with_unit_rules(case, seed))
+    assert optimum(case, f"solver.gap={GAP}") == pytest.approx(exact, rel=2 * GAP)
