@@ -49,7 +49,7 @@ def test_the_bounds_enclose_the_optimum_by_enumeration(seed, decompose, unaided,
     assert result.objective - exact <= (GAP + NOISE) * scale
 
 
-@pytest.mark.parametrize("seed", [thorough(4), thorough(14)])
+@pytest.mark.parametrize("seed", [thorough(4), thorough(24)])
 def test_start_ramps_and_initial_states_hold_under_deviations(seed):
     case = random_robust_case(seed, most=24)
     case["time"]["wrap"] = False

@@ -34,7 +34,7 @@ def committed(context: Context, component: Component, unit: Unit) -> Unit:
     )
     up, down = (component.number(f"min_{way}_time") for way in ("up", "down"))
     unit_size, limits = module or size.most, _ramp_limits(component)
-    rules = {
+    rules: Entry = {
         "min_load": min_load,
         "min_up": up * clock.step_hours if up > 1 else None,
         "min_down": down * clock.step_hours if down > 1 else None,

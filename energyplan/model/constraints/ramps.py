@@ -39,7 +39,7 @@ def _binds(builder: Builder, table: xr.Dataset, key: str) -> xr.DataArray:
 def _add_unit_ramp(
     builder: Builder, activity: LinearExpression, commitment: Commitment, key: str
 ) -> None:
-    table = subset(commitment.table, np.isfinite(commitment.table[key]))
+    table = subset(commitment.table, commitment.table[key] < np.inf)
     if not table.sizes["process"]:
         return
     running, switched, leap = commitment.online, commitment.stops, table.stop_ramp
