@@ -95,6 +95,14 @@ def test_each_period_begins_from_the_state_while_the_asset_serves():
     assert optimum(case) == pytest.approx(21)
 
 
+def test_a_deviation_lowers_the_units_that_run_beside_a_start():
+    """At worst the first unit gives 5 MW and the one that starts 1, so 6 of the 12 are shed."""
+    case = case_of({"unit": ({"capacity": 20}, ON | {"start_ramp": 0.1})}, steps=1)
+    case["loads"] = {"town": {"node": "power", "demand": 12, "shed_cost": 10}}
+    case["robust"] = {"deviations": {"of": "unit", "share": 0.5}}
+    assert optimum(case) == pytest.approx(60)
+
+
 @pytest.mark.parametrize(
     ("field", "name", "value", "rule"),
     [

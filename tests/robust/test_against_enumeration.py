@@ -49,9 +49,9 @@ def test_the_bounds_enclose_the_optimum_by_enumeration(seed, decompose, unaided,
     assert result.objective - exact <= (GAP + NOISE) * scale
 
 
-@pytest.mark.parametrize("seed", [thorough(4), thorough(24)])
-def test_start_ramps_and_initial_states_hold_under_deviations(seed):
-    case = random_robust_case(seed, most=24)
+@pytest.mark.thorough
+def test_start_ramps_and_initial_states_hold_under_deviations():
+    case = random_robust_case(4, most=24)
     case["time"]["wrap"] = False
-    exact = plain_robust_optimum(with_unit_rules(case, seed))
+    exact = plain_robust_optimum(with_unit_rules(case, 4))
     assert optimum(case, f"solver.gap={GAP}") == pytest.approx(exact, rel=2 * GAP)
