@@ -38,6 +38,7 @@ nav:
       - guides/batches.md
       - guides/reports.md
       - guides/importing.md
+      - guides/weather.md
       - guides/cost-tables.md
       - performance.md
       - Example cases:
@@ -53,6 +54,7 @@ nav:
           - cases/belgium-gas/README.md
   - Reference:
       - reference/case-files.md
+      - reference/data-files.md
       - reference/case-reference.md
       - commands.md
       - reference/results.md

@@ -10,7 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from energyplan.case.data.settings import FileSettings
 from energyplan.case.field_types import Keys
+from energyplan.case.forms.by_weather import WEATHER_FORMS
 from energyplan.case.schema import CaseFile
 from energyplan.results.layout import VARIABLES
 
@@ -34,12 +36,23 @@ assets, policies and reserves also take [`template`](case-files.md#templates).
 | yearly value | A value that varies by year at most. |
 | name, text | Text, even where it looks like a number. |
 | words, paths | One, or a list of them. |
+| files | One or a list. Each is a path, or a map of [FileSettings](#filesettings). |
 | yearly path | One path, or paths by year. |
 | map of X | Names of your choice, each with an X. |
 """
 _WORDS = {"integer": "whole number", "boolean": "true or false", "string": "text"}
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
-_OWN_TITLES = ("name", "words", "value", "yearly value", "paths", "yearly path", "map")
+_OWN_TITLES = (
+    "name",
+    "words",
+    "value",
+    "yearly value",
+    "paths",
+    "yearly path",
+    "map",
+    "files",
+    "date",
+)
 
 Schema = dict[str, Any]
 
@@ -56,7 +69,8 @@ def pages() -> dict[Path, str]:
 
 
 def case_reference() -> str:
-    return "\n".join([_OPENING, *map(_section, dict.fromkeys(_reachable(CaseFile)))])
+    schemas = [*_reachable(CaseFile), FileSettings, *WEATHER_FORMS.values()]
+    return "\n".join([_OPENING, *map(_section, dict.fromkeys(schemas))])
 
 
 def variable_table() -> str:

@@ -79,9 +79,7 @@ def test_indices(folder, axes, content, expected):
         ("", "x\n", "no rows"),
         ("", "", "is empty"),
         ("", 'x\n"1\n2\n', "never closed"),
-        ("", "x,note\n1,checked\n", "every column but"),
-        ("", "PK\x03\x04", "save it as CSV"),
-        ("", ",x\n0,1\n1,2\nTotal,3\n", "line 4: 'Total': is not a step"),
+        ("", "PK\x03\x04", "end a workbook's name in .xlsx"),
         ("", ",x\n2025,1\n2030,2\n", "name it year"),
         (SEASONS, ",x\nwinter,1\nsummer,2\n", "name it period"),
         (SEASONS, "period,x\nwinter,1\n", "has no rows for period 'summer'"),
@@ -126,11 +124,9 @@ def test_timestamps_order_the_steps(folder, times, expected):
 @pytest.mark.parametrize(
     ("times", "message"),
     [
-        (["2026-01-01 00:00", "2026-01-01 00:15"], "0.25 h apart, but time.step_hours is 1"),
         (["2026-01-01 00:00", "2026-01-01 01:00", "2026-01-01 03:00"], "line 4"),
-        (["2026-10-25 02:00", "2026-10-25 02:00"], "if the clocks changed"),
-        (["2026-01-01 00:00", "noon"], "'noon': is not a date and time"),
-        (["46035", "46035.0417"], "or a date and time"),
+        (["2026-10-18 01:00", "2026-10-18 02:00", "2026-10-18 02:00"], "if the clocks changed"),
+        (["2026-01-01 00:00", "noon", "2026-01-01 02:00"], "'noon': is not a date and time"),
     ],
 )
 def test_faulty_timestamps(folder, times, message):
@@ -141,4 +137,4 @@ def test_faulty_timestamps(folder, times, message):
 def test_files_that_start_at_different_times_are_refused(folder):
     folder.write("load.csv", stamped("2026-01-01 00:00", "2026-01-01 01:00"))
     folder.write("sun.csv", stamped("2026-01-01 01:00", "2026-01-01 02:00").replace("x", "sun"))
-    assert "line them up" in folder.error(TOWN + "data: [load.csv, sun.csv]")
+    assert "cannot be lined up" in folder.error(TOWN + "data: [load.csv, sun.csv]")

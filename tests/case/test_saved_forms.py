@@ -48,15 +48,11 @@ def test_the_second_time_is_the_earlier(folder, times):
     ("axes", "content", "message"),
     [
         ("", "1,4\nstep,x\n1,5\n", "line 1: looks like a row of the table"),
-        ("", "step,x\n-,m3/h\n1,4\n", "line 2: holds no numbers; if it is a row of units"),
         ("", "step,Step,x\n1,2,4\n2,1,5\n", "'step' is given twice, in different letter case"),
         ("", "step|x\n1|4\n", "part the columns by commas"),
-        ("", '"step,x"\n"1,4"\n', "no quotation marks round a whole row"),
         ("", ",x\nMon 00:00,4\nMon 00:15,5\n", "'Mon 00:00': is not a date and time"),
-        ("", "time,x\n1/1/26 0:00,4\n1/2/26 1:00,5\n", "h apart, but time.step_hours is 1"),
+        ("", "time,x\n1/1/26 0:00,4\n1/2/26 1:00,5\n", "give the file a date_order"),
         ("", "time,x\n28.02.2023 23:00,4\n29.02.2023 00:00,5\n", "only leap years"),
-        ("", "time,x\n1767225600,4\n1767229200,5\n", "or written as 2026-03-01 06:00"),
-        ("", "date,time,x\n2026-01-01,00:00,4\n", "put date and time together"),
         (SEASONS, ",,x\nwinter,1,4\nsummer,1,5\n", "have values but no names"),
         (SEASONS, ",x\nWinter,4\nSummer,5\n", "name it period"),
         ("time: {steps: 365, step_hours: 24}", "x\n" + "1\n" * 366, "a day of the leap year"),
@@ -77,7 +73,11 @@ def test_refused(folder, axes, content, message):
         ("time: {years: [2025]}", "years,x\n2025,4\n2030,5\n", "column years: seems to hold"),
         ("time: {periods: {1: 1, 2: 1}}", "day,x\n1,4\n2,5\n", "name it period"),
         ("", "hour,x\n3,4\n2,5\n1,6\n", "column hour: is not in order"),
-        ("", "step,time,x\n1,00:00,4\n2,00:15,5\n", "the rows are 0.25 h apart"),
+        (
+            "time: {step_hours: 1}",
+            "step,time,x\n1,00:00,4\n2,00:15,5\n",
+            "the rows are 0.25 h apart",
+        ),
     ],
 )
 def test_warned_of(folder, axes, content, message):

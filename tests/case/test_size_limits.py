@@ -45,7 +45,7 @@ TOO_LARGE = {
         "without end",
     ),
     "name": (CARRIERS + f"sources: {{{'a' * 201}: {{node: power}}}}", "200 characters"),
-    "factors": (GRID + "series: {s: " + "1 * " * 100 + "1}", "100 factors"),
+    "factors": (GRID + "series: {s: " + "1 * " * 100 + "1}", "100 numbers and series"),
     "years": (GRID + "time: {years: [1], end_year: 1e12}", "the limit is 1000 years"),
     "steps": (GRID + "time: {steps: 1e12}", "the case is too large"),
     "calendar": (

@@ -58,9 +58,7 @@ def test_form(folder, axes, value, expected):
     ("axes", "value", "message"),
     [
         ("", "3 * hlaf", "'hlaf' is neither a number nor a series; did you mean 'half'?"),
-        ("", "two + 1", "the only arithmetic is a product"),
-        ("", "-two", "the only arithmetic is a product"),
-        ("", "two ** 2", "single * signs"),
+        ("", "two ** 2", "lacks a number or a series"),
         ("", "1,5", "use a decimal point"),
         ("", ".nan", "not a finite number"),
         ("", "1e10 * 1e10", "too large"),

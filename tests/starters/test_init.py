@@ -20,6 +20,14 @@ def names_in(folder):
     return [each.name for each in folder.iterdir()]
 
 
+def test_the_workbook_starter_holds_its_assets_and_a_dated_year(tmp_path):
+    status, facts = run_json("init", tmp_path, "--template", "workbook")
+    case = energyplan.load(facts["files"][0])
+    assert (status, case.warnings, case.yearly_hours) == (0, (), 8760)
+    assert (case.files[0].start, case.files[0].end) == ("2025-01-01 00:00", "2026-01-01 00:00")
+    assert energyplan.solve(case).built.sel(asset="roof_pv").item() > 0
+
+
 @pytest.mark.parametrize(
     "method", some(TEMPLATES, quick=["deterministic", "stochastic", "pricing"])
 )

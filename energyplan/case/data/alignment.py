@@ -81,7 +81,7 @@ def _with_settled_dates(files: list[DataFile], time: Time) -> list[DataFile]:
 
     def agreement(stamps: Stamps) -> tuple[bool, bool, bool]:
         own = dates_of(np.array(stamps.clock_start))[1:].tolist()
-        has_step = "step_hours" in time.model_fields_set and stamps.step == time.step_hours * HOUR
+        has_step = stamps.step == time.step_hours * HOUR
         is_inside = any(each.clock_start <= stamps.clock_start < each.clock_end for each in sure)
         return (
             any(dates_of(np.array(each))[1:].tolist() == own for each in starts),

@@ -148,6 +148,9 @@ def _key_column(names: list[str], first: list[str]) -> tuple[int, bool]:
     values = [position for position, cell in enumerate(first[: len(names)]) if _is_value(cell)]
     for position in values:
         name = names[position].lower()
-        if is_timestamp(first[position]) or is_unnamed(name) or name in (*INDICES, "month", "hour"):
+        is_index = name in (*INDICES, "month", "hour") or all(
+            map(is_unnamed, names[: position + 1])
+        )
+        if is_index or is_timestamp(first[position]):
             return position, True
     return next(iter(values), 0), False

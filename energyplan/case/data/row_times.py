@@ -30,7 +30,7 @@ def row_times(
     in_order: bool,
 ) -> RowTimes | None:
     """If the rows are `in_order` by their step numbers, times that disagree are only labels."""
-    failures = []
+    failures, found = [], []
     for columns in candidates:
         try:
             readings = _readings(columns.read(), groups, _clues(table, columns, settings))
@@ -38,7 +38,11 @@ def row_times(
             failures.append(_finding(table, columns, error))
             continue
         if not in_order or all((np.diff(each.order) == 1).all() for each in readings[0]):
-            return RowTimes(columns.names, readings)
+            found.append(RowTimes(columns.names, readings))
+            if len(readings) == 1:
+                break
+    if found:  # A second column may settle whether the day or the month comes first.
+        return min(found, key=lambda times: len(times.readings))
     if not candidates:
         _refuse_keys_about_times(table, settings)
     if in_order or not candidates:

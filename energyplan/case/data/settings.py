@@ -7,11 +7,13 @@ from energyplan.case.time.zones import Zone
 
 
 class FileSettings(Keys):
+    """One file under `data`, with what its contents leave open."""
+
     file: Label = key("The path of the file.", ...)
     prefix: Label = key("Is put before the name of each of its series.", "")
     time_column: Label | None = key("The column that holds the times.")
     date_order: Literal["day_first", "month_first"] | None = key("How 01/02/2026 is read.")
-    stamps: Literal["start", "end"] | None = key("Which end of its interval a time marks.")
+    stamps: Literal["start", "end"] | None = key("Which end of its interval each time marks.")
     zone: Zone | None = key("The time zone of times that have no offset.")
     decimal: Literal["point", "comma"] | None = key("The decimal mark.")
 

@@ -175,7 +175,7 @@ def _evenly(attempt: _Attempt, written: Written) -> Stamps:
     if len(times) > 1 and (months := _month_starts(times + offsets)) is not None:
         return replace(stamps, edges=months - offsets[0], notes=(*notes, "monthly"))
     step = _usual_gap(gaps)
-    if (uneven := (gaps != step) | (gaps == 0)).any():
+    if (uneven := (gaps != step) | (gaps == 0) | (gaps > 366 * DAY)).any():
         # The intervals of a market may become shorter within one file.
         is_jump = np.diff(offsets, append=offsets[-1]) != 0
         if lengths is None or not ((gaps == lengths[:-1]) | is_jump[:-1] & (gaps > 0)).all():

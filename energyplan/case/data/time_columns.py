@@ -34,7 +34,7 @@ _PARTS = {
     "minute": "minutes?|min|minuto",
 }
 _COUNTER = re.compile(r".*(period|interval|slot|step|hour|quarter).*", re.IGNORECASE)
-_TIMELY = re.compile(r"time|date|datum|stamp|epoch|unix|zeit", re.IGNORECASE)
+_TIMELY = re.compile(r"(?<![a-z])(time|date|datum|epoch|unix|zeit)(stamp|time)?(?![a-z])", re.I)
 _ENDS = re.compile(r"(?<![a-z])(end|ending|ende|bis|to|fin|he)(?![a-z])|endtime|enddate")
 _EXCEL_EPOCH = -25_569 * DAY
 

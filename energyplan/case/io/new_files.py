@@ -38,7 +38,7 @@ def check_free(folder: Path, names: Iterable[str]) -> None:
         raise InputError(*(Finding(message, Origin(str(path))) for path in taken))
 
 
-def write_new(folder: Path, texts: Mapping[str, str]) -> None:
+def write_new(folder: Path, texts: Mapping[str, str | bytes]) -> None:
     """Writes either all the files or none."""
     check_free(folder, texts)
     made: list[Path] = []
@@ -48,9 +48,9 @@ def write_new(folder: Path, texts: Mapping[str, str]) -> None:
         for name, text in texts.items():
             # Without a byte order mark, Excel assumes a Windows code page.
             encoding = "utf-8-sig" if name.endswith(".csv") and not text.isascii() else "utf-8"
-            with (folder / name).open("x", encoding=encoding, newline="") as file:
+            with (folder / name).open("xb") as file:
                 made.append(folder / name)
-                file.write(text)
+                file.write(text if isinstance(text, bytes) else text.encode(encoding))
     except BaseException as error:
         for path in made:
             with suppress(OSError):

@@ -54,6 +54,7 @@ def _cut_into_periods(document: Document, inputs: Inputs, length: int) -> Steps:
     if length <= steps:
         if inputs.is_complete:
             place.error(f"needs `data` with a whole year of steps, but the longest has {length}")
+            place.findings.raise_errors()
         return Steps({"1": 1.0}, steps, steps)
     count = math.ceil(length / steps)
     if count > limits.CLUSTERED_PERIODS:

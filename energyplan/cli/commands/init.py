@@ -16,7 +16,8 @@ def init(
     template: Annotated[
         str,
         typer.Option(
-            metavar="NAME", help="deterministic, stochastic, robust, resilience or pricing."
+            metavar="NAME",
+            help="deterministic, stochastic, robust, resilience, pricing or workbook.",
         ),
     ] = "deterministic",
     as_json: AsJson = False,
