@@ -8,7 +8,7 @@ from energyplan.case import limits
 from energyplan.case.data.clocks import SiteClock, site_clock
 from energyplan.case.data.files import DataFile
 from energyplan.case.data.resampling import NotCoveredError, Resampling, resampling
-from energyplan.case.data.stamps import Stamps, shown
+from energyplan.case.data.stamps import Kind, Stamps, shown
 from energyplan.case.findings import Finding, InputError, Place
 from energyplan.case.io.timestamps import DAY, HOUR, dates_of
 from energyplan.case.time.axes import Time
@@ -276,7 +276,7 @@ def _start(
     doubtful = [file for file in stamped if file.times and len(file.times.readings) > 1]
     doubt = f"{doubtful[0].table.path}: {_DAY_OR_MONTH}" if doubtful else ""
     if span:
-        kind = "dated" if span.is_dated else "typical"
+        kind: Kind = "dated" if span.is_dated else "typical"
         return Start(np.array([span.start]), kind, is_stamped=not time.cluster, doubt=doubt)
     for file in stamped:
         if file.times and file.table.find("period") and _stamps(file).kind != "daily":

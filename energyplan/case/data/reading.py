@@ -1,5 +1,8 @@
 """Reads the files under `data` and `weather`, and lines them up."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,8 +39,9 @@ def read_inputs(document: Document, labels: Labels, trusted: bool) -> Inputs:
     files = []
     for place in places:
         try:
-            if found := _layout(place, used):
-                files.append(_indexed(*found, document, labels))
+            with _without_collecting_garbage():
+                if found := _layout(place, used):
+                    files.append(_indexed(*found, document, labels))
         except InputError as error:
             root.findings.add(*(error.findings if trusted else ()))
     weather = _weather(root["weather"]) if document.spec.weather else None
@@ -51,6 +55,18 @@ def read_inputs(document: Document, labels: Labels, trusted: bool) -> Inputs:
         root.findings.warnings += data_warnings(file, time, used, labels)
     has_all = len(alignment.files) == len(places) and document.is_intact("weather")
     return Inputs(alignment, weather, has_all and bool(weather or not document.spec.weather))
+
+
+@contextmanager
+def _without_collecting_garbage() -> Iterator[None]:
+    """Python would scan the rows of a long file again and again, for a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _layout(place: Place, used: set[str]) -> tuple[Layout, FileSettings] | None:

@@ -7,7 +7,7 @@ import numpy as np
 from energyplan.case.data.files import DataFile
 from energyplan.case.field_types import LARGEST_NUMBER
 from energyplan.case.findings import Finding, Findings, quote
-from energyplan.case.io.numbers import parse_number
+from energyplan.case.io.numbers import parse_number, readings, shapes_of
 from energyplan.case.io.sheet import Table
 from energyplan.case.io.timestamps import HOUR
 from energyplan.case.io.workbook import cell_fault
@@ -33,14 +33,14 @@ def read_series(file: DataFile, name: str, axes: Axes, findings: Findings) -> np
         values = np.repeat(values, axes.draws, axis=1)
     if file.years:
         shares = year_shares(file.years, axes.years)
-        values = sum(share * value for share, value in zip(shares, values, strict=True))
+        values = np.asarray(sum(share * each for share, each in zip(shares, values, strict=True)))
     return values
 
 
 def energy_warning(file: DataFile, name: str) -> str:
     """A meter counts the energy of each interval, which equals the power only for hours."""
     step = file.stamps.step if file.stamps else None
-    if step in (None, HOUR) or step is None or not _ENERGY.search(name):
+    if step is None or step == HOUR or not _ENERGY.search(name):
         return ""
     return (
         f"seems to be the energy of each {step / HOUR:g} h, but is read as power;"
@@ -73,7 +73,7 @@ def _plain_numbers(cells: list[str], decimal_marks: str) -> np.ndarray | None:
     """Converts a whole column at once, if all of it is in the simplest form."""
     if decimal_marks == ",":
         text = "\0".join(cells)
-        if re.search(r"\.(?!\d{3}(?!\d))|(?<![\d])0?\.|\d{4}\.|,\d*\.", text):
+        if "." in text and not all("," in readings(each) for each in set(shapes_of(cells))):
             return None  # Some point does not group thousands.
         cells = text.replace(".", "").replace(",", ".").split("\0")
     elif decimal_marks != ".":

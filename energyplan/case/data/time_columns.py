@@ -174,13 +174,13 @@ def _with_time_of_day(
     if clocks:
         names, add = (
             clocks[:1],
-            partial(_at_clock, table.columns.get(clocks[0], table.unnamed_index)),
+            partial(_at_clock, table.columns.get(clocks[0]) or table.unnamed_index or []),
         )
     elif "hour" in parts:
         names = [parts[part] for part in ("hour", "minute") if part in parts]
-        add = partial(_at_hours, table, names)  # type: ignore[arg-type]
+        add = partial(_at_hours, table, names)
     elif counter := _counter(table):
-        names, add = [counter], partial(_at_counter, table, counter)  # type: ignore[arg-type]
+        names, add = [counter], partial(_at_counter, table, counter)
     else:
         return dates
 

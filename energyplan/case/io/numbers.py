@@ -81,14 +81,18 @@ def may_hold_numbers(column: str) -> bool:
     return column.lower() not in _LABELS
 
 
+def shapes_of(cells: list[str]) -> list[str]:
+    """Writes every digit but 0 as 1. Numbers of one shape can be read with the same marks."""
+    return "\0".join(cells).translate(_SHAPE).split("\0")
+
+
 def decimal_marks(numeric: list[list[str]], separator: str | None) -> tuple[str, str | None]:
     """Infers a table's decimal mark, and returns both marks if nothing settles it.
 
     If the mark is only a guess from the separator, it also returns a number that depends on it.
     """
     whole = [cell for cells in numeric for cell in cells if "." in cell or "," in cell]
-    # Numbers of one shape have the same readings, so the first of each stands for all.
-    shapes = "\0".join(whole).translate(_SHAPE).split("\0")
+    shapes = shapes_of(whole)  # The first cell of each shape stands for all.
     firsts = dict(zip(reversed(shapes), range(len(whole) - 1, -1, -1), strict=False)).values()
     marked = dict.fromkeys(term for at in sorted(firsts) for term in _TERMS.split(whole[at]))
     commas = [cell for cell in marked if "," in cell and readings(cell)]

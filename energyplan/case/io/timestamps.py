@@ -149,31 +149,56 @@ def _split_ranges(cells: Sequence[str]) -> tuple[Sequence[str], list[str] | None
     return [pair[0] for pair in pairs], [pair[2] for pair in pairs]
 
 
-def _parts(cells: Sequence[str]) -> list[tuple[str | None, str | None]]:
-    matches = (_STAMP.fullmatch(cell) or _STAMP.fullmatch(" ".join(cell.split())) for cell in cells)
-    return [match.group(1, 2) if match else (None, None) for match in matches]  # type: ignore[misc]
+@dataclass(frozen=True)
+class _Repeated:
+    """A long file repeats its dates and its times of day, so each is parsed only once."""
+
+    texts: list[str]  # in the order in which they first come
+    numbers: np.ndarray  # of each row's text
+
+    @classmethod
+    def of(cls, texts: list[str]) -> "_Repeated":
+        numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
+        return cls(list(numbers), np.fromiter(map(numbers.__getitem__, texts), int, len(texts)))
+
+    def parsed(self, parse: Callable[[str], tuple[float, ...]]) -> np.ndarray:
+        found = []
+        for number, text in enumerate(self.texts):
+            try:
+                found.append(parse(" ".join(text.split())))
+            except ValueError as error:
+                raise TimestampError(int((self.numbers == number).argmax()), str(error)) from None
+        return np.array(found)[self.numbers]
 
 
-def _written(parts: list[tuple[str | None, str | None]], day_first: bool) -> Written:
-    if (None, None) in parts:
-        raise TimestampError(parts.index((None, None)), _NO_DATE)
-    dates = _each_once([date for date, _ in parts], lambda text: _date(text, day_first))
-    clocks = _each_once([clock for _, clock in parts], _clock)
+def _parts(cells: Sequence[str]) -> tuple[_Repeated, _Repeated]:
+    """Splits each cell into its date and its time of day."""
+    first = _match(cells[0])
+    if first and first[2] and first.string == cells[0]:  # Most files keep each in one place.
+        at, clock = first.start(2), first[2]
+        heads = _Repeated.of([cell[:at] for cell in cells])
+        matches = [_STAMP.fullmatch(head + clock) for head in heads.texts]
+        tails = _Repeated.of([cell[at:] for cell in cells])
+        fitting = [each[1] or "" for each in matches if each and each.start(2) == at]
+        if len(fitting) == len(matches) and all(tail[:1].isdigit() for tail in tails.texts):
+            return replace(heads, texts=fitting), tails
+    found = []
+    for row, cell in enumerate(cells):
+        if not ((match := _match(cell)) and (match[1] or match[2])):
+            raise TimestampError(row, _NO_DATE)
+        found.append(match.groups(""))
+    return _Repeated.of([each[0] for each in found]), _Repeated.of([each[1] for each in found])
+
+
+def _match(cell: str) -> re.Match[str] | None:
+    return _STAMP.fullmatch(cell) or _STAMP.fullmatch(" ".join(cell.split()))
+
+
+def _written(parts: tuple[_Repeated, _Repeated], day_first: bool) -> Written:
+    dates, clocks = parts[0].parsed(lambda text: _date(text, day_first)), parts[1].parsed(_clock)
     if (mixed := np.flatnonzero(((dates > 0) != (dates[0] > 0)).any(axis=1))).size:
         raise TimestampError(int(mixed[0]), "is not written like the first time of the column")
     return Written(dates, clocks[:, 0].astype(np.int64), clocks[:, 1])
-
-
-def _each_once(texts: list[str | None], parse: Callable[[str], tuple[float, ...]]) -> np.ndarray:
-    """A long file repeats its dates and its times of day, so each is parsed only once."""
-    numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
-    parsed = []
-    for text in numbers:
-        try:
-            parsed.append(parse(" ".join((text or "").split())))
-        except ValueError as error:
-            raise TimestampError(texts.index(text), str(error)) from None
-    return np.array(parsed)[[numbers[text] for text in texts]]
 
 
 def _with_lengths(starts: Written, ends: Written) -> Written:

@@ -74,7 +74,7 @@ def read_timeline(document: Document) -> Timeline:
     )
     sequence = _sequence(document, periods, trusted)
     calendar = _calendar(document, inputs, steps, sequence)
-    weather = inputs.weather and WeatherInSteps(inputs.weather, calendar, root["weather"])
+    weather = WeatherInSteps(inputs.weather, calendar, root["weather"]) if inputs.weather else None
     columns = [*file_columns(document, inputs, steps, axes)]
     columns += weather_columns(weather) if weather else []
     values = Values(axes, FileColumns(columns), root["series"], all_read, calendar, weather)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from energyplan.case.data.resampling import NotCoveredError, Resampling, resampling
-from energyplan.case.data.stamps import Stamps
+from energyplan.case.data.stamps import Kind, Stamps
 from energyplan.case.data.summary import FileSummary, span_of
 from energyplan.case.findings import InputError, Place
 from energyplan.case.io.timestamps import DAY, HOUR
@@ -18,7 +18,7 @@ def stamps_of(weather: Weather) -> Stamps:
     step, count = round(weather.step_hours * HOUR), len(weather.starts)
     first = int(weather.starts[0].astype(np.int64)) - round(weather.utc_offset * HOUR)
     offsets = np.full(count, round(weather.local_offset * HOUR))
-    kind = "typical" if weather.is_typical else "dated"
+    kind: Kind = "typical" if weather.is_typical else "dated"
     return Stamps(np.arange(count), first + step * np.arange(count + 1), offsets, step, kind, True)
 
 
