@@ -68,13 +68,18 @@ def test_a_formula_that_was_never_calculated_is_refused(folder):
     ("named", "message"),
     [
         ("study.xlsx#plant", "has no sheet 'plant'; did you mean 'plants'?"),
-        ("study.xlsx", "has the sheets plants, notes; name one, as in study.xlsx#plants"),
+        ("study.xlsx", "has the sheets plants, loads; name one, as in study.xlsx#plants"),
         ("other.xlsx#plants", "no such file"),
     ],
 )
 def test_the_sheet_must_be_clear(folder, named, message):
-    write(folder, plants=PLANTS, notes=[["none"]])
+    write(folder, plants=PLANTS, notes=[["none"]], loads=[["name", "node"]])
     assert message in folder.error(CARRIERS + f"sources: {named}")
+
+
+def test_a_sheet_of_notes_needs_no_choosing(folder):
+    write(folder, notes=[["Read me"]], plants=PLANTS)
+    assert folder.load(CARRIERS + "sources: study.xlsx").assets.sizes["asset"] == 2
 
 
 def test_a_damaged_workbook(folder):

@@ -70,9 +70,12 @@ def read_sheet(
     findings: Findings,
     words: Collection[str],
 ) -> tuple[Sheet, int]:
-    """Also returns the position of the header. The separator is the one that gives the best."""
+    """Also returns the position of the header. The separator is the one that gives the best.
+
+    The first figure of a header's rank is above 0 if it holds any name that is looked for.
+    """
     if named := workbook_and_sheet(path):
-        sheet = read_worksheet(*named)
+        sheet = read_worksheet(*named, lambda each: header_among(each.rows[:HEAD_ROWS])[0][0] > 0)
         return sheet, header_among(sheet.rows[:HEAD_ROWS])[1]
     text = _unwrapped(_text(path, findings, words))
     layouts = {

@@ -4,6 +4,7 @@ import io
 import re
 import unicodedata
 import zipfile
+from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -40,34 +41,43 @@ def cell_fault(text: str) -> str:
     return "is the error of a formula; mend it in the sheet" if _FAULT.fullmatch(text) else ""
 
 
-def read_worksheet(path: Path, name: str | None) -> Sheet:
+def read_worksheet(path: Path, name: str | None, is_wanted: Callable[[Sheet], bool]) -> Sheet:
+    """Without a name, it takes the only sheet with anything in it, or the only wanted one."""
     from python_calamine import CalamineWorkbook
 
-    file = Origin(str(path))
-    data = read_bytes(path, limits.CSV_BYTES)
+    file, data = Origin(str(path)), read_bytes(path, limits.CSV_BYTES)
     try:
         archive = _archive(data, file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        name = _chosen(book, name, file)
-        faults = _faulty_cells(archive, name, file) if archive else {}
-        worksheet = book.get_sheet_by_name(name)
-        cells = worksheet.to_python(skip_empty_area=False)
-        _fill_down(cells, worksheet.merged_cell_ranges or [])
+        sheets = [_sheet(book, archive, path, each) for each in _names(book, name, file)]
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # A damaged file can make the library panic.
         message = f"cannot be read as a workbook ({error}); open it and save it again as .xlsx"
         raise InputError(Finding(message, file)) from None
+    filled = [each for each in sheets if each.rows]
+    if not filled:
+        raise InputError(Finding("is empty", sheets[0].origin() if name else file))
+    wanted = [each for each in filled if len(filled) == 1 or is_wanted(each)]
+    if len(wanted) != 1:
+        names = [each.name for each in wanted or filled]
+        message = f"has the sheets {listed(names)}; name one, as in {path.name}#{names[0]}"
+        raise InputError(Finding(message, file))
+    return wanted[0]
+
+
+def _sheet(book: Any, archive: zipfile.ZipFile | None, path: Path, name: str) -> Sheet:
+    faults = _faulty_cells(archive, name, Origin(str(path))) if archive else {}
+    worksheet = book.get_sheet_by_name(name)
+    cells = worksheet.to_python(skip_empty_area=False) if worksheet.height else []
+    _fill_down(cells, worksheet.merged_cell_ranges or [])
     for (row, column), text in faults.items():
         cells += [[] for _ in range(row + 1 - len(cells))]
         cells[row] += [""] * (column + 1 - len(cells[row]))
         cells[row][column] = text
     rows = [(line, [_text(cell) for cell in row]) for line, row in enumerate(cells, 1)]
     texts = [cell for row in cells for cell in row if cell and isinstance(cell, str)]
-    sheet = Sheet(path, [row for row in rows if any(row[1])], name=name, texts=texts)
-    if not sheet.rows:
-        raise InputError(Finding("is empty", sheet.origin()))
-    return sheet
+    return Sheet(path, [row for row in rows if any(row[1])], name=name, texts=texts)
 
 
 def _archive(data: bytes, file: Origin) -> zipfile.ZipFile | None:
@@ -81,25 +91,18 @@ def _archive(data: bytes, file: Origin) -> zipfile.ZipFile | None:
     return archive if "xl/workbook.xml" in archive.namelist() else None
 
 
-def _chosen(book: Any, name: str | None, file: Origin) -> str:
+def _names(book: Any, name: str | None, file: Origin) -> list[str]:
+    """Returns the sheet of this name, in any letter case, or else all that are not hidden."""
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
     sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    if name is None:
+        return [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
     names: list[str] = [each.name for each in sheets]
-    if name is not None:
-        wanted = _text(name).lower()
-        for each in names:
-            if _text(each).lower() == wanted:
-                return each
-        raise InputError(Finding(f"has no sheet {quote(name)}" + suggestion(name, names), file))
-    shown: list[str] = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
-    if len(shown) > 1:
-        shown = [each for each in shown if book.get_sheet_by_name(each).height] or shown[:1]
-    if len(shown) != 1:
-        example = f"{Path(file.file).name}#{(shown or names or ['sheet'])[0]}"
-        message = f"has the sheets {listed(shown or names)}; name one, as in {example}"
-        raise InputError(Finding(message, file))
-    return shown[0]
+    for each in names:
+        if _text(each).lower() == _text(name).lower():
+            return [each]
+    raise InputError(Finding(f"has no sheet {quote(name)}" + suggestion(name, names), file))
 
 
 def _faulty_cells(archive: zipfile.ZipFile, name: str, file: Origin) -> dict[tuple[int, int], str]:
