@@ -49,6 +49,12 @@ def counted(count):
         ),
         ("Interval End", ["2026-05-13 08:00", "2026-05-13 08:30"], 0.5, "2026-05-13 07:30"),
         ("Date,Hour Ending", ["5/13/2026,3", "5/13/2026,4"], 1, "2026-05-13 02:00"),
+        (
+            "Date,Hours,flow",
+            ["13-01-2019,07 - 08,-451", "13-01-2019,08 - 09,-367"],
+            1,
+            "2019-01-13 07:00",
+        ),
         ("Date/Time", [" 07/03  24:00:00", " 07/04  01:00:00"], 1, "3 Jul 23:00"),
         ("when", ["01/31/1994 24:00", "02/01/1983 01:00"], 1, "31 Jan 23:00"),
         ("when", ["2020-02-28 23:00", "2020-03-01 00:00"], 1, "28 Feb 23:00"),
@@ -212,7 +218,7 @@ def test_local_time_meets_utc(folder):
     """Noon in Berlin in July is 10:00 UTC, which is the eleventh row."""
     folder.write("load.csv", table(times("2026-07-13 12:00", 2)))
     folder.write("price.csv", table(times("2026-07-13", 24), "y", "time (UTC)"))
-    assert "if it is in local time, give time.zone" in folder.warning(PAIR)
+    assert "is taken to be in UTC in winter, as another file is" in folder.warning(PAIR)
     case = folder.load(PAIR + "time: {zone: Europe/Berlin}")
     assert (costs(case), case.warnings) == ([11, 12], ())
 
@@ -246,6 +252,36 @@ def test_day_or_month_is_asked_only_where_it_matters(folder):
 def test_faulty_keys_of_a_file(folder, keys, message):
     folder.write("load.csv", "x\n1\n")
     assert message in folder.error(TOWN + f"data: {{file: load.csv, {keys}}}")
+
+
+def test_where_selects_among_rows_of_the_same_time(folder):
+    rows = [f"{time},{zone}" for time in times("2026-01-13", 2) for zone in ("north", "south")]
+    folder.write("load.csv", table(rows, header="time,zone"))
+    assert "give the file `where: {zone: north}`" in folder.error(DATA)
+    assert demands(folder.load(TOWN + "data: {file: load.csv, where: {zone: south}}")) == [2, 4]
+
+
+def test_a_row_for_each_day(folder):
+    hours = ";".join(f"{hour:02}:00-{(hour + 1) % 24:02}:00" for hour in range(24))
+    days = [
+        f"{13 + day}/01/2026;" + ";".join(f"{24 * day + hour},5" for hour in range(24))
+        for day in (0, 1)
+    ]
+    folder.write("load.csv", "\n".join([f"Giorno;{hours}", *days]))
+    assert demands(folder.load(DATA + "series: {x: value + 0.5}")) == counted(48)
+
+
+def test_design_days_before_a_simulated_year(folder):
+    folder.write("load.csv", table(["01/21", "07/21", *times("2001-01-01", 365, "D", "%m/%d")]))
+    assert demands(folder.load(DATA)) == counted(367)[2:]
+
+
+def test_a_zone_that_is_stated_above_the_header(folder):
+    """Midnight in New York is 5:00 UTC, which is the sixth row."""
+    rows = table(times("2023-01-13", 24, form="%Y,%m,%d,%H,30"), "y", "Year,Month,Day,Hour,Minute")
+    folder.write("price.csv", "Source,Time Zone\nNSRDB,0\n" + rows)
+    folder.write("load.csv", table(times("2023-01-13", 2)))
+    assert costs(folder.load(PAIR + "time: {zone: America/New_York}")) == [6, 7]
 
 
 def test_the_key_decimal_settles_the_mark(folder):

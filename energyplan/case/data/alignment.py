@@ -13,7 +13,7 @@ from energyplan.case.findings import Finding, InputError, Place
 from energyplan.case.io.timestamps import DAY, HOUR, dates_of
 from energyplan.case.time.axes import Time
 from energyplan.case.time.calendar import Start
-from energyplan.case.time.zones import zone_named
+from energyplan.case.time.zones import zone_named, zone_text
 
 _SAME_STEP = 1.5  # seconds, so that 0.0833 h is five minutes
 _DAY_OR_MONTH = "its dates may have the day or the month first; give the file a date_order"
@@ -36,6 +36,11 @@ class _Span:
     is_dated: bool  # If not, it lies in a typical year.
     source: str  # the file or the key that it comes from
     text: str  # its start, as the user wrote it
+    offset: int  # of that from UTC
+
+    def text_beside(self, other: Stamps) -> str:
+        differs = other.offsets[0] != self.offset
+        return f"{self.text} {zone_text(self.offset)}" if differs else self.text
 
 
 def line_up(
@@ -138,8 +143,8 @@ def _on_clock(file: DataFile, clock: SiteClock, dated: list[DataFile], place: Pl
     is_utc = is_utc and not stamps.is_zoned and all(_stamps(each).offsets.any() for each in zoned)
     if zoned and not (stamps.is_zoned or clock.is_known) and any(each is file for each in dated):
         message = (
-            f"states no time zone, and is taken to be in UTC as {zoned[0].table.path} is;"
-            " if it is in local time, give time.zone"
+            f"states no time zone, and is taken to be in {zone_text(clock.standard)} in winter, as"
+            " another file is; to be sure, give time.zone"
         )
         place.findings.warnings.append(Finding(message, file.table.origin()))
     readings = [
@@ -165,13 +170,27 @@ def _span(
     start, length = stamps.start, stamps.length or step
     if time.start is None:
         text = stamps.shown(stamps.clock_start)
-        span = _Span(start, length // step, stamps.kind == "dated", str(chosen.table.path), text)
+        span = _Span(
+            start,
+            length // step,
+            stamps.kind == "dated",
+            str(chosen.table.path),
+            text,
+            int(stamps.offsets[0]),
+        )
     else:
         first = clock.to_utc(time.start)
         if stamps.kind == "dated" and start <= first < start + length:
             length -= first - start
         length = time.steps * step if time.steps else length
-        span = _Span(first, length // step, True, "time.start", shown(time.start, "dated"))
+        span = _Span(
+            first,
+            length // step,
+            True,
+            "time.start",
+            shown(time.start, "dated"),
+            time.start - first,
+        )
     _check_whole_steps(chosen, length, step, time)
     return span
 
@@ -203,13 +222,14 @@ def _resampled(file: DataFile, span: _Span | None, time: Time, step: int, place:
         _check_whole_steps(file, stamps.length, step, time)
         starts = np.arange(stamps.start, stamps.start + stamps.length, step)
         return replace(file, resampling=resampling(stamps, starts, step, by_date=True))
+    own, other = _start_text(stamps, span.offset), span.text_beside(stamps)
     try:
         found = _to_span(stamps, span, step)
     except NotCoveredError:
         message = (
-            f"starts at {stamps.shown(stamps.clock_start)} and spans {_days(stamps.length)}, but"
-            f" {span.source} starts at {span.text} and spans {_days(span.steps * step)}, so they"
-            " cannot be lined up; cut them to the same dates, or give time.start and time.steps"
+            f"starts at {own} and spans {_days(stamps.length)}, but {span.source} starts at {other}"
+            f" and spans {_days(span.steps * step)}, so they cannot be lined up; cut them to the"
+            " same dates, or give time.start and time.steps"
         )
         if not file.has_step_numbers:
             raise InputError(Finding(message, file.table.origin(0))) from None
@@ -217,8 +237,8 @@ def _resampled(file: DataFile, span: _Span | None, time: Time, step: int, place:
         return replace(file, times=None)
     if found.borrowed and stamps.kind == "dated":
         message = (
-            f"starts at {stamps.shown(stamps.clock_start)}, and {span.source} at {span.text}; for"
-            f" the {_days(found.borrowed)} that it lacks, it gives the same days of another year"
+            f"starts at {own}, and {span.source} at {other}; for the {_days(found.borrowed)} that"
+            " it lacks, it gives the same days of another year"
         )
         warnings.append(Finding(message, file.table.origin(0)))
     unused = len(stamps.order) - len(np.unique(found.rows))
@@ -240,8 +260,13 @@ def _to_span(stamps: Stamps, span: _Span, step: int) -> Resampling:
     return resampling(stamps, starts, step, by_date=is_dated == span.is_dated)
 
 
+def _start_text(stamps: Stamps, other_offset: int) -> str:
+    text, offset = stamps.shown(stamps.clock_start), int(stamps.offsets[0])
+    return text if offset == other_offset else f"{text} {zone_text(offset)}"
+
+
 def _days(seconds: float) -> str:
-    return f"{seconds / HOUR:g} h" if seconds < 2 * DAY else f"{seconds / DAY:,.4g} days"
+    return f"{seconds / HOUR:g} h" if seconds < 2 * DAY else f"{seconds / DAY:,.5g} days"
 
 
 def _check_times_of_day(

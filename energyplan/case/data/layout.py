@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from energyplan.case.data.settings import FileSettings
-from energyplan.case.findings import Finding, Findings, InputError
+from energyplan.case.findings import Finding, Findings, InputError, quote, suggestion
 from energyplan.case.io.csv_header import HEAD_ROWS, Rank, checked_header
 from energyplan.case.io.csv_table import read_sheet, table_of
 from energyplan.case.io.numbers import is_number, may_hold_numbers
@@ -16,6 +16,7 @@ from energyplan.case.io.timestamps import is_timestamp
 
 INDICES = ("year", "scenario", "period", "step", "time")
 _MOST_UNIT_ROWS = 4
+_FEWEST_TIMES_A_ROW = 24
 _TOTAL = re.compile(
     r"(grand |annual |yearly )?(totals?|totale|totaal|sum|summe|somme|suma|gesamt\w*|mean|average"
     r"|avg|mittel\w*|moyenne|min(imum)?|max(imum)?|peak|count)\b.*",
@@ -27,7 +28,7 @@ _MISSING = re.compile(r"|[-?.]+|#.*|n/?[ae]\.?|nan|null|none|missing|[+-]?inf", 
 @dataclass(frozen=True)
 class Layout:
     table: Table
-    titles: str  # all the text above the header
+    titles: list[list[str]]  # the rows above the header
     left_out: list[str]  # in words, for the user
 
 
@@ -47,12 +48,48 @@ def read_layout(
         raise InputError(Finding("has a header but no rows", sheet.origin(line)))
     start = _count_unit_rows(rows)
     end = _start_of_footer(sheet, names, rows[start:], findings) + start
-    table = table_of(
-        sheet, (line, names), rows[start:end], may_hold_numbers, findings, settings.decimal_mark
-    )
+    body = _selected(sheet, (line, names), rows[start:end], settings.where)
+    others = end - start - len(body)
+    names, body = _one_time_a_row(names, body)
+    table = table_of(sheet, (line, names), body, may_hold_numbers, findings, settings.decimal_mark)
     parts = {"above the header": above, "of units": rows[:start], "below the data": rows[end:]}
     left_out = [f"{_lines(part)} {where}" for where, part in parts.items() if part]
-    return Layout(table, " ".join(cell for _, cells in above for cell in cells), left_out)
+    left_out += [f"{others:,} rows that `where` does not select"] if others else []
+    return Layout(table, [cells for _, cells in above], left_out)
+
+
+def _selected(sheet: Sheet, head: Row, rows: list[Row], where: dict[str, str]) -> list[Row]:
+    line, names = head
+    for name, wanted in where.items():
+        if name not in names:
+            message = f"has no column {quote(name)}" + suggestion(name, names)
+            raise InputError(Finding(message, sheet.origin(line)))
+        at = names.index(name)
+        cells = ["".join(row[at : at + 1]) for _, row in rows]
+        rows = [row for row, cell in zip(rows, cells, strict=True) if cell == wanted]
+        if not rows:
+            hint = suggestion(wanted, list(dict.fromkeys(cells))[:1000])
+            message = f"has no row with {quote(wanted)} in the column {quote(name)}{hint}"
+            raise InputError(Finding(message, sheet.origin(line)))
+    return rows
+
+
+def _one_time_a_row(names: list[str], rows: list[Row]) -> tuple[list[str], list[Row]]:
+    """Turns a row for each day, with a column for each time of day, into the series `value`."""
+    times = [at for at, name in enumerate(names) if _is_time_of_day(name)]
+    if not _has_a_day_of_times(names):
+        return names, rows
+    others = [at for at in range(times[0]) if names[at].lower() != "value"]
+    padded = ((line, cells + [""] * len(names)) for line, cells in rows)
+    return [*(names[at] for at in others), "time of day", "value"], [
+        (line, [*(cells[at] for at in others), names[time], cells[time]])
+        for line, cells in padded
+        for time in times
+    ]
+
+
+def _is_time_of_day(cell: str) -> bool:
+    return bool(re.fullmatch(r"\d\d?:\d\d(:00)?( ?[AP]M)?( ?- ?\d\d?:\d\d)?", cell))
 
 
 def _lines(rows: list[Row]) -> str:
@@ -66,7 +103,11 @@ def _is_value(cell: str) -> bool:
 
 
 def _has_values(row: Row) -> bool:
-    return any(map(_is_value, row[1]))
+    return any(map(_is_value, row[1])) and not _has_a_day_of_times(row[1])
+
+
+def _has_a_day_of_times(cells: list[str]) -> bool:
+    return sum(map(_is_time_of_day, cells)) >= _FEWEST_TIMES_A_ROW
 
 
 def _find_header(rows: list[Row], expected: set[str]) -> tuple[Rank, int]:
@@ -75,10 +116,11 @@ def _find_header(rows: list[Row], expected: set[str]) -> tuple[Rank, int]:
     best: tuple[Rank, int] = ((-1,), 0)
     for position, (_, cells) in enumerate(rows):
         names = [cell for cell in cells if cell and not _is_value(cell)]
+        names += ["value"] if _has_a_day_of_times(cells) else []
         known = len({" ".join(name.lower().split()) for name in names} & expected)
         below = rows[position + 1 :][: runs[position] or HEAD_ROWS]
         is_main = position + runs[position] >= len(rows) - 1 or 2 * runs[position] > max(runs)
-        has_times = any(map(is_timestamp, cells))
+        has_times = not _has_a_day_of_times(cells) and any(map(is_timestamp, cells))
         fits = all(not any(row[len(cells) :]) for _, row in below[:_MOST_UNIT_ROWS])
         heads_values = any(filled[position + 1 : position + 2])
         is_likely = bool(names) and is_main and runs[position] > 0 and not has_times

@@ -10,7 +10,7 @@ from energyplan.case.data.time_columns import TimeColumns
 from energyplan.case.findings import Finding, Findings, InputError
 from energyplan.case.io.numbers import is_number
 from energyplan.case.io.sheet import Table
-from energyplan.case.io.timestamps import TimestampError, Written
+from energyplan.case.io.timestamps import TimestampError, Written, is_timestamp
 from energyplan.case.time.zones import zone_named
 
 
@@ -34,8 +34,8 @@ def row_times(
     for columns in candidates:
         try:
             readings = _readings(columns.read(), groups, _clues(table, columns, settings))
-        except TimestampError as error:
-            failures.append(_finding(table, columns, error))
+        except TimestampError as failure:
+            failures.append((columns, failure))
             continue
         if not in_order or all((np.diff(each.order) == 1).all() for each in readings[0]):
             found.append(RowTimes(columns.names, readings))
@@ -47,9 +47,10 @@ def row_times(
         _refuse_keys_about_times(table, settings)
     if in_order or not candidates:
         return None
-    if not candidates[0].is_numeric:
-        raise InputError(failures[0])
-    return _without_dates(table, candidates[0], groups, failures[0], findings)
+    columns, error = min(failures, key=lambda each: getattr(each[1], "faults", 0))
+    if not columns.is_numeric:
+        raise InputError(_finding(table, columns, error))
+    return _without_dates(table, columns, groups, _finding(table, columns, error), findings)
 
 
 def _readings(found: list[Written], groups: list[list[int]], clues: Clues) -> list[list[Stamps]]:
@@ -69,7 +70,8 @@ def _of_group(written: Written, rows: list[int], clues: Clues) -> Stamps:
     try:
         return consecutive(written.take(rows), own)
     except SpacingError as error:
-        raise SpacingError(rows[error.row], str(error), error.faults) from None
+        twin = None if error.twin is None else rows[error.twin]
+        raise SpacingError(rows[error.row], str(error), error.faults, twin) from None
 
 
 def _clues(table: Table, columns: TimeColumns, settings: FileSettings) -> Clues:
@@ -86,7 +88,19 @@ def _finding(table: Table, columns: TimeColumns, error: TimestampError) -> Findi
     cells = (table.columns.get(name) or table.unnamed_index or [] for name in columns.names)
     written = " ".join(each[error.row] for each in cells)
     column = columns.names[0] if columns.names[0] in table.columns else None
-    return Finding(str(error), table.origin(error.row, column), value=written or None)
+    message = str(error)
+    if isinstance(error, SpacingError) and error.twin is not None:
+        message += _way_to_select(table, error.twin, error.row)
+    return Finding(message, table.origin(error.row, column), value=written or None)
+
+
+def _way_to_select(table: Table, first: int, second: int) -> str:
+    """Names a column of text that tells two rows of the same time apart."""
+    for name, cells in table.columns.items():
+        is_text = not (is_number(cells[first], ".") or is_timestamp(cells[first]))
+        if cells[first] and cells[second] and cells[first] != cells[second] and is_text:
+            return f"; to take some rows alone, give the file `where: {{{name}: {cells[first]}}}`"
+    return ""
 
 
 def _without_dates(

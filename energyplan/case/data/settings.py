@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from energyplan.case.field_types import Keys, Label, key
+from energyplan.case.field_types import Keys, Label, Name, key
 from energyplan.case.time.zones import Zone
 
 
@@ -11,6 +11,7 @@ class FileSettings(Keys):
 
     file: Label = key("The path of the file.", ...)
     prefix: Label = key("Is put before the name of each of its series.", "")
+    where: dict[Name, Name] = key("Takes only the rows that hold this text in this column.", {})
     time_column: Label | None = key("The column that holds the times.")
     date_order: Literal["day_first", "month_first"] | None = key("How 01/02/2026 is read.")
     stamps: Literal["start", "end"] | None = key("Which end of its interval each time marks.")

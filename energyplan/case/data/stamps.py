@@ -84,9 +84,9 @@ class _Attempt:
 
 
 class SpacingError(TimestampError):
-    def __init__(self, row: int, message: str, faults: int) -> None:
+    def __init__(self, row: int, message: str, faults: int, twin: int | None = None) -> None:
         super().__init__(row, message)
-        self.faults = faults
+        self.faults, self.twin = faults, twin  # the other row with the same time
 
 
 def consecutive(written: Written, clues: Clues) -> Stamps:
@@ -116,6 +116,18 @@ def _attempts(written: Written, clues: Clues) -> Iterator[_Attempt]:
         is_zoned = has_offsets or clues.zone is not None
         offsets = written.offsets if has_offsets else offsets
         yield _Attempt(written.clock_times(years), offsets, "typical", is_zoned, "a typical year")
+    if not written.has_years and (first := _start_of_last_year(written)):
+        offsets = np.where(np.arange(len(clock)) < first, np.nan, none)
+        years = np.full(len(clock), TYPICAL_YEAR)
+        yield _Attempt(written.clock_times(years), offsets, "typical", note="after design days")
+
+
+def _start_of_last_year(written: Written) -> int:
+    """EnergyPlus writes a few design days before its year. Returns 0 if there are none."""
+    days = written.dates[:, 1] * 100 + written.dates[:, 2]
+    restarts = np.flatnonzero((np.diff(days) < 0) & (days[1:] == 101)) + 1
+    is_whole = restarts.size and days[-1] == 1231 and restarts[-1] < len(days) / 10
+    return int(restarts[-1]) if is_whole else 0
 
 
 def _without_offsets(written: Written, clock: np.ndarray, clues: Clues) -> Iterator[_Attempt]:
@@ -199,16 +211,19 @@ def _month_starts(clock: np.ndarray) -> np.ndarray | None:
 
 
 def _spacing_error(stamps: Stamps, uneven: np.ndarray, step: int) -> SpacingError:
-    first = int(uneven.argmax())
+    repeats = np.diff(stamps.edges) == 0
+    has_many = np.count_nonzero(repeats) > 4 * HOUR / max(step, 1)  # more than clocks could cause
+    first = int((repeats if has_many and repeats.any() else uneven).argmax())
     gap = stamps.edges[first + 1] - stamps.edges[first]
     fault = f"comes {gap / HOUR:g} h after the time before it, not {step / HOUR:g} h"
     fault = f"{fault}; add the missing rows" if gap > step else fault
     fault = fault if gap else "this time is given twice"
     clock = stamps.edges[first + 1] + stamps.offsets[first + 1]
     is_night = dates_of(clock)[1] in (3, 4, 9, 10, 11) and clock % DAY <= 4 * HOUR
-    if is_night and abs(gap - step) <= HOUR and not stamps.is_zoned:
-        fault += "; if the clocks changed, give time.zone, and a row for each hour that passed"
-    return SpacingError(int(stamps.order[first + 1]), fault, int(uneven.sum()))
+    if is_night and abs(gap - step) <= HOUR and not (stamps.is_zoned or has_many):
+        fault += "; if the clocks changed, each hour that passed needs one row, in the file's zone"
+    twin = None if gap else int(stamps.order[first])
+    return SpacingError(int(stamps.order[first + 1]), fault, int(uneven.sum()), twin)
 
 
 def _as_intervals(stamps: Stamps, written: Written, clues: Clues) -> Stamps:

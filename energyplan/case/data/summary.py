@@ -41,7 +41,7 @@ def summary_of(file: DataFile, used: Collection[str], step_hours: float) -> File
         notes.append(f"{verb} over steps of {step_hours:g} h")
     skipped = len(table.lines) - file.rows.size
     left_out = [*file.layout.left_out, *file.left_out]
-    left_out += [f"{skipped} blank rows at times that the clock skips"] if skipped else []
+    left_out += [f"{skipped} rows of skipped hours or design days"] if skipped else []
     return FileSummary(
         str(table.source),
         file.rows.size,

@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import UTC, tzinfo
+from datetime import UTC, timedelta, timezone, tzinfo
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,7 +31,7 @@ _PARTS = {
     "year": "year|yr|jahr|année|annee|año|anno|jaar|yyyy",
     "month": "month|mo|mon|monat|mois|mes|mese|maand",
     "day": "day|dy|tag|jour|d[ií]a|giorno|dag|day of month",
-    "hour": r"(hour|hr|stunde|heure|hora|ora|uur|he)([ _]?(ending|beginning|of day|\(.*\)))?",
+    "hour": r"(hours?|hr|stunde|heure|hora|ora|uur|he)([ _]?(ending|beginning|of day|\(.*\)))?",
     "minute": "minutes?|min|minuto",
 }
 _COUNTER = re.compile(r".*(period|interval|slot|step|hour|quarter).*", re.IGNORECASE)
@@ -54,7 +55,9 @@ class TimeColumns:
         return bool(_ENDS.search(words))
 
 
-def time_columns(table: Table, titles: str, settings: FileSettings) -> list[TimeColumns]:
+def time_columns(
+    table: Table, titles: list[list[str]], settings: FileSettings
+) -> list[TimeColumns]:
     """Lists the ways to read the times, the likeliest first."""
     columns = {UNNAMED: table.unnamed_index} if table.unnamed_index else {}
     columns |= table.columns
@@ -107,7 +110,8 @@ def _parts_by_name(table: Table) -> dict[str, str]:
 
 
 def _is_count(cell: str) -> bool:
-    return bool(re.fullmatch(r"\d{1,4}([.,]0+)?", cell))
+    """An hour may be written with its end, as 07 - 08."""
+    return bool(re.fullmatch(r"\d{1,4}([.,]0+)?|\d\d\s?-\s?\d\d", cell))
 
 
 def _counts(table: Table, name: str) -> np.ndarray:
@@ -115,7 +119,7 @@ def _counts(table: Table, name: str) -> np.ndarray:
     for cell in dict.fromkeys(cells):
         if not _is_count(cell):
             raise TimestampError(cells.index(cell), f"{name} must be a whole number")
-        numbers[cell] = int(re.split("[.,]", cell)[0])
+        numbers[cell] = int(re.split(r"\D", cell)[0])
     return np.array([numbers[cell] for cell in cells])
 
 
@@ -237,10 +241,21 @@ def _chosen(found: list[TimeColumns], table: Table, name: str) -> list[TimeColum
     raise InputError(Finding(message, table.origin()))
 
 
-def _with_zone(times: TimeColumns, columns: dict[str, list[str]], titles: str) -> TimeColumns:
-    """Takes the zone from the header. PVGIS and Renewables.ninja publish in UTC without it."""
-    first = times.names[0]
+def _with_zone(
+    times: TimeColumns, columns: dict[str, list[str]], titles: list[list[str]]
+) -> TimeColumns:
+    """Takes the zone from the header or from above it. PVGIS publishes in UTC without saying so."""
+    first, above = times.names[0], " ".join(cell for row in titles for cell in row)
     is_pvgis = re.fullmatch(r"\d{8}:\d{4}", columns[first][0])
-    is_declared = re.search(rf"\b{re.escape(first)} in UTC", titles)
+    is_declared = re.search(rf"\b{re.escape(first)} in UTC", above)
     zone = UTC if is_pvgis or is_declared else zone_in_header(" ".join(times.names))
-    return replace(times, zone=zone or times.zone)
+    return replace(times, zone=zone or times.zone or _zone_in_a_table(titles))
+
+
+def _zone_in_a_table(titles: list[list[str]]) -> tzinfo | None:
+    """NSRDB states the hours from UTC below the name Time Zone."""
+    for names, cells in pairwise(titles):
+        hours = dict(zip(names, cells, strict=False)).get("Time Zone", "")
+        if re.fullmatch(r"[+-]?1?\d(\.\d+)?", hours):
+            return timezone(timedelta(hours=float(hours)))
+    return None

@@ -20,7 +20,7 @@ _DATE = (
     rf"|\d\d?\.?[ -]{_WORD}(?<![ap]m)(?<!uhr)|{_WORD} \d\d?(?![:\d])"
 )
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? (?=\w+[./ -]))?"
-_STAMP = re.compile(rf"{_WEEKDAY}({_DATE})?[,t\s:_-]{{0,3}}(\d.*)?", re.IGNORECASE | re.ASCII)
+_STAMP = re.compile(rf"{_WEEKDAY}(?:({_DATE})[,t\s:_-]{{0,3}})?(\d.*)?", re.IGNORECASE | re.ASCII)
 _CLOCK = re.compile(
     r"(?P<h>\d\d?)(?:[:.h]?(?P<m>\d\d)(?:[:.]?(?P<s>\d\d)(?P<part>[.,]\d+)?)?|(?=\s?[ap]m))"
     r"\s?(?P<half>[ap]m)?\s?\(?(?P<zone>[a-z/]*)\s?"
@@ -100,10 +100,9 @@ def dates_of(seconds: np.ndarray) -> np.ndarray:
 
 
 def is_timestamp(text: str) -> bool:
-    if re.fullmatch(r"[\d.,]{1,7}|\d+([.,]\d*)?", text):
-        return False
+    """A time of day alone must show that it is one, or 100 kW would be 1:00."""
     try:
-        return bool(readings_of([text]))
+        return readings_of([text])[0].has_dates or bool(re.search(r":|\d ?[ap]m", text, re.I))
     except TimestampError:
         return False
 
@@ -174,7 +173,8 @@ class _Repeated:
 def _parts(cells: Sequence[str]) -> tuple[_Repeated, _Repeated]:
     """Splits each cell into its date and its time of day."""
     first = _match(cells[0])
-    if first and first[2] and first.string == cells[0]:  # Most files keep each in one place.
+    is_uniform = len(set(map(len, cells))) == 1  # Then each part is likely to keep its place.
+    if is_uniform and first and first[2] and first.string == cells[0]:
         at, clock = first.start(2), first[2]
         heads = _Repeated.of([cell[:at] for cell in cells])
         matches = [_STAMP.fullmatch(head + clock) for head in heads.texts]

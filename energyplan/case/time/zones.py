@@ -40,11 +40,16 @@ Zone = Annotated[str, BeforeValidator(_zone)]
 
 
 def zone_in_header(name: str) -> tzinfo | None:
-    """Finds the zone in a header such as `MTU (CET/CEST)` or `time_utc`."""
+    """Finds the zone in a header such as `MTU (CET/CEST)` or `HourUTC`."""
     if match := re.search(r"(?:UTC|GMT)\s?[+-]\d\d?(:?\d\d)?", name, re.IGNORECASE):
         return zone_named(match[0])
-    named = (_IN_HEADERS.get(word) for word in re.findall("[A-Z]+", name.upper()))
+    words = re.findall("[A-Z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).upper())
+    named = map(_IN_HEADERS.get, words)
     return next((ZoneInfo(each) for each in named if each), None)
+
+
+def zone_text(offset: int) -> str:
+    return f"UTC{offset / 3_600:+g}" if offset else "UTC"
 
 
 def changing_zones() -> list[tzinfo]:
