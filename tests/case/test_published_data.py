@@ -88,9 +88,10 @@ def test_a_year_of_local_time(folder, zone, backwards):
     assert demands(folder.load(DATA)) == counted(8760)
 
 
-def test_the_blank_row_of_the_skipped_hour_is_left_out(folder):
+@pytest.mark.parametrize("header", ["MTU (CET/CEST)", "MTU"])
+def test_the_blank_row_of_the_skipped_hour_is_left_out(folder, header):
     hours = [f"27.03.2022 0{hour}:00 - 27.03.2022 0{hour + 1}:00" for hour in range(5)]
-    folder.write("load.csv", table(hours, header="MTU (CET/CEST)", values=[1, 2, "", 3, 4]))
+    folder.write("load.csv", table(hours, header=header, values=[1, 2, "", 3, 4]))
     assert demands(folder.load(DATA)) == [1, 2, 3, 4]
 
 

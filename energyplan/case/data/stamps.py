@@ -13,6 +13,7 @@ from energyplan.case.time.zones import changing_zones, offsets_of, standard_offs
 Kind = Literal["dated", "typical", "daily"]  # with a year, with only a date, or with neither
 
 TYPICAL_YEAR, _TYPICAL_LEAP_YEAR = 2001, 2004
+_SUNDAY = 3  # in days from 1 January 1970
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
@@ -139,11 +140,18 @@ def _without_offsets(written: Written, clock: np.ndarray, clues: Clues) -> Itera
     if clues.zone:
         yield from _in_local_time(clock, step, clues.zone, clues, 0)
         yield _Attempt(clock, none + standard_offset(clues.zone, clock[0]), "dated", True)
-    else:
+        return
+    # A blank row at the hour when clocks go forward keeps the spacing even, but is no step.
+    may_skip = np.isin(dates_of(clock)[:, 1], (3, 4, 9, 10)) & (clock % DAY <= 3 * HOUR)
+    may_skip &= clock // DAY % 7 == _SUNDAY
+    has_blank_hour = any(map(clues.is_blank, np.flatnonzero(may_skip).tolist()))
+    if not has_blank_hour:
         yield _Attempt(clock, none, "dated")
-    for zone in [] if clues.zone else changing_zones():
+    for zone in changing_zones():
         for each in _in_local_time(clock, step, zone, clues, standard_offset(zone, clock[0])):
-            yield replace(each, is_zoned=False)
+            if each.note:
+                yield replace(each, is_zoned=False)
+    yield _Attempt(clock, none, "dated")
 
 
 def _in_local_time(
