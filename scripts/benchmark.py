@@ -59,6 +59,8 @@ PATHS = {f"paths-{count}": count for count in (4, 16, 48, 160)}
 PATHS |= {f"linear-{count}": count for count in (16, 48, 160)}
 # Each name maps to the customer groups among which the households of the community are shared out.
 GROUPS = {f"groups-{count}": count for count in (3, 6, 12, 30)}
+# Each name maps to the years of quarter hours in a generated meter file, which is only read.
+METERS = {"meter-1-year": 1, "meter-10-years": 10}
 
 
 def time_commands(commands: dict[str, str], scratch: Path) -> list[int]:
@@ -125,7 +127,7 @@ def group_commands(groups: dict[str, int], scratch: Path) -> dict[str, str]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     commands = COMMANDS | LONG_COMMANDS
-    known = [*commands, *BUILDS, *PATHS, *GROUPS]
+    known = [*commands, *BUILDS, *PATHS, *GROUPS, *METERS]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"run only these: {', '.join(known)}")
     parser.add_argument("--long", action="store_true", help="also the runs that take minutes")
@@ -156,6 +158,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             statuses += time_commands(path_commands(paths, Path(scratch)), Path(scratch))
         if groups := {name: GROUPS[name] for name in names if name in GROUPS}:
             statuses += time_commands(group_commands(groups, Path(scratch)), Path(scratch))
+        for name in (each for each in names if each in METERS):
+            case = write_meter(Path(scratch) / name, METERS[name])
+            statuses += time_commands({name: f"check {shlex.quote(str(case))}"}, Path(scratch))
     return 1 if any(statuses) else 0
 
 

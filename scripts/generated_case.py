@@ -9,8 +9,10 @@ import csv
 import math
 import random
 from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
 from itertools import cycle, islice
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import yaml
 
@@ -102,6 +104,30 @@ def write_case(folder: Path, nodes: int, steps: int, seed: int = 1) -> Path:
     path = folder / "case.yaml"
     path.write_text(_CASE.format(nodes=nodes, steps=steps, weight=8760 / steps), encoding="utf-8")
     return path
+
+
+def write_meter(folder: Path, years: int) -> Path:
+    """Writes quarter hours as a German meter gives them: in local time, with decimal commas."""
+    folder.mkdir(parents=True, exist_ok=True)
+    draw, start, zone = (
+        random.Random(1),
+        datetime(2013, 12, 31, 23, tzinfo=UTC),
+        ZoneInfo("Europe/Berlin"),
+    )
+    with (folder / "meter.csv").open("w", encoding="utf-8") as file:
+        file.write("Zeit;Last;Preis\n")
+        for quarter in range(round(365.25 * years) * 96):
+            time = (start + timedelta(minutes=15 * quarter)).astimezone(zone)
+            numbers = f"{draw.uniform(0, 3000):.2f};{draw.random():.4f}".replace(".", ",")
+            file.write(f"{time:%d.%m.%Y %H:%M};{numbers}\n")
+    case = {
+        "data": "meter.csv",
+        "carriers": {"power": {}},
+        "loads": {"site": {"node": "power", "demand": "Last"}},
+        "sources": {"grid": {"node": "power", "cost": "Preis"}},
+    }
+    (folder / "case.yaml").write_text(yaml.safe_dump(case), "utf-8")
+    return folder / "case.yaml"
 
 
 def write_groups(case: Path, count: int, path: Path, seed: int = 0) -> Path:

@@ -54,6 +54,12 @@ class DataFile:
         return self.times.readings[0][0] if self.times else None
 
     @property
+    def known_stamps(self) -> Stamps:
+        """The same, of a file that is known to have times."""
+        assert self.stamps
+        return self.stamps
+
+    @property
     def steps(self) -> int | None:
         """Returns the number of steps, or None if the file is the same in every step."""
         count = self.resampling.steps if self.resampling else self.rows.shape[-1]
