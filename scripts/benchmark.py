@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from against_pypsa import time_against_pypsa
-from generated_case import write_case, write_groups
+from generated_case import write_case, write_groups, write_meter
 from measuring import MEASURED, ROOT, measure, print_header, print_row
 
 # Each name maps to the arguments of energyplan.
