@@ -22,7 +22,7 @@ from energyplan.case.io.sheet import (
 from energyplan.case.io.sheet import Table as Table
 from energyplan.case.io.text_files import read_text
 from energyplan.case.io.tree import Origin
-from energyplan.case.io.workbook import read_worksheet, workbook_and_sheet
+from energyplan.case.io.workbook import hides_errors, read_worksheet, workbook_and_sheet
 
 _SEPARATORS = ",;\t"
 _SPLIT_NUMBER = re.compile(r"(^|,)[+-]?[0-9]+,[0-9]")
@@ -42,6 +42,9 @@ def read_table(
     head, rows = checked_header(sheet, position, expected), sheet.rows[position + 1 :]
     table = table_of(sheet, head, rows, may_hold_numbers, findings)
     check_every_column_is_named(table, rows)
+    if hides_errors(sheet) and not all(map(all, table.columns.values())):
+        message = "in this format a formula's error reads as an empty cell; save it as .xlsx"
+        findings.warnings.append(Finding(message, sheet.origin()))
     return table
 
 

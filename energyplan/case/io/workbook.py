@@ -34,6 +34,10 @@ def workbook_and_sheet(path: Path) -> tuple[Path, str | None] | None:
     return (Path(match[1]), match[2]) if match else None
 
 
+def hides_errors(sheet: Sheet) -> bool:
+    return sheet.name is not None and sheet.path.suffix.lower() in (".xls", ".xlsb")
+
+
 def cell_fault(text: str) -> str:
     """Explains a cell in which a spreadsheet shows an error. Returns nothing for any other."""
     if text == UNCALCULATED:
