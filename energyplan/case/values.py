@@ -312,6 +312,8 @@ class Values:
             if not self._all_files_read:  # The dates may be in the file that was not.
                 raise _ReportedError from None
             raise self._fault(place, str(error), about_axes=True) from None
+        if form == "weekday" and self.calendar.start.has_other_years:
+            place.warn("the data are of several years, and all take the weekdays of the first")
         if (choices := key_of_each_slot(form, place)) is None:
             raise _ReportedError
         slots = {"month": pieces.month, "weekday": pieces.weekday, "hour": pieces.minute // 15}

@@ -55,6 +55,23 @@ def counted(count):
             1,
             "2019-01-13 07:00",
         ),
+        ("Month,Day,Hour", ["Sep,30,22", "Sep,30,23"], 1, "30 Sep 22:00"),
+        ("YYYY,MM,DD,HH,MI", ["2026,01,13,00,00", "2026,01,13,00,30"], 0.5, "2026-01-13 00:00"),
+        ("ts", ["1767225600", "1767227400", "1767229200"], 0.5, "2026-01-01 00:00"),
+        ("Date,Time", ["2026-01-13,0600", "2026-01-13,0700"], 1, "2026-01-13 06:00"),
+        ("End Date,Time", ["2026-01-13,07:00", "2026-01-13,08:00"], 1, "2026-01-13 06:00"),
+        (
+            "when",
+            ["2026-01-13 00:00:00", "2026-01-13 11:59:59.9", "2026-01-13 23:59:59.9"],
+            12,
+            "2026-01-13 00:00",
+        ),
+        (
+            "utc,local",
+            ["2026-07-13 00:00,2026-07-13 02:00", "2026-07-13 01:00,2026-07-13 03:00"],
+            1,
+            "2026-07-13 02:00",
+        ),
         ("Date/Time", [" 07/03  24:00:00", " 07/04  01:00:00"], 1, "3 Jul 23:00"),
         ("when", ["01/31/1994 24:00", "02/01/1983 01:00"], 1, "31 Jan 23:00"),
         ("when", ["2020-02-28 23:00", "2020-03-01 00:00"], 1, "28 Feb 23:00"),
@@ -116,6 +133,9 @@ def test_a_missing_hour_is_no_change_of_the_clock(folder, header):
     [
         "x,note,note,\n4,checked,,5\n5,,,\n",
         "X\n4\n5\n",
+        "x,band\n4,offpeak\n5,peak\n",
+        "x,updated\n4,2026-01-01\n5,2026-01-01\n",
+        "time,x\n00:00,4\n01:00,5\n2026 total,9\n2 rows selected\n",
         "step,x\n-,m3/h\n1,4\n2,5\n",
         "x\nkW\n4\n5\n",
         ",x\n0,4\n1,5\nTotal,9\n",
@@ -134,7 +154,14 @@ def test_clutter_is_left_out(folder, content):
 
 
 @pytest.mark.parametrize(
-    "content", ["x\nn/a\n4\n5\n", "x\n4\n5\nn/a\n", "time,x\n00:00,4\n01:00,\n"]
+    "content",
+    [
+        "x\nn/a\n4\n5\n",
+        "x,y\nn/a,n/a\n4,4\n",
+        "x,y\n4,4\nno data,no data\n",
+        "x\n4\n5\nn/a\n",
+        "time,x\n00:00,4\n01:00,\n",
+    ],
 )
 def test_a_missing_value_is_no_clutter(folder, content):
     folder.write("load.csv", content)
@@ -283,6 +310,28 @@ def test_a_zone_that_is_stated_above_the_header(folder):
     folder.write("price.csv", "Source,Time Zone\nNSRDB,0\n" + rows)
     folder.write("load.csv", table(times("2023-01-13", 2)))
     assert costs(folder.load(PAIR + "time: {zone: America/New_York}")) == [6, 7]
+
+
+def test_a_period_may_be_named_like_a_total(folder):
+    folder.write("load.csv", "period,x\nbase,1\npeak,2\ntotal,3\n")
+    assert demands(folder.load(DATA + "time: {periods: {base: 1, peak: 1, total: 1}}")) == [1, 2, 3]
+
+
+def test_counted_hours_keep_the_local_clock(folder):
+    hours = pd.date_range("2026-01-01", periods=8760, freq="h", tz="Europe/Berlin").to_series()
+    counts = hours.groupby(hours.dt.date).cumcount() + 1
+    stamps = [f"{hour:%Y-%m-%d},{count}" for hour, count in counts.items()]
+    folder.write("load.csv", table(stamps, header="Date,Hour Ending"))
+    case = folder.load(DATA + "sources: {grid: {node: power, cost: {hour: {2-8: 1, default: 0}}}}")
+    assert costs(case) == hours.dt.hour.between(2, 7).tolist()
+
+
+def test_each_period_keeps_its_time_of_day(folder):
+    folder.write(
+        "load.csv", "period,time,x\nday,08:00,1\nday,09:00,1\nnight,20:00,1\nnight,21:00,1"
+    )
+    grid = "sources: {grid: {node: power, cost: {hour: {9-21: 1, default: 0}}}}\n"
+    assert costs(folder.load(DATA + grid + "time: {periods: {day: 1, night: 1}}")) == [0, 1, 1, 0]
 
 
 def test_the_key_decimal_settles_the_mark(folder):

@@ -10,7 +10,7 @@ from energyplan.case.data.files import DataFile
 from energyplan.case.data.span import Span, resampled, span_of_case
 from energyplan.case.data.stamps import Kind, shown
 from energyplan.case.findings import Finding, InputError, Place
-from energyplan.case.io.timestamps import DAY, HOUR
+from energyplan.case.io.timestamps import DAY, HOUR, dates_of
 from energyplan.case.time.axes import Time
 from energyplan.case.time.calendar import Start
 from energyplan.case.time.zones import zone_named, zone_text
@@ -30,7 +30,7 @@ def line_up(
     files: list[DataFile], time: Time, place: Place, weather_offset: int | None
 ) -> Alignment:
     """A file that cannot be lined up is reported, and left out."""
-    files = with_settled_dates(files, time)
+    files = with_settled_dates(files, time, place.findings)
     known = [file.stamps for file in files if file.stamps and file.stamps.kind != "daily"]
     clock = site_clock(zone_named(time.zone) if time.zone else None, known, weather_offset)
     step_hours = _step_hours(files, time)
@@ -80,14 +80,15 @@ def _on_clock(file: DataFile, clock: SiteClock, dated: list[DataFile], place: Pl
         return file
     stamps, zoned = file.known_stamps, [each for each in dated if each.known_stamps.is_zoned]
     # A file without a zone that starts when a zoned one does, if it is read as UTC, is in UTC.
-    is_utc = clock.standard and any(each.known_stamps.start == stamps.start for each in zoned)
+    is_utc = not clock.is_known and any(each.known_stamps.start == stamps.start for each in zoned)
     is_utc = (
         is_utc and not stamps.is_zoned and all(each.known_stamps.offsets.any() for each in zoned)
     )
     if zoned and not (stamps.is_zoned or clock.is_known) and any(each is file for each in dated):
+        zone = zone_text(0 if is_utc else clock.standard)
         message = (
-            f"states no time zone, and is taken to be in {zone_text(clock.standard)} in winter, as"
-            " another file is; to be sure, give time.zone"
+            f"states no time zone, and is taken to be in {zone} in winter, as another file is;"
+            " to be sure, give time.zone"
         )
         place.findings.warnings.append(Finding(message, file.table.origin()))
     readings = [
@@ -128,19 +129,24 @@ def _start(
     stamped = [file for file in files if file.times]
     doubtful = [file for file in stamped if file.times and len(file.times.readings) > 1]
     doubt = f"{doubtful[0].table.path}: {DAY_OR_MONTH}" if doubtful else ""
+    groups = [dates_of(np.array(file.times.starts)) for file in stamped if file.times]
+    if any(np.ptp(each[:, 1:], axis=0).any() for each in groups):
+        doubt = "the years or scenarios of a data file start on different days"
+    has_years = any(np.ptp(each[:, 0]) for each in groups)
     if span:
         kind: Kind = "dated" if span.is_dated else "typical"
-        return Start(np.array([span.start]), kind, is_stamped=not time.cluster, doubt=doubt)
+        return Start(np.array([span.start]), kind, not time.cluster, doubt, has_years)
     for file in stamped:
         if file.times and file.table.find("period") and file.known_stamps.kind != "daily":
             if time.start is not None:
                 place["start"].error(f"cannot apply, since {file.table.path} dates each period")
             starts = np.array([each.start for each in file.times.readings[0]])
             return Start(starts, file.known_stamps.kind, is_stamped=True, doubt=doubt)
-    if time.start is not None:
-        return Start(np.array([clock.to_utc(time.start)]), "dated")
-    if stamped:
-        return Start(
-            np.array([stamped[0].known_stamps.clock_start % DAY]), "daily", is_stamped=True
-        )
-    return Start(np.array([0]), "daily")
+    periods = max((file.times.readings[0] for file in stamped if file.times), key=len, default=[])
+    hours = [each.clock_start % DAY for each in periods]
+    if time.start is None:
+        return Start(np.array(hours or [0]), "daily", is_stamped=bool(hours))
+    first = time.start + hours[0] if hours and not time.start % DAY else time.start
+    if any(each != first % DAY for each in hours):
+        place["start"].error(f"is at another time of day than {stamped[0].table.path} starts at")
+    return Start(np.array([clock.to_utc(first)]), "dated")

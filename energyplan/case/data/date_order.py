@@ -6,14 +6,14 @@ import numpy as np
 
 from energyplan.case.data.files import DataFile
 from energyplan.case.data.stamps import Stamps
-from energyplan.case.findings import Finding, InputError
+from energyplan.case.findings import Finding, Findings, InputError
 from energyplan.case.io.timestamps import HOUR, dates_of
 from energyplan.case.time.axes import Time
 
 DAY_OR_MONTH = "its dates may have the day or the month first; give the file a date_order"
 
 
-def with_settled_dates(files: list[DataFile], time: Time) -> list[DataFile]:
+def with_settled_dates(files: list[DataFile], time: Time, findings: Findings) -> list[DataFile]:
     """Of two readings of a file's dates, keeps the one that agrees with the rest of the case."""
     sure = [file.known_stamps for file in files if file.times and len(file.times.readings) == 1]
     starts = [each.clock_start for each in sure if each.kind != "daily"]
@@ -38,6 +38,12 @@ def with_settled_dates(files: list[DataFile], time: Time) -> list[DataFile]:
                 len(kept) > 1 and _differs(file, files)
             ):
                 raise InputError(Finding(DAY_OR_MONTH, file.table.origin(0)))
+            if (
+                any(each[0].step is None and each[0].length for each in file.times.readings)
+                and kept[0][0].step
+            ):
+                message = "is read as days, but may hold months; give the file a date_order"
+                findings.warnings.append(Finding(message, file.table.origin(0)))
             file = replace(file, times=replace(file.times, readings=kept))
         settled.append(file)
     return settled

@@ -77,7 +77,7 @@ def index_rows(
     """Each combination of the indices that the file has must have exactly one row."""
     table = layout.table
     _check_repeated_indices(table)
-    candidates = time_columns(table, layout.titles, settings)
+    candidates = time_columns(layout, settings)
     is_index = _is_year_an_index(table, candidates, labels.years)
     year_cells = _whole_numbers(table, table.find("year") if is_index else None)
     years = sorted(set(year_cells)) if year_cells else None
@@ -100,7 +100,9 @@ def index_rows(
         ordered = [
             np.array(rows)[own.order].tolist() for rows, own in zip(ordered, stamps, strict=True)
         ]
-        times = replace(times, readings=[reading[: shape[2]] for reading in times.readings])
+        starts = [each.clock_start for each in stamps[:: shape[2]]]
+        readings = [reading[: shape[2]] for reading in times.readings]
+        times = replace(times, readings=readings, starts=starts)
     for where, rows in zip(groups, ordered, strict=True):
         if len(rows) != len(ordered[0]):
             message = f"has {len(rows)} rows for {where}, but {len(ordered[0])} for the first one"

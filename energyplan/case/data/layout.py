@@ -17,18 +17,20 @@ from energyplan.case.io.timestamps import is_timestamp
 INDICES = ("year", "scenario", "period", "step", "time")
 _MOST_UNIT_ROWS = 4
 _FEWEST_TIMES_A_ROW = 24
+_SUMS = r"(grand |annual |yearly )?(totals?|totale|totaal|sum|summe|somme|suma|gesamt\w*)"
+_SUM = re.compile(rf"{_SUMS}:?", re.IGNORECASE)
 _TOTAL = re.compile(
-    r"(grand |annual |yearly )?(totals?|totale|totaal|sum|summe|somme|suma|gesamt\w*|mean|average"
-    r"|avg|mittel\w*|moyenne|min(imum)?|max(imum)?|peak|count)\b.*",
+    rf"\b({_SUMS}|mean|average|avg|mittel\w*|moyenne|min(imum)?|max(imum)?|peak|count)\b",
     re.IGNORECASE,
 )
-_MISSING = re.compile(r"|[-?.]+|#.*|n/?[ae]\.?|nan|null|none|missing|[+-]?inf", re.IGNORECASE)
+_MISSING = re.compile(r"|[-?.]+|#.*|n/?[ae]\.?|nan|null|none|missing|no data|[+-]?inf", re.I)
 
 
 @dataclass(frozen=True)
 class Layout:
     table: Table
     titles: list[list[str]]  # the rows above the header
+    units: dict[str, str]  # what the rows of units say of each column
     left_out: list[str]  # in words, for the user
 
 
@@ -55,7 +57,11 @@ def read_layout(
     parts = {"above the header": above, "of units": rows[:start], "below the data": rows[end:]}
     left_out = [f"{_lines(part)} {where}" for where, part in parts.items() if part]
     left_out += [f"{others:,} rows that `where` does not select"] if others else []
-    return Layout(table, [cells for _, cells in above], left_out)
+    units = {
+        name: " ".join(cell for _, cells in rows[:start] for cell in cells[at : at + 1])
+        for name, at in table.positions.items()
+    }
+    return Layout(table, [cells for _, cells in above], units, left_out)
 
 
 def _selected(sheet: Sheet, head: Row, rows: list[Row], where: dict[str, str]) -> list[Row]:
@@ -150,7 +156,7 @@ def _count_unit_rows(rows: list[Row]) -> int:
     for count, row in enumerate(rows[: _MOST_UNIT_ROWS + 1]):
         if _has_values(row):
             return count
-        if len(row[1]) == 1 and _MISSING.fullmatch(row[1][0]):
+        if all(map(_MISSING.fullmatch, row[1])):
             break
     return 0
 
@@ -162,17 +168,21 @@ def _start_of_footer(sheet: Sheet, names: list[str], rows: list[Row], findings: 
         line, cells = rows[position]
         label = "".join(cells[key : key + 1])
         texts = [cell for cell in cells if cell and not _is_value(cell)]
-        is_total = any(_TOTAL.fullmatch(text) and text not in rows[0][1] for text in texts)
-        if _is_value(label) or (is_index and label[:1].isdigit()):
-            if is_total and not is_index:
+        is_total = any(map(_TOTAL.search, texts))
+        if not is_index and _is_value(label):
+            if _is_labelled_total(names, rows, position):
                 return position
+            continue
+        if is_index and _is_like(label, rows[0][1][key]):
             continue
         is_apart = line > rows[position - 1][0] + 1
         is_note = not _has_values(rows[position]) and not all(map(_MISSING.fullmatch, cells))
-        goes_on = any(_is_value("".join(row[key : key + 1])) for _, row in rows[position + 1 :])
+        later = ("".join(row[key : key + 1]) for _, row in rows[position + 1 :])
+        goes_on = any(_is_value(each) and _is_like(each, rows[0][1][key]) for each in later)
         if goes_on and not (is_apart and is_note):
             continue  # It is a faulty row of the table.
-        if is_total or (is_note and (is_index or is_apart or " " in texts[0])):
+        is_total &= bool(label) or is_index
+        if is_total or (is_note and (is_index or is_apart or " " in label)):
             if goes_on:
                 message = "this row and all below it are left out, as another table"
                 findings.warnings.append(Finding(message, sheet.origin(line)))
@@ -183,6 +193,21 @@ def _start_of_footer(sheet: Sheet, names: list[str], rows: list[Row], findings: 
                 findings.warnings.append(Finding(message, sheet.origin(line)))
             return position
     return len(rows)
+
+
+def _is_like(label: str, first: str) -> bool:
+    """Tells a time or a step, even a damaged one, from a note that holds a number."""
+    if ":" in first and re.fullmatch(r"[^\W\d]+ \d{4}", label):  # a month's total, below hours
+        return False
+    return _is_value(label) or (label[:1].isdigit() and not re.search("[A-Za-z]{4}", label))
+
+
+def _is_labelled_total(names: list[str], rows: list[Row], position: int) -> bool:
+    """Words such as peak and mean also label steps, periods and scenarios, so only sums count."""
+    for at, cell in enumerate(rows[position][1][: len(names)]):
+        if _SUM.fullmatch(cell) and names[at].lower() not in INDICES:
+            return sum(row[at : at + 1] == [cell] for _, row in rows) == 1
+    return False
 
 
 def _key_column(names: list[str], first: list[str]) -> tuple[int, bool]:

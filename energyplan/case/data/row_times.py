@@ -1,6 +1,6 @@
 """Chooses, among the ways to read the times of a table, those that space its rows evenly."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ class RowTimes:
     columns: list[str]
     # One reading, or two if day and month could change places. Each has the stamps of each group.
     readings: list[list[Stamps]]
+    starts: list[int] = field(default_factory=list)  # of each year and scenario, on the clock
 
 
 def row_times(

@@ -137,6 +137,12 @@ def _without_offsets(written: Written, clock: np.ndarray, clues: Clues) -> Itera
         if step > HOUR:  # Local days are evenly spaced, though one in a year has 23 hours.
             yield _Attempt(clock, none + written.offsets.min(), "dated", True)
         return
+    if written.summer is not None:
+        standard = standard_offset(clues.zone, clock[0]) if clues.zone else 0
+        yield _Attempt(
+            clock, none + written.summer + standard, "dated", bool(clues.zone), "clock changes"
+        )
+        return
     if clues.zone:
         yield from _in_local_time(clock, step, clues.zone, clues, 0)
         yield _Attempt(clock, none + standard_offset(clues.zone, clock[0]), "dated", True)
@@ -241,10 +247,17 @@ def _as_intervals(stamps: Stamps, written: Written, clues: Clues) -> Stamps:
         return stamps
     if _mark_ends(stamps, written) if clues.mark_ends is None else clues.mark_ends:
         late, note = step - (-stamps.clock_start % step if step <= HOUR else 0), "end"
-    elif step <= HOUR and HOUR % step == 0 and clues.mark_ends is None:
+    elif (
+        step <= HOUR
+        and HOUR % step == 0
+        and clues.mark_ends is None
+        and np.isnan(written.offsets[0])
+    ):
         late, note = min(stamps.clock_start % step, stamps.start % step), "fall within"
     else:
         return stamps
+    if note == "end" and not np.isnan(written.offsets[0]):  # Each has the offset of the next.
+        stamps = replace(stamps, offsets=np.append(stamps.offsets[0], stamps.offsets[:-1]))
     notes = (*stamps.notes, f"times {note} their intervals") if late else stamps.notes
     return replace(stamps, edges=stamps.edges - late, notes=notes)
 
@@ -252,8 +265,8 @@ def _as_intervals(stamps: Stamps, written: Written, clues: Clues) -> Stamps:
 def _mark_ends(stamps: Stamps, written: Written) -> bool:
     """Whole days that begin one step after midnight end on it."""
     assert stamps.step
-    if (written.seconds == DAY).any():
-        return True
+    if (written.seconds == DAY).any():  # Beside a 0:00, it is only a time that was rounded up.
+        return bool(written.seconds.all())
     is_utc_midnight = stamps.is_zoned and stamps.start % DAY == 0
     is_late = stamps.clock_start % DAY == stamps.step and not is_utc_midnight
     return is_late and stamps.step <= HOUR and stamps.clock_end % DAY == stamps.step

@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import UTC, timedelta, timezone, tzinfo
+from datetime import UTC, timedelta, tzinfo
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
+from energyplan.case.data.layout import Layout
 from energyplan.case.data.settings import FileSettings
+from energyplan.case.data.stated_zones import stated_zone
 from energyplan.case.findings import Finding, InputError, suggestion
 from energyplan.case.io.sheet import Table
 from energyplan.case.io.timestamps import (
@@ -22,21 +23,25 @@ from energyplan.case.io.timestamps import (
     checked_date,
     dates_of,
     is_timestamp,
+    month_number,
     readings_of,
 )
-from energyplan.case.time.zones import zone_in_header
 
 UNNAMED = "(first)"
 _PARTS = {
     "year": "year|yr|jahr|année|annee|año|anno|jaar|yyyy",
-    "month": "month|mo|mon|monat|mois|mes|mese|maand",
-    "day": "day|dy|tag|jour|d[ií]a|giorno|dag|day of month",
-    "hour": r"(hours?|hr|stunde|heure|hora|ora|uur|he)([ _]?(ending|beginning|of day|\(.*\)))?",
-    "minute": "minutes?|min|minuto",
+    "month": "month|mo|mon|monat|mois|mes|mese|maand|mm",
+    "day": "day|dy|tag|jour|d[ií]a|giorno|dag|day of month|dd",
+    "hour": r"(hours?|hr|stunde|heure|hora|ora|uur|he|hh)([ _]?(ending|beginning|of day|\(.*\)))?",
+    "minute": "minutes?|min|minuto|mi|mn",
 }
 _COUNTER = re.compile(r".*(period|interval|slot|step|hour|quarter).*", re.IGNORECASE)
 _TIMELY = re.compile(r"(?<![a-z])(time|date|datum|epoch|unix|zeit)(stamp|time)?(?![a-z])", re.I)
-_ENDS = re.compile(r"(?<![a-z])(end|ending|ende|bis|to|fin|he)(?![a-z])|endtime|enddate")
+_ENDS = re.compile(
+    r"(?<![a-z])(end|ends|ended|ending|ende|bis|to|fin|he)(?![a-z])|end(time|date|zeit)"
+)
+_STARTS = re.compile(r"(?<![a-z])(start|begin|from|von)")
+_CHANGE_OF_CLOCKS = 2 * HOUR  # in standard time
 _EXCEL_EPOCH = -25_569 * DAY
 
 
@@ -51,20 +56,20 @@ class TimeColumns:
 
     @property
     def mark_ends(self) -> bool:
-        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.names[-1]).lower()
-        return bool(_ENDS.search(words))
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", " ".join(self.names)).lower()
+        return bool(_ENDS.search(words)) and not _STARTS.search(words)
 
 
-def time_columns(
-    table: Table, titles: list[list[str]], settings: FileSettings
-) -> list[TimeColumns]:
+def time_columns(layout: Layout, settings: FileSettings) -> list[TimeColumns]:
     """Lists the ways to read the times, the likeliest first."""
+    table = layout.table
     columns = {UNNAMED: table.unnamed_index} if table.unnamed_index else {}
     columns |= table.columns
     stamped = [name for name, cells in columns.items() if _holds_times(name, cells)]
     stamped.sort(key=lambda name: (name.lower() != "time", TimeColumns([name], list).mark_ends))
     clocks = [name for name in stamped if _is_time_of_day(columns[name][0])]
     parts = _parts_by_name(table)
+    clocks += _clocks_in_digits(table) if stamped or "day" in parts else []
     found = []
     for name in (each for each in stamped if each not in clocks):
         read = partial(readings_of, columns[name], settings.day_first)
@@ -74,6 +79,7 @@ def time_columns(
         dates = TimeColumns(names, partial(_from_parts, table, names), is_numeric=True)
         found.append(_with_time_of_day(dates, table, clocks, parts))
     found += [_with_time_of_day(each, table, clocks, parts) for each in _in_digits(table)]
+    found = [each for each in found if not _is_one_date(each, columns)]
     if not found:
         found = [TimeColumns([name], partial(readings_of, columns[name])) for name in clocks]
     if not found and "hour" in parts and "minute" in parts:
@@ -81,7 +87,22 @@ def time_columns(
         found = [_with_time_of_day(undated, table, clocks, parts)]
     if settings.time_column:
         found = _chosen(found, table, settings.time_column)
-    return [_with_zone(each, columns, titles) for each in found]
+    zones = [stated_zone(layout, each.names, columns[each.names[0]][0]) for each in found]
+    found = [replace(each, zone=zone or each.zone) for each, zone in zip(found, zones, strict=True)]
+    return _with_local_twin(found) if found and not settings.time_column else found
+
+
+def _is_one_date(times: TimeColumns, columns: dict[str, list[str]]) -> bool:
+    """The same date in every row, such as that of the export, is a note and no index."""
+    name, cells = times.names[0], columns[times.names[0]]
+    is_alone = len(times.names) == 1 and name.lower() != "time"
+    return is_alone and cells[1:2] == cells[:1] and len(set(cells)) == 1
+
+
+def _clocks_in_digits(table: Table) -> list[str]:
+    """Lists the columns that hold times of day as 0030."""
+    named = (name for name in table.columns if _TIMELY.search(name))
+    return [name for name in named if re.fullmatch(r"[0-2]\d[0-5]\d", table.columns[name][0])]
 
 
 def _holds_times(name: str, cells: list[str]) -> bool:
@@ -106,20 +127,23 @@ def _parts_by_name(table: Table) -> dict[str, str]:
         for part, pattern in _PARTS.items()
         if re.fullmatch(pattern, name, re.IGNORECASE)
     }
-    return {part: name for part, name in named.items() if _is_count(table.columns[name][0])}
+    firsts = {part: table.columns[name][0] for part, name in named.items()}
+    return {part: name for part, name in named.items() if _count(firsts[part]) is not None}
 
 
-def _is_count(cell: str) -> bool:
-    """An hour may be written with its end, as 07 - 08."""
-    return bool(re.fullmatch(r"\d{1,4}([.,]0+)?|\d\d\s?-\s?\d\d", cell))
+def _count(cell: str) -> int | None:
+    """An hour may be written with its end, as 07 - 08, and a month by its name."""
+    if re.fullmatch(r"\d{1,4}([.,]0+)?|\d\d\s?-\s?\d\d", cell):
+        return int(re.split(r"\D", cell)[0])
+    return month_number(cell) or None if cell.isalpha() and len(cell) > 2 else None
 
 
 def _counts(table: Table, name: str) -> np.ndarray:
     cells, numbers = table.columns[name], {}
     for cell in dict.fromkeys(cells):
-        if not _is_count(cell):
+        if (number := _count(cell)) is None:
             raise TimestampError(cells.index(cell), f"{name} must be a whole number")
-        numbers[cell] = int(re.split(r"\D", cell)[0])
+        numbers[cell] = number
     return np.array([numbers[cell] for cell in cells])
 
 
@@ -145,7 +169,7 @@ def _checked(written: Written) -> Written:
 def _in_digits(table: Table) -> Iterator[TimeColumns]:
     """Yields dates such as 2026030106, Unix times, and the day numbers of spreadsheets."""
     for name, cells in table.columns.items():
-        if not _TIMELY.search(name):
+        if not (_TIMELY.search(name) or _counts_seconds(cells)):
             continue
         if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}", cells[0]):
             stamps = [f"{cell[:8]}T{cell[8:]:0<4}" for cell in cells]
@@ -155,6 +179,14 @@ def _in_digits(table: Table) -> Iterator[TimeColumns]:
             yield TimeColumns([name], partial(_from_numbers, cells, 0, unit), True, UTC)
         elif re.fullmatch(r"[3-5]\d{4}([.,]\d+)?", cells[0]):
             yield TimeColumns([name], partial(_from_numbers, cells, _EXCEL_EPOCH, DAY), True)
+
+
+def _counts_seconds(cells: list[str]) -> bool:
+    """Unix times show themselves, whatever their column is named."""
+    if len(cells) < 3 or not all(re.fullmatch(r"1\d{9}", cell) for cell in cells[:3]):
+        return False
+    first, second, third = map(int, cells[:3])
+    return second - first == third - second > 0 and DAY % (second - first) == first % MINUTE == 0
 
 
 def _from_numbers(cells: list[str], epoch: int, unit: float) -> list[Written]:
@@ -201,8 +233,9 @@ def _at_clock(cells: list[str], dates: Written) -> Written:
 def _at_hours(table: Table, names: list[str], dates: Written) -> Written:
     hours = _counts(table, names[0])
     minutes = _counts(table, names[1]) if len(names) > 1 else np.zeros_like(hours)
-    if hours.min() == 1 and not minutes.any() and hours.max() > 24:
-        return _at_counter(table, names[0], dates)  # The day on which clocks go back has 25.
+    has_short_day = ((hours[:-1] == 23) & (hours[1:] == 1)).any()
+    if hours.min() == 1 and not minutes.any() and (hours.max() > 24 or has_short_day):
+        return _at_counter(table, names[0], dates)  # A day on which clocks change has 23 or 25.
     if minutes.max() == 60 and hours.min() == 1:  # Both count to the end of the interval.
         hours = hours - 1
     seconds = hours * HOUR + minutes * MINUTE
@@ -228,9 +261,12 @@ def _at_counter(table: Table, name: str, dates: Written) -> Written:
         return dates
     step = DAY // usual
     lost = np.where(np.abs(usual - in_day) * step == HOUR, (usual - in_day) * step, 0)
-    lost[-1] = 0
-    shift = (np.cumsum(lost) - lost)[days]
-    return replace(dates, seconds=(counts - 1) * step - (shift - shift.min()))
+    lost[-1] = min(lost[-1], 0)  # The last day may just be cut short.
+    by_evening = np.cumsum(lost) - min(np.cumsum(lost).min(), 0)
+    at_midnight, elapsed = (by_evening - lost)[days], (counts - 1) * step
+    summer = np.where(elapsed - at_midnight >= _CHANGE_OF_CLOCKS, by_evening[days], at_midnight)
+    seconds, lengths = elapsed + summer - at_midnight, np.full(len(counts), step)
+    return replace(dates, seconds=seconds, lengths=lengths, summer=summer if lost.any() else None)
 
 
 def _chosen(found: list[TimeColumns], table: Table, name: str) -> list[TimeColumns]:
@@ -241,21 +277,18 @@ def _chosen(found: list[TimeColumns], table: Table, name: str) -> list[TimeColum
     raise InputError(Finding(message, table.origin()))
 
 
-def _with_zone(
-    times: TimeColumns, columns: dict[str, list[str]], titles: list[list[str]]
-) -> TimeColumns:
-    """Takes the zone from the header or from above it. PVGIS publishes in UTC without saying so."""
-    first, above = times.names[0], " ".join(cell for row in titles for cell in row)
-    is_pvgis = re.fullmatch(r"\d{8}:\d{4}", columns[first][0])
-    is_declared = re.search(rf"\b{re.escape(first)} in UTC", above)
-    zone = UTC if is_pvgis or is_declared else zone_in_header(" ".join(times.names))
-    return replace(times, zone=zone or times.zone or _zone_in_a_table(titles))
+def _with_local_twin(found: list[TimeColumns]) -> list[TimeColumns]:
+    """A column of local times beside one in UTC gives the offsets of the site's clock."""
+    utc = found[0]
+    local = next((each for each in found if re.search("lo[ck]al", each.names[0], re.I)), utc)
+    if local is utc or not (utc.zone and utc.zone.utcoffset(None) == timedelta(0)):
+        return found
 
+    def read() -> list[Written]:
+        pairs = zip(local.read(), utc.read(), strict=False)
+        return [
+            replace(own, offsets=(own.clock_times() - other.clock_times()).astype(float))
+            for own, other in pairs
+        ]
 
-def _zone_in_a_table(titles: list[list[str]]) -> tzinfo | None:
-    """NSRDB states the hours from UTC below the name Time Zone."""
-    for names, cells in pairwise(titles):
-        hours = dict(zip(names, cells, strict=False)).get("Time Zone", "")
-        if re.fullmatch(r"[+-]?1?\d(\.\d+)?", hours):
-            return timezone(timedelta(hours=float(hours)))
-    return None
+    return [TimeColumns([*utc.names, *local.names], read), *found]

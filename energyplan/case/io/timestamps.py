@@ -14,7 +14,7 @@ _WORD = r"[a-zäéû]{3,9}\.?"
 _DATE = (
     rf"(?:\d{{1,4}}|{_WORD})[./ 年-] ?(?:\d{{1,2}}|{_WORD})[.,/ 月-] ?"
     r"(?:\d{4}|\d\d?(?![:\d]|\s?[ap]m))日?"
-    r"|\d{8}(?=[t:]\d{4})"
+    r"|\d{8}(?=[t: _]\d\d:?\d\d)"
     rf"|(?:\d{{4}}-\d\d|{_WORD} \d{{4}})$"
     rf"|\d\d?/\d\d?(?![\d/])|\d\d?\.\d\d?\.(?!\d)|\d\d-\d\d(?=[ t]\d)"
     rf"|\d\d?\.?[ -]{_WORD}(?<![ap]m)(?<!uhr)|{_WORD} \d\d?(?![:\d])"
@@ -22,7 +22,7 @@ _DATE = (
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? (?=\w+[./ -]))?"
 _STAMP = re.compile(rf"{_WEEKDAY}(?:({_DATE})[,t\s:_-]{{0,3}})?(\d.*)?", re.IGNORECASE | re.ASCII)
 _CLOCK = re.compile(
-    r"(?P<h>\d\d?)(?:[:.h]?(?P<m>\d\d)(?:[:.]?(?P<s>\d\d)(?P<part>[.,]\d+)?)?|(?=\s?[ap]m))"
+    r"(?P<h>\d\d?)(?:[:.h-]?(?P<m>\d\d)(?:[:.]?(?P<s>\d\d)(?P<part>[.,]\d+)?)?|(?=\s?[ap]m))"
     r"\s?(?P<half>[ap]m)?\s?\(?(?P<zone>[a-z/]*)\s?"
     r"(?:(?P<sign>[+-])(?P<zone_h>\d\d?):?(?P<zone_m>\d\d)?)?\)?",
     re.IGNORECASE | re.ASCII,
@@ -64,10 +64,12 @@ class Written:
     seconds: np.ndarray  # since midnight, up to 24:00
     offsets: np.ndarray  # from UTC in seconds, or NaN
     lengths: np.ndarray | None = None  # in seconds, if each row states an interval
+    summer: np.ndarray | None = None  # the seconds of summer time in each row, if those are known
 
     def take(self, rows: np.ndarray | list[int]) -> "Written":
         lengths = None if self.lengths is None else self.lengths[rows]
-        return Written(self.dates[rows], self.seconds[rows], self.offsets[rows], lengths)
+        summer = None if self.summer is None else self.summer[rows]
+        return Written(self.dates[rows], self.seconds[rows], self.offsets[rows], lengths, summer)
 
     @property
     def has_dates(self) -> bool:
@@ -223,7 +225,7 @@ def _date(text: str, day_first: bool) -> tuple[int, int, int]:
         day_first = parts[1].isalpha() or (parts[0].isdigit() and (day_first or "." in text))
         day, month = parts[:2] if day_first else parts[1::-1]
         year = _year(parts[2]) if len(parts) > 2 else 0
-    return checked_date(year, _month(month), int(day) if day.isdigit() else 0)
+    return checked_date(year, month_number(month), int(day) if day.isdigit() else 0)
 
 
 def checked_date(year: int, month: int, day: int) -> tuple[int, int, int]:
@@ -241,7 +243,7 @@ def _year(text: str) -> int:
     return int(text) + (1900 if int(text) >= 70 else 2000)
 
 
-def _month(text: str) -> int:
+def month_number(text: str) -> int:
     if text.isdigit():
         return int(text)
     for number, names in enumerate(_MONTHS, 1):

@@ -17,6 +17,7 @@ from energyplan.case.io.text_files import read_bytes
 from energyplan.case.io.tree import Origin
 
 UNCALCULATED = "#UNCALCULATED"  # stands for a formula that has no stored value
+_FIRST_DAY = (1900, 1, 1)
 _WORKBOOK = re.compile(r"(.*\.(?:xlsx|xlsm|xlsb|xls|ods))(?:#(.*))?", re.IGNORECASE | re.DOTALL)
 _FAULT = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 _CELL = rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"'
@@ -147,6 +148,8 @@ def _text(cell: Any) -> str:
         return text + "0" if text[-4:-3] == "." else text
     if isinstance(cell, str):
         return unicodedata.normalize("NFC", " ".join(cell.split()))
+    if isinstance(cell, date) and cell.timetuple()[:3] == _FIRST_DAY:  # It is a time from 24:00 on.
+        cell = timedelta(days=1, hours=cell.timetuple().tm_hour, minutes=cell.timetuple().tm_min)
     if isinstance(cell, datetime):
         return (cell + timedelta(seconds=0.5)).isoformat(" ", "seconds")
     if isinstance(cell, time):

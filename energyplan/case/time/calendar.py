@@ -26,6 +26,7 @@ class Start:
     kind: Kind
     is_stamped: bool = False  # Each period begins then. Otherwise they follow one another.
     doubt: str = ""  # why the date is not sure
+    has_other_years: bool = False  # Some scenarios are of other years, and so of other weekdays.
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,9 @@ class Calendar:
         if start.kind == "daily":
             month, clock = np.searchsorted(months, lower, "right") - 1, lower
             if start.is_stamped:  # Each period begins at the time of day of its stamps.
-                clock = start.times[0] + (lower - start.times[0]) % (self.steps * step)
+                firsts = np.broadcast_to(start.times, self.weights.shape)
+                within = (lower - start.times[0]) % (self.steps * step)
+                clock = firsts[times.steps[owners] // self.steps] + within
         else:
             clock = lower + self.offsets_at(lower)
             month = dates_of(clock)[:, 1] - 1

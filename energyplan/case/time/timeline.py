@@ -133,7 +133,7 @@ def _calendar(document: Document, inputs: Inputs, steps: Steps, sequence: list[s
             f"spans {length / DAY:g} days and the case {calendar.length / DAY:g}, so it is not"
             " known where the case starts; give time.start"
         )
-    return replace(calendar, start=replace(start, times=start.times + alignment.start.times))
+    return replace(calendar, start=replace(start, times=start.times + alignment.start.times[0]))
 
 
 def check_sample_is_used(document: Document, values: Values) -> None:
