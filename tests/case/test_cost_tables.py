@@ -168,6 +168,11 @@ def test_a_storage_prices_power_and_energy_apart(folder):
     assert flat(storages.discharge_efficiency) == [0.81]
 
 
+def test_hours_beside_a_price_of_power_are_warned_of(folder):
+    keys = "technology: pump, table_efficiency: round_trip, hours: 4, invest: {}"
+    assert "costs nothing" in folder.warning(BASE + f"storages: {{dam: {{node: power, {keys}}}}}")
+
+
 def test_hours_turn_a_price_of_energy_into_one_of_power(folder):
     text = BASE + "storages: {dam: {node: power, technology: pond, hours: 4, invest: {}}}"
     assets = folder.load(text).assets

@@ -193,6 +193,11 @@ def _per_energy(energy: OpenEntry, kind: Kind) -> float:
 
 def _per_discharge(entry: OpenEntry, kind: Kind) -> float:
     if kind == "power":
+        if plain_number(entry.place["hours"]) is not None:
+            entry.place["technology"].warn(
+                "is priced per unit of power, so the energy that `hours` adds costs nothing;"
+                " unless that price is for the whole plant, give energy.technology instead"
+            )
         return 1.0
     if (hours := plain_number(entry.place["hours"])) is None:
         message = "is priced per unit of energy; name it as energy.technology, or give hours"
