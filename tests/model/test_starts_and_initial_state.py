@@ -137,7 +137,12 @@ def test_a_result_without_the_fields_is_verified():
     ("keys", "rules", "time", "message"),
     [
         ({}, ON, {"wrap": True}, "needs time.wrap: false"),
-        ({}, ON, {"steps": None, "cluster": {"periods": 2, "steps": 2}}, "with time.cluster"),
+        (
+            {},
+            ON,
+            {"steps": None, "start": "2026-01-01", "cluster": {"periods": 2}},
+            "with time.cluster",
+        ),
         ({}, {"initial_hours": 2}, {}, "initial_hours.*needs initial_online"),
         ({}, OFF | {"initial_load": 0.5}, {}, "needs an initial_online above 0"),
         ({}, {"initial_online": 2}, {}, "sure to be in service, which is 1"),

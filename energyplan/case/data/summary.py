@@ -39,6 +39,8 @@ def summary_of(file: DataFile, used: Collection[str], step_hours: float) -> File
     if stamps and stamps.step and abs(stamps.step / HOUR - step_hours) > 1e-3:
         verb = "averaged" if stamps.step / HOUR < step_hours else "held"
         notes.append(f"{verb} over steps of {step_hours:g} h")
+    if not times:
+        notes.append("steps in the order of the rows" if file.steps else "the same in every step")
     skipped = len(table.lines) - file.rows.size
     left_out = [*file.layout.left_out, *file.left_out]
     left_out += [f"{skipped} rows of skipped hours or design days"] if skipped else []

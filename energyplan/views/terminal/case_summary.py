@@ -90,7 +90,7 @@ def _file_rows(file: FileSummary) -> list[tuple[str, str]]:
     span = f", from {file.start} to {file.end}" if file.start else ""
     unused = [f"the columns {listed(file.unused_columns, 5)}"] if file.unused_columns else []
     rows = {
-        "time from": ", ".join(file.time_columns) or ("" if span else "the order of the rows"),
+        "time from": ", ".join(file.time_columns),
         "rows": f"{file.rows:,}{step}{span}",
         "read as": "; ".join(file.notes),
         "series": listed(file.series, 6) or "none is used",
