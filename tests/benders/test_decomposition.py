@@ -8,7 +8,7 @@ from solving import optimum, solve_case
 from two_stage import ISLAND, island_optimum
 
 import energyplan
-from energyplan.methods import decomposed, rounds, solve
+from energyplan.methods import decomposed, rounds
 from energyplan.model import decomposition
 from energyplan.solver import thresholds
 
@@ -147,7 +147,7 @@ def test_a_case_that_is_unbounded_only_through_investment():
 @pytest.mark.thorough
 def test_auto_goes_by_size(monkeypatch):
     assert not solve_case(ISLAND).decomposed
-    monkeypatch.setattr(solve, "_DECOMPOSE_FROM", 100)
+    monkeypatch.setattr(thresholds, "DECOMPOSE_FROM", 100)
     assert solve_case(ISLAND, "solver.gap=0.05").decomposed
 
 

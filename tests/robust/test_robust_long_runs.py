@@ -70,7 +70,8 @@ def test_a_stopped_run_has_true_bounds_and_can_be_resumed(tmp_path, monkeypatch,
     once_there_is_a_gap(monkeypatch, stop)
     run, stopped = solve(tmp_path, "--time-limit", "3600")
     assert (run.exit_code, stopped["status"]) == (status, "limit")
-    assert stopped["lower_bound"] < works_optimum() < stopped["objective"]
+    # The bound may have reached the optimum, which it then equals but for the last digit.
+    assert stopped["lower_bound"] * (1 - 1e-12) <= works_optimum() < stopped["objective"]
     assert CliRunner().invoke(app, ["verify", str(tmp_path / "works.nc")]).exit_code == 0
 
     run, finished = solve(tmp_path, "--resume")
