@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from energyplan.case.findings import Finding, InputError, Place, quote, suggestion
-from energyplan.case.io.csv_table import Table
 from energyplan.case.io.document import table_at
 from energyplan.case.io.numbers import parse_number
+from energyplan.case.io.sheet import Table
 from energyplan.case.io.tree import Map, Origin, Text
 from energyplan.case.time.axes import year_mismatch, year_shares
 

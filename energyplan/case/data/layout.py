@@ -82,7 +82,7 @@ def _selected(sheet: Sheet, head: Row, rows: list[Row], where: dict[str, str]) -
 
 def _one_time_a_row(names: list[str], rows: list[Row]) -> tuple[list[str], list[Row]]:
     """Turns a row for each day, with a column for each time of day, into the series `value`."""
-    times = [at for at, name in enumerate(names) if _is_time_of_day(name)]
+    times = [at for at, name in enumerate(names) if _heads_a_time_of_day(name)]
     if not _has_a_day_of_times(names):
         return names, rows
     others = [at for at in range(times[0]) if names[at].lower() != "value"]
@@ -94,7 +94,7 @@ def _one_time_a_row(names: list[str], rows: list[Row]) -> tuple[list[str], list[
     ]
 
 
-def _is_time_of_day(cell: str) -> bool:
+def _heads_a_time_of_day(cell: str) -> bool:
     return bool(re.fullmatch(r"\d\d?:\d\d(:00)?( ?[AP]M)?( ?- ?\d\d?:\d\d)?", cell))
 
 
@@ -113,7 +113,7 @@ def _has_values(row: Row) -> bool:
 
 
 def _has_a_day_of_times(cells: list[str]) -> bool:
-    return sum(map(_is_time_of_day, cells)) >= _FEWEST_TIMES_A_ROW
+    return sum(map(_heads_a_time_of_day, cells)) >= _FEWEST_TIMES_A_ROW
 
 
 def _find_header(rows: list[Row], expected: set[str]) -> tuple[Rank, int]:

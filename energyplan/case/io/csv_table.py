@@ -15,11 +15,11 @@ from energyplan.case.io.numbers import decimal_marks, is_number, may_hold_number
 from energyplan.case.io.sheet import (
     Row,
     Sheet,
+    Table,
     check_cells,
     check_every_column_is_named,
     columns_of,
 )
-from energyplan.case.io.sheet import Table as Table
 from energyplan.case.io.text_files import read_text
 from energyplan.case.io.tree import Origin
 from energyplan.case.io.workbook import hides_errors, read_worksheet, workbook_and_sheet

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from energyplan.case import limits
 from energyplan.case.findings import Finding, Findings, InputError, Place, quote, suggestion
-from energyplan.case.io.csv_table import Table, read_table
+from energyplan.case.io.csv_table import read_table
 from energyplan.case.io.numbers import parse_number
+from energyplan.case.io.sheet import Table
 from energyplan.case.io.text_files import read_text
 from energyplan.case.io.tree import (
     Map,

@@ -66,7 +66,9 @@ class Calendar:
         if form == "weekday" and self.start.kind != "dated":
             raise NoCalendarError("needs dates with a year; give time.start, or data with dates")
         if form != "hour" and self.start.doubt:
-            raise NoCalendarError(f"needs sure dates, but {self.start.doubt}")
+            raise NoCalendarError(
+                f"needs the date of each step, which is unclear: {self.start.doubt}"
+            )
 
     @cached_property
     def occurrences(self) -> Occurrences:

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from energyplan.case.findings import Finding, Findings, InputError, quote, suggestion
-from energyplan.case.io.csv_table import Table, read_plain_table
+from energyplan.case.io.csv_table import read_plain_table
 from energyplan.case.io.numbers import parse_number
+from energyplan.case.io.sheet import Table
 from energyplan.case.io.timestamps import hours_of, is_timestamp
 from energyplan.case.io.tree import Origin
 from energyplan.importers.notes import Notes

@@ -88,7 +88,7 @@ def case_summary(case: Case) -> RenderableType:
 def _file_rows(file: FileSummary) -> list[tuple[str, str]]:
     step = f" of {file.step_hours:g} h" if file.step_hours else ""
     span = f", from {file.start} to {file.end}" if file.start else ""
-    unused = [f"the columns {listed(file.unused_columns, 5)}"] if file.unused_columns else []
+    unused = [f"unused columns: {listed(file.unused_columns, 5)}"] if file.unused_columns else []
     rows = {
         "time from": ", ".join(file.time_columns),
         "rows": f"{file.rows:,}{step}{span}",
